@@ -1,0 +1,44 @@
+namespace Qkf.Distributed.Hosting;
+
+/// <summary>
+/// A block's claim on one of the silo's cores. Blocks take short turns, first come first served, so campaigns get equal time whatever
+/// the length of their blocks, and no number of them can crowd health probes out of the thread pool.
+/// </summary>
+internal sealed class Turn(Cores cores, CancellationToken cancellation) : IDisposable
+{
+    /// <summary>How long work may hold a thread before it must offer to give way.</summary>
+    public const int Milliseconds = 20;
+
+    private long? takenAt;
+
+    public async Task TakeAsync()
+    {
+        await cores.WaitAsync(cancellation);
+        takenAt = Environment.TickCount64;
+    }
+
+    public ValueTask ShareAsync() => Environment.TickCount64 - takenAt < Milliseconds ? default : new ValueTask(GiveWayAsync());
+
+    public void Release()
+    {
+        if (takenAt is not null)
+            cores.Release();
+        takenAt = null;
+    }
+
+    public void Dispose() => Release();
+
+    private async Task GiveWayAsync()
+    {
+        // Grain calls pass through a pool thread's own queue, which it drains before the shared one where sockets and timers wait.
+        await Task.Factory.StartNew(() => { }, cancellation, TaskCreationOptions.PreferFairness, TaskScheduler.Default);
+        Release();
+        await TakeAsync();
+    }
+}
+
+/// <summary>The cores of a silo, which its blocks take in <see cref="Turn"/>s.</summary>
+internal sealed class Cores() : SemaphoreSlim(Count)
+{
+    public static int Count => Environment.ProcessorCount;
+}
