@@ -1,0 +1,101 @@
+namespace Qkf.Filters.Algebra;
+
+/// <summary>
+/// Cholesky's factorisation without square roots, <c>A = L D L'</c>, of a positive semi-definite matrix.
+/// </summary>
+/// <remarks>
+/// Each pivot is judged against its own diagonal entry, which is the same as scaling the matrix to a unit diagonal
+/// first: units do not matter. A variable that the earlier ones already determine has no pivot left, and is dropped.
+/// </remarks>
+internal readonly ref struct Ldl<T>
+    where T : struct, IScalar<T>
+{
+    /// <summary>A pivot below this share of its diagonal entry is rounding error.</summary>
+    public const double RankTolerance = 1e-13;
+
+    // A pivot below minus this share is more than rounding can explain.
+    private const double IndefiniteTolerance = 1e-8;
+
+    // Minus L, packed: substitution then only adds.
+    private readonly Span<T> multipliers;
+
+    public Ldl(ReadOnlySpan<T> packed, int size, Workspace work)
+    {
+        multipliers = work.Take<T>(Packed.Length(size));
+        var inverses = work.Take<T>(size);
+        var scaled = work.Take<T>(size);
+        for (var i = 0; i < size; i++)
+        {
+            var given = packed.Slice(Packed.Length(i), i + 1);
+            var row = Packed.Row(multipliers, i);
+            for (var j = 0; j < i; j++)
+            {
+                scaled[j] = T.Dot(scaled[..j], Packed.Row(multipliers, j), given[j]);
+                row[j] = -(scaled[j] * inverses[j]);
+            }
+
+            var pivot = T.Dot(scaled[..i], row, given[i]);
+            inverses[i] = T.InvertAbove(pivot, RankTolerance * given[i]);
+            var margin = pivot + (IndefiniteTolerance * given[i]);
+            Margin = i == 0 ? margin : T.Min(Margin, margin);
+        }
+
+        InversePivots = inverses;
+    }
+
+    /// <summary>The diagonal of D⁻¹, with zero for a dropped variable.</summary>
+    public ReadOnlySpan<T> InversePivots { get; }
+
+    /// <summary>Negative where the matrix was not positive semi-definite.</summary>
+    public T Margin { get; }
+
+    /// <summary>Applies L⁻¹, which leaves of each variable what the earlier ones do not explain.</summary>
+    public void Decorrelate(Span<T> vector)
+    {
+        for (var i = 1; i < vector.Length; i++)
+            vector[i] = T.Dot(vector[..i], Packed.Row(multipliers, i), vector[i]);
+    }
+
+    /// <summary>Applies L⁻¹ to each column. Where there are fewer rows than variables, the leading ones are zero and left out.</summary>
+    public void Decorrelate(Grid<T> rows)
+    {
+        var first = InversePivots.Length - rows.Rows;
+        for (var i = 1; i < rows.Rows; i++)
+            T.Accumulate(rows[i], Packed.Row(multipliers, first + i).Slice(first, i), rows);
+    }
+
+    /// <summary>The squared Mahalanobis length of the trailing variables of a decorrelated vector.</summary>
+    public T SquaredLength(ReadOnlySpan<T> decorrelated)
+    {
+        var inverses = InversePivots[^decorrelated.Length..];
+        T sum = 0;
+        for (var i = 0; i < decorrelated.Length; i++)
+            sum += decorrelated[i] * decorrelated[i] * inverses[i];
+        return sum;
+    }
+
+    /// <summary><c>v' A⁻¹ v</c>.</summary>
+    public T Mahalanobis(ReadOnlySpan<T> vector, Workspace work)
+    {
+        var decorrelated = work.Copy(vector);
+        Decorrelate(decorrelated);
+        return SquaredLength(decorrelated);
+    }
+
+    /// <summary>Applies A⁻¹ to each column.</summary>
+    public void Solve(Grid<T> rows)
+    {
+        Decorrelate(rows);
+        for (var i = 0; i < rows.Rows; i++)
+        {
+            foreach (ref var cell in rows[i])
+                cell *= InversePivots[i];
+        }
+
+        for (var i = rows.Rows - 1; i > 0; i--)
+        {
+            for (var j = 0; j < i; j++)
+                T.Accumulate(rows[j], Packed.Row(multipliers, i).Slice(j, 1), rows.From(i));
+        }
+    }
+}

@@ -1,0 +1,31 @@
+using MathNet.Numerics.LinearAlgebra;
+using Qkf.Filters.Algebra;
+
+namespace Qkf.Filters.Models;
+
+internal sealed record LinearModel : Model
+{
+    private readonly ValueArray<double> matrix;
+
+    public LinearModel(Matrix<double> matrix)
+        : base(matrix.ColumnCount, matrix.RowCount)
+    {
+        this.matrix = new(Require.Finite(matrix.ToRowMajorArray(), "matrix's entry"));
+        Reads = [.. Enumerable.Range(0, StateSize).Where(state => matrix.Column(state).Any(value => value != 0))];
+    }
+
+    internal override ModelStructure Structure =>
+        new(Pattern.Of(matrix)) { IsAffine = true, IsAutonomous = true, HasFixedJacobian = true, ReadsTime = false };
+
+    public override void Evaluate(ReadOnlySpan<double> state, in ModelContext context, Span<double> output)
+    {
+        for (var i = 0; i < OutputSize; i++)
+            output[i] = Simd.Dot(matrix.Span.Slice(i * StateSize, StateSize), state);
+    }
+
+    public override void Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian)
+    {
+        Evaluate(state, context, output);
+        matrix.Span.CopyTo(jacobian);
+    }
+}

@@ -1,0 +1,41 @@
+using Qkf.Filters.Algebra;
+using Qkf.Filters.Updates;
+
+namespace Qkf.Filters.Ensembles;
+
+internal sealed record EnsembleMoments : Moments
+{
+    internal override Propagator PropagatorFor(Dynamics dynamics) => new MemberPropagator(dynamics);
+
+    internal override Projector ProjectorFor(Sensor sensor, Features features) => new MemberProjector(sensor, features);
+}
+
+internal sealed class MemberPropagator(Dynamics dynamics) : Propagator
+{
+    // The smoother is a pass over means and covariances, and sigma points give it their gain without sampling error.
+    private readonly Lazy<Propagator> forSmoother = new(() => Moments.Unscented().PropagatorFor(dynamics));
+
+    public override void Propagate(FilterState state, in ModelContext context, Span<double> cross, Workspace work)
+    {
+        if (!cross.IsEmpty)
+        {
+            forSmoother.Value.Propagate(state, context, cross, work);
+            return;
+        }
+
+        var ensemble = Ensemble.Of(state, work);
+        var random = new RandomStream(ensemble.Random);
+        var moved = work.Grid(state.Size, ensemble.Size);
+        dynamics.Move(ensemble.View(), context, moved, work);
+        if (dynamics.HasNoise)
+        {
+            var kicks = new Grid<double>(work.Zeros<double>(moved.Cells.Length), moved.Rows, moved.Columns);
+            dynamics.Disturb(kicks, dynamics.ProcessNoise(state.Mean, context, work), random, work);
+            Ensemble.RemoveMean(kicks, work);
+            for (var i = 0; i < moved.Rows; i++)
+                Simd.Accumulate(moved[i], [1], kicks.From(i));
+        }
+
+        Ensemble.Install(state, moved, random, work);
+    }
+}

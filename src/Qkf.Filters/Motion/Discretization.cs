@@ -1,0 +1,87 @@
+using Qkf.Filters.Algebra;
+
+namespace Qkf.Filters.Motion;
+
+/// <summary>
+/// The exact step of a linear flow with slopes A and noise density D:
+/// <c>F = exp(A dt)</c>, <c>G = ∫ exp(A s) ds</c> and <c>Q = ∫ exp(A s) D exp(A s)' ds</c>.
+/// </summary>
+/// <remarks>
+/// Taylor series give a short step, which is then doubled. Van Loan's block exponential would also form
+/// <c>exp(−A dt)</c>, which overflows for a fast decay over a long gap.
+/// </remarks>
+internal static class Discretization
+{
+    private const int MostTerms = 40;
+    private const double Negligible = 1e-17;
+
+    public static void Solve(
+        Grid<double> slopes, ReadOnlySpan<double> density, double dt, Grid<double> f, Span<double> q, Grid<double> g, Workspace work)
+    {
+        var doublings = Doublings(slopes, dt, work);
+        SumSeries(slopes, density, Math.ScaleB(dt, -doublings), f, q, g, work);
+        for (var i = 0; i < doublings; i++)
+        {
+            using var scope = work.Nested();
+            Packed.AddSandwich(q.AsReals(), f.AsReals(), q.AsReals(), work);
+            var product = work.Grid(f.Rows, f.Rows);
+            Dense.Multiply(f, g, product);
+            Add(g.Cells, product.Cells, 1);
+            Dense.Multiply(f, f, product);
+            product.Cells.CopyTo(f.Cells);
+        }
+    }
+
+    // The size of A² tells the flow's speed better than that of A, in which a position's derivative is a 1 in any units.
+    private static int Doublings(Grid<double> slopes, double dt, Workspace work)
+    {
+        var square = work.Grid(slopes.Rows, slopes.Rows);
+        Dense.Multiply(slopes, slopes, square);
+        var norm = 0.0;
+        foreach (var cell in square.Cells)
+            norm += Math.Abs(cell);
+        var turn = Math.Sqrt(norm) * dt;
+        return turn > 0.5 && double.IsFinite(turn) ? Math.ILogB(turn) + 2 : 0;
+    }
+
+    private static void SumSeries(
+        Grid<double> slopes, ReadOnlySpan<double> density, double h, Grid<double> f, Span<double> q, Grid<double> g, Workspace work)
+    {
+        // The k-th terms, less their factor hᵏ / k!, are Aᵏ and the Lyapunov operator applied k times to D.
+        var size = slopes.Rows;
+        Grid<double> power = work.Grid(size, size), nextPower = work.Grid(size, size);
+        Span<double> spread = work.Copy(density), nextSpread = work.Take(density.Length);
+        Dense.SetIdentity(power);
+        f.Cells.Clear();
+        g.Cells.Clear();
+        q.Clear();
+        var factor = 1.0;
+        for (var k = 1; k <= MostTerms; k++)
+        {
+            var matters = Add(f.Cells, power.Cells, factor);
+            factor *= h / k;
+            matters |= Add(g.Cells, power.Cells, factor) | Add(q, spread, factor);
+            if (!matters)
+                return;
+
+            Dense.Multiply(slopes, power, nextPower);
+            nextPower.Cells.CopyTo(power.Cells);
+            Flow.Lyapunov(slopes, spread, nextSpread, work);
+            nextSpread.CopyTo(spread);
+        }
+    }
+
+    /// <summary>Adds a scaled term, and tells whether it changed any cell.</summary>
+    private static bool Add(Span<double> sum, ReadOnlySpan<double> term, double factor)
+    {
+        var matters = false;
+        for (var i = 0; i < sum.Length; i++)
+        {
+            var change = factor * term[i];
+            sum[i] += change;
+            matters |= Math.Abs(change) > Negligible * Math.Abs(sum[i]);
+        }
+
+        return matters;
+    }
+}

@@ -1,0 +1,111 @@
+using MathNet.Numerics.LinearAlgebra;
+using Qkf.Filters.Algebra;
+
+namespace Qkf.Filters.Motion;
+
+/// <summary><c>dx/dt = A x + b + w</c>, with A and b constant over a step, solved exactly: <c>x ← F x + G b</c>.</summary>
+internal sealed record LinearFlow : Flow
+{
+    private const int RememberedBits = 6;
+
+    // Steps of one length recur. A slot is filled once, so that ever-new lengths cost no allocation.
+    private readonly Derived<Remembered?[]> remembered = new(new Remembered?[1 << RememberedBits]);
+    private readonly Derived<Kernel> affineMap;
+    private readonly bool isAutonomous;
+    private readonly bool hasFixedSlopes;
+
+    public LinearFlow(Model derivative, Matrix<double>? density)
+        : base(derivative, density)
+    {
+        affineMap = new(Kernel.For(new AffineMap(Size, Reach)));
+        (isAutonomous, hasFixedSlopes) = (derivative.Structure.IsAutonomous, derivative.Structure.HasFixedJacobian);
+    }
+
+    // A solution is F, packed Q, G, and last the offset G b.
+    private int TransitionLength => (Size * Size) + Noise.Length;
+
+    private int SolutionLength => TransitionLength + (Size * Size) + Size;
+
+    internal override ReadOnlySpan<double> Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> next, Workspace work)
+    {
+        var solution = Solution(context, work);
+        affineMap.Value.Run(state, solution, Offset(solution, context, work), next, work);
+        return solution;
+    }
+
+    internal override void Move(Grid<double> states, in ModelContext context, Grid<double> next, Workspace work)
+    {
+        if (states.Columns == 1)
+        {
+            Linearize(states.Cells, context, next.Cells, work);
+            return;
+        }
+
+        var solution = Solution(context, work);
+        var offset = Offset(solution, context, work);
+        Dense.Multiply(Grid<double>.Reading(solution, Size, Size), states, next);
+        for (var i = 0; i < Size; i++)
+            Simd.Shift(next[i], offset[i]);
+    }
+
+    private ReadOnlySpan<double> Solution(in ModelContext context, Workspace work)
+    {
+        var slot = (int)((BitConverter.DoubleToUInt64Bits(context.Dt) * 0x9E3779B97F4A7C15) >> (64 - RememberedBits));
+        return remembered.Value[slot] is { } known && known.Dt == context.Dt ? known.Solution : Solve(context, slot, work);
+    }
+
+    private Span<double> Solve(in ModelContext context, int slot, Workspace work)
+    {
+        var solution = work.Take(SolutionLength);
+        var line = work.Take(Size + (Size * Size));
+        Model.Linearize(work.Zeros<double>(Size), context, line[..Size], line[Size..]);
+        Discretization.Solve(
+            new Grid<double>(line[Size..], Size, Size),
+            Noise.Span,
+            context.Dt,
+            new Grid<double>(solution, Size, Size),
+            solution.Slice(Size * Size, Noise.Length),
+            new Grid<double>(solution[TransitionLength..], Size, Size),
+            work);
+        Integrate(solution, line[..Size], solution[^Size..]);
+
+        if (hasFixedSlopes && remembered.Value[slot] is null)
+            Volatile.Write(ref remembered.Value[slot], new(context.Dt, solution.ToArray()));
+        return solution;
+    }
+
+    private ReadOnlySpan<double> Offset(ReadOnlySpan<double> solution, in ModelContext context, Workspace work) =>
+        isAutonomous ? solution[^Size..] : OffsetFromInputs(solution, context, work);
+
+    private Span<double> OffsetFromInputs(ReadOnlySpan<double> solution, in ModelContext context, Workspace work)
+    {
+        Span<double> drive = work.Take(Size), offset = work.Take(Size);
+        Model.Evaluate(work.Zeros<double>(Size), context, drive);
+        Integrate(solution, drive, offset);
+        return offset;
+    }
+
+    private void Integrate(ReadOnlySpan<double> solution, ReadOnlySpan<double> drive, Span<double> offset)
+    {
+        for (var i = 0; i < Size; i++)
+            offset[i] = Simd.Dot(drive, solution[(TransitionLength + (i * Size))..]);
+    }
+
+    private sealed record Remembered(double Dt, double[] Solution);
+
+    /// <summary>From x, F and c to <c>F x + c</c>.</summary>
+    private sealed record AffineMap(int Size, Pattern Matrix) : Recipe
+    {
+        public override Pattern[] Inputs => [Pattern.Full(Size), Matrix, Pattern.Full(Size)];
+
+        public override int OutputLength => Size;
+
+        public override double Cost => Size * Size;
+
+        public override void Compute<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, ReadOnlySpan<T> c, Span<T> output, Workspace work)
+        {
+            for (var i = 0; i < Size; i++)
+                output[i] = T.Dot(a, b[(i * Size)..], c[i]);
+        }
+    }
+}

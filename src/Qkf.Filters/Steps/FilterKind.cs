@@ -1,0 +1,29 @@
+using Qkf.Filters.Ensembles;
+
+namespace Qkf.Filters;
+
+/// <summary>A filter by its usual name: a choice of moments for each step, and the update's degree.</summary>
+internal sealed record FilterKind(string Name, bool IsQuadratic, Moments PredictMoments, Moments UpdateMoments)
+{
+    public const int DefaultEnsembleSize = Ensemble.DefaultSize;
+
+    // A prediction needs only a covariance, so the quadratic kinds spend their fifth-degree points on the update alone.
+    public static IReadOnlyList<FilterKind> All { get; } =
+    [
+        new("ekf", false, Moments.Linearized, Moments.Linearized),
+        new("ukf", false, Moments.Unscented(), Moments.Unscented()),
+        new("ckf", false, Moments.Cubature, Moments.Cubature),
+        new("enkf", false, Moments.Ensemble, Moments.Ensemble),
+        new("qekf", true, Moments.Linearized, Moments.Linearized),
+        new("qukf", true, Moments.Unscented(), Moments.FifthDegree),
+        new("qckf", true, Moments.Cubature, Moments.FifthDegreeCubature),
+        new("qenkf", true, Moments.Ensemble, Moments.Ensemble),
+    ];
+
+    public bool IsEnsemble => UpdateMoments == Moments.Ensemble;
+
+    /// <summary>The linear filter that this one is compared with; itself, if it is linear.</summary>
+    public FilterKind LinearTwin => All.First(kind => !kind.IsQuadratic && kind.PredictMoments == PredictMoments);
+
+    public Update UpdateFor(Sensor sensor) => IsQuadratic ? Update.Quadratic(sensor, UpdateMoments) : Update.Linear(sensor, UpdateMoments);
+}

@@ -1,0 +1,87 @@
+using Qkf.Filters.Algebra;
+using Qkf.Filters.Steps;
+
+namespace Qkf.Filters;
+
+/// <summary>Carries an estimate forward to the observation's time. At the same time it changes nothing; an earlier time is refused.</summary>
+public sealed record Predict : FilterStep
+{
+    private readonly Derived<Propagator> propagator;
+
+    private Predict(Dynamics dynamics, Moments moments)
+    {
+        ArgumentNullException.ThrowIfNull(dynamics);
+        ArgumentNullException.ThrowIfNull(moments);
+        Dynamics = dynamics;
+        Moments = moments;
+        propagator = new(moments.PropagatorFor(dynamics));
+    }
+
+    /// <summary>How the state moves.</summary>
+    public Dynamics Dynamics { get; }
+
+    /// <summary>How the estimate passes through the dynamics.</summary>
+    public Moments Moments { get; }
+
+    /// <summary><c>x ← f(x)</c> and <c>P ← F P F' + Q</c>, as in the extended Kalman filter.</summary>
+    public static Predict Linearized(Dynamics dynamics) => new(dynamics, Moments.Linearized);
+
+    /// <summary>A prediction by sigma points or an ensemble.</summary>
+    public static Predict Using(Dynamics dynamics, Moments moments) => new(dynamics, moments);
+
+    /// <inheritdoc/>
+    public override Estimate Apply(Estimate estimate, Observation observation) => ApplyThroughRun(estimate, observation);
+
+    /// <summary>
+    /// The Rauch–Tung–Striebel smoother: each estimate improved by all the later ones. It takes what
+    /// <see cref="FilterStep.Scan"/> gave for a pipeline with this prediction, and keeps each step's report.
+    /// </summary>
+    public IReadOnlyList<Estimate> Smooth(IEnumerable<Estimate> filtered)
+    {
+        var estimates = filtered.ToArray();
+        for (var k = estimates.Length - 2; k >= 0; k--)
+            estimates[k] = Smooth(estimates[k], estimates[k + 1]);
+        return estimates;
+    }
+
+    /// <summary>One backward step: a filtered estimate, given the smoothed one that follows it.</summary>
+    internal Estimate Smooth(Estimate filtered, Estimate smoothedNext)
+    {
+        Require.Length(filtered.Size, Dynamics.Size, "estimate");
+        Require.Length(smoothedNext.Size, Dynamics.Size, "estimate");
+        return Smoother.Step(propagator.Value, filtered, smoothedNext, Elapsed(filtered.Time, smoothedNext.Time));
+    }
+
+    internal override void Run(FilterState state, in Reading reading, Workspace work)
+    {
+        Require.Length(state.Size, Dynamics.Size, "estimate");
+        var dt = Elapsed(state.Time, reading.Time);
+        state.Repaired = false;
+        if (state.Status != StepStatus.Failed)
+        {
+            state.Report(StepStatus.Predicted);
+            if (dt > 0)
+                Propagate(state, new(state.Time, dt, state.Inputs.IsEmpty ? reading.Inputs : state.Inputs), work);
+        }
+
+        state.Arrive(reading);
+    }
+
+    private static double Elapsed(double from, double to) => to >= from ? to - from : throw Backwards(from, to);
+
+    private static ArgumentException Backwards(double from, double to) =>
+        Require.Refusal($"Time {to} comes before the estimate's time {from}; put the observations in order of time.");
+
+    private void Propagate(FilterState state, in ModelContext context, Workspace work)
+    {
+        propagator.Value.Propagate(state, context, [], work);
+        var (sum, size) = (0.0, state.Size);
+        var moments = state.Candidate;
+        for (int i = 0, diagonal = size; i < size; i++, diagonal += i + 1)
+            sum += moments[i] + moments[diagonal];
+        if (double.IsFinite(sum))
+            state.Accept();
+        else
+            state.Fail();
+    }
+}

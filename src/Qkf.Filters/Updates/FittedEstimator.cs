@@ -1,0 +1,75 @@
+using MathNet.Numerics.LinearAlgebra;
+using Qkf.Filters.Algebra;
+using Qkf.Filters.Updates;
+
+namespace Qkf.Filters;
+
+/// <summary>
+/// The least-squares estimator of a state from a measurement, fitted to joint samples. No filter of the same degree
+/// does better on those samples, which makes it a yardstick.
+/// </summary>
+public sealed record FittedEstimator
+{
+    private readonly Features features;
+    private readonly ValueArray<double> measurementMean;
+    private readonly ValueArray<double> featureMean;
+    private readonly ValueArray<double> stateMean;
+    private readonly ValueArray<double> coefficients;
+
+    private FittedEstimator(Matrix<double> states, Matrix<double> measurements, Func<int, Features> degree)
+    {
+        ArgumentNullException.ThrowIfNull(states);
+        ArgumentNullException.ThrowIfNull(measurements);
+        features = degree(measurements.ColumnCount);
+        int count = states.RowCount, n = states.ColumnCount;
+        Require.Length(measurements.RowCount, count, "column of measurements");
+        if (count <= features.Count)
+            throw Require.Refusal($"A fit of {features.Count + 1} coefficients needs at least as many samples, not {count}.");
+
+        // Its own workspace, so that the thread does not keep a buffer the size of the samples.
+        var work = new Workspace();
+        var weights = Ensembles.Ensemble.Weights(count, count, work);
+        var targets = new Grid<double>(Require.Finite(states.ToColumnMajorArray(), "state sample"), n, count);
+        var rows = work.Grid(features.Count, count);
+        Require.Finite(measurements.ToColumnMajorArray(), "measurement sample").CopyTo(rows.From(features.Products).Cells);
+
+        stateMean = Centre(targets, weights);
+        measurementMean = Centre(rows.From(features.Products), weights);
+        Cloud.AddProducts(rows, features);
+        featureMean = Centre(rows, weights);
+
+        var (covariance, solved) = (new double[Packed.Length(features.Count)], new double[features.Count * n]);
+        Cloud.Correlate(rows, weights, covariance, targets, solved, work);
+        new Ldl<Real>(covariance.AsSpan().AsReals(), features.Count, work).Solve(new Grid<double>(solved, features.Count, n).AsReals());
+        coefficients = new(solved);
+    }
+
+    /// <summary>The best estimator that is linear in the measurement. Each row of the two matrices is one sample.</summary>
+    public static FittedEstimator Linear(Matrix<double> states, Matrix<double> measurements) => new(states, measurements, Features.Linear);
+
+    /// <summary>The best estimator that is quadratic in the measurement. Each row of the two matrices is one sample.</summary>
+    public static FittedEstimator Quadratic(Matrix<double> states, Matrix<double> measurements) => new(states, measurements, Features.Quadratic);
+
+    /// <summary>The state estimated from one measurement.</summary>
+    public Vector<double> Apply(params ReadOnlySpan<double> measurement)
+    {
+        Require.Length(measurement.Length, features.Components, "measurement");
+        var values = new double[features.Count];
+        for (var i = 0; i < measurement.Length; i++)
+            values[features.Products + i] = Require.Finite(measurement[i], "measurement") - measurementMean[i];
+        Cloud.AddProducts(new(values, values.Length, 1), features);
+        for (var i = 0; i < values.Length; i++)
+            values[i] -= featureMean[i];
+
+        var state = stateMean.Span.ToArray();
+        Simd.Accumulate(state, values, Grid<double>.Reading(coefficients.Span, values.Length, state.Length));
+        return Vector<double>.Build.Dense(state);
+    }
+
+    private static ValueArray<double> Centre(Grid<double> rows, ReadOnlySpan<double> weights)
+    {
+        var mean = new double[rows.Rows];
+        Cloud.Centre(rows, weights, [], mean);
+        return new(mean);
+    }
+}
