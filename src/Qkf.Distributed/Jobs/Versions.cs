@@ -8,4 +8,7 @@ internal static class Versions
 
     /// <summary>Releases may round differently, so blocks of two releases are never merged.</summary>
     public static string Program { get; } = typeof(Versions).Assembly.GetName().Version!.ToString(3);
+
+    public static string Mismatch(string cluster, string own) =>
+        $"The cluster runs qkf {cluster} and this is qkf {own}. Use one version for every silo and client.";
 }

@@ -1,0 +1,108 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Orleans.Configuration;
+using Qkf.Distributed.Hosting;
+using Qkf.Distributed.Storage;
+using StackExchange.Redis;
+
+namespace Qkf.Distributed.Cluster;
+
+/// <summary>An Orleans client of a cluster. It finds the silos in Redis, and shares nothing else with them.</summary>
+internal sealed class ClusterConnection : IJobHost
+{
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
+
+    private readonly RedisAddress address;
+    private readonly ConnectionMultiplexer redis;
+    private readonly IHost host;
+
+    private ClusterConnection(RedisAddress address, ConnectionMultiplexer redis, ClusterTls? tls, TimeSpan patience)
+    {
+        (this.address, this.redis, Patience) = (address, redis, patience);
+        host = SiloSetup.NewHost().UseOrleansClient(client =>
+        {
+            client.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = RedisStore.Name);
+            client.UseRedisClustering(options => ClusterSilo.Share(redis, options));
+            client.Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(2));
+            client.Configure<ClientMessagingOptions>(options =>
+            {
+                options.ResponseTimeout = TimeSpan.FromSeconds(8);
+                options.MaxMessageBodySize = SiloSetup.MaxMessageBytes;
+            });
+            client.UseConnectionRetryFilter(async (_, cancellation) =>
+            {
+                await Task.Delay(RetryDelay, cancellation);
+                return true;
+            });
+            if (tls is not null)
+                client.UseTls(tls.Configure);
+        }).Build();
+    }
+
+    public IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
+
+    public TimeSpan Patience { get; }
+
+    public static async Task<ClusterConnection> OpenAsync(RedisAddress address, ClusterTls? tls, TimeSpan patience, CancellationToken cancellation)
+    {
+        var connection = new ClusterConnection(address, await address.ConnectAsync(), tls, patience);
+        try
+        {
+            await connection.StartAsync(Beacon.Own(tls), cancellation);
+            return connection;
+        }
+        catch
+        {
+            await connection.DisposeAsync();
+            throw;
+        }
+    }
+
+    public Task<string[]> ListJobsAsync() => new RedisStore(redis).ListedJobsAsync();
+
+    public async Task<string?> DiagnoseAsync(Exception fault)
+    {
+        try
+        {
+            if (await Beacon.ReadAsync(redis) is not null)
+                return null;
+
+            // Silos cannot renew their beacon in a Redis that is full.
+            await new RedisStore(redis).ClaimAsync();
+            return $"The cluster at {address} has no silo. Start one with 'qkf silo --cluster {address}'.";
+        }
+        catch (StorageException storage)
+        {
+            return storage.Message;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(2));
+        await host.StopAsync(limit.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        host.Dispose();
+        await redis.DisposeAsync();
+    }
+
+    private async Task StartAsync(Beacon own, CancellationToken cancellation)
+    {
+        await new RedisStore(redis).CheckFormatAsync();
+        await own.RequireMatchAsync(redis, cancellation);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        limit.CancelAfter(Patience);
+        try
+        {
+            await host.StartAsync(limit.Token).WaitAsync(limit.Token);
+        }
+        catch (Exception fault) when (!cancellation.IsCancellationRequested)
+        {
+            throw new ClusterException(await DiagnoseAsync(fault) ?? (
+                $"No silo of the cluster at {address} accepted a connection within {Patience.TotalSeconds} s. Check that their gateway ports "
+                + "can be reached from here, and that they accept this certificate."));
+        }
+
+        // The silos may have started only while this client waited for them.
+        await own.RequireMatchAsync(redis, cancellation);
+    }
+}

@@ -1,0 +1,151 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Orleans.Clustering.Redis;
+using Orleans.Configuration;
+using Qkf.Distributed.Coordination;
+using Qkf.Distributed.Hosting;
+using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Storage;
+using StackExchange.Redis;
+
+namespace Qkf.Distributed.Cluster;
+
+/// <summary>A node of a cluster, with its membership, grain state and reminders in Redis.</summary>
+internal static partial class ClusterSilo
+{
+    private static readonly TimeSpan ShutdownLimit = TimeSpan.FromSeconds(15);
+
+    /// <summary>Serves until it is told to stop, and then hands its work to the others.</summary>
+    public static async Task RunAsync(SiloSettings settings, Action ready, CancellationToken stop)
+    {
+        settings.Validate();
+        RequireFreePorts(settings);
+        await using var redis = await settings.Redis.ConnectAsync();
+        var store = new RedisStore(redis);
+        var beacon = Beacon.Own(settings.Tls);
+        await store.CheckFormatAsync();
+        await beacon.RequireMatchAsync(redis, stop);
+        await store.ClaimAsync();
+
+        var expulsion = new Expulsion();
+        using var host = Build(settings, redis, store, expulsion);
+        using var health = settings.HealthPort is { } port ? new HealthEndpoint(new IPEndPoint(settings.Address, port)) : null;
+        var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
+        if (!await store.IsDurableAsync())
+            LogVolatileRedis(log);
+
+        async Task ServeAsync()
+        {
+            await JoinAsync(host, stop);
+            await beacon.RenewAsync(redis).SettleAsync();
+            health?.IsReady = true;
+            ready();
+            while (true)
+            {
+                await Task.Delay(Beacon.RenewalPeriod, stop);
+                await beacon.RenewAsync(redis).SettleAsync();
+            }
+        }
+
+        try
+        {
+            await await Task.WhenAny(ServeAsync(), expulsion.Happened);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            health?.IsReady = false;
+            using var limit = new CancellationTokenSource(ShutdownLimit);
+            await host.StopAsync(limit.Token).SettleAsync();
+        }
+    }
+
+    /// <summary>Has Orleans use the connection that is already open, so that it never holds the password, and cannot log it.</summary>
+    public static void Share(IConnectionMultiplexer redis, RedisClusteringOptions options) =>
+        (options.ConfigurationOptions, options.CreateMultiplexer) = (new(), _ => Shared(redis));
+
+    private static Task<(IConnectionMultiplexer, bool)> Shared(IConnectionMultiplexer redis) => Task.FromResult((redis, true));
+
+    private static IHost Build(SiloSettings settings, IConnectionMultiplexer redis, RedisStore store, Expulsion expulsion) =>
+        SiloSetup.NewHost().UseOrleans(silo =>
+        {
+            silo.AddJobs(JobKinds.Open)
+                .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = RedisStore.Name)
+                .ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort)
+                .Configure<ClusterMembershipOptions>(options => SetPace(options, settings.FailureTimeout))
+                .Configure<ReminderOptions>(options => options.MinimumReminderPeriod = RedisRoster.WakePeriod)
+                .UseRedisClustering(options => Share(redis, options))
+                .UseRedisReminderService(options => (options.ConfigurationOptions, options.CreateMultiplexer) = (new(), _ => Shared(redis)))
+                .AddRedisGrainStorageAsDefault(options =>
+                    (options.ConfigurationOptions, options.CreateMultiplexer, options.DeleteStateOnClear) = (new(), _ => Shared(redis), true));
+            if (settings.Tls is { } tls)
+                silo.UseTls(tls.Configure);
+            silo.Services
+                .AddSingleton(store)
+                .AddSingleton<IBlobStore>(store)
+                .AddSingleton<IJobRoster, RedisRoster>()
+                .AddSingleton<IFatalErrorHandler>(expulsion)
+                .AddTelemetry(settings);
+        }).Build();
+
+    /// <summary>Orleans' own pace suits services, where a false alarm drops requests. Here it only costs a few blocks.</summary>
+    private static void SetPace(ClusterMembershipOptions options, TimeSpan failureTimeout)
+    {
+        var probe = failureTimeout / options.NumMissedProbesLimit;
+        (options.MinProbeTimeout, options.ProbeTimeout, options.MaxProbeTimeout) = (probe / 2, probe / 2, probe);
+        options.IAmAliveTablePublishTimeout = probe;
+        options.TableRefreshTimeout = failureTimeout / 2;
+    }
+
+    private static async Task JoinAsync(IHost host, CancellationToken stop)
+    {
+        try
+        {
+            await host.StartAsync(stop);
+        }
+        catch (Exception fault)
+        {
+            stop.ThrowIfCancellationRequested();
+            throw new ClusterException($"The silo could not join the cluster. {fault.GetBaseException().Message}");
+        }
+    }
+
+    /// <summary>A second silo on a port in use would have the first declared dead before it failed to bind.</summary>
+    private static void RequireFreePorts(SiloSettings settings)
+    {
+        foreach (var port in new[] { settings.Port, settings.GatewayPort, settings.HealthPort }.OfType<int>())
+        {
+            var endPoint = new IPEndPoint(settings.Address, port);
+            try
+            {
+                using var listener = new TcpListener(endPoint);
+                listener.Start();
+            }
+            catch (SocketException fault)
+            {
+                throw new ClusterException(
+                    $"Cannot listen on {endPoint}: {fault.Message}. Each silo needs its own --port and --gateway-port, at an address of its machine.");
+            }
+        }
+    }
+
+    [LoggerMessage(10, LogLevel.Warning, "Redis has its append-only file off, and will lose campaigns if it restarts. Set 'appendonly yes'.")]
+    private static partial void LogVolatileRedis(ILogger log);
+
+    /// <summary>Ends the process with a message, where Orleans would end it with a crash dump.</summary>
+    private sealed class Expulsion : IFatalErrorHandler
+    {
+        private readonly TaskCompletionSource happened = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        public Task Happened => happened.Task;
+
+        public bool IsUnexpected(Exception exception) => true;
+
+        public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null) =>
+            happened.TrySetException(new ClusterException(exception is null
+                ? "The cluster declared this silo dead, most likely because it was paused or cut off. Nothing is lost; start it again."
+                : $"The silo cannot go on. Nothing is lost; start it again. {exception.Message}"));
+    }
+}

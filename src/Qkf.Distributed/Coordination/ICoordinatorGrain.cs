@@ -1,0 +1,30 @@
+using Orleans.Concurrency;
+using Qkf.Distributed.Jobs;
+
+namespace Qkf.Distributed.Coordination;
+
+/// <summary>The owner of one job, keyed by <see cref="JobDefinition.ComputeId"/>. Every call may safely be repeated.</summary>
+[Alias("Coordinator")]
+internal interface ICoordinatorGrain : IGrainWithStringKey
+{
+    /// <summary>Starts the job, or continues it from where it was stopped, or finds it finished.</summary>
+    [Alias("Submit")]
+    Task<JobStatus> SubmitAsync(string clientVersion, JobDefinition definition);
+
+    /// <summary>The status, or null where no such job is stored.</summary>
+    /// <param name="patience">How long the answer may be held back for a running job to end.</param>
+    [Alias("Status"), AlwaysInterleave]
+    Task<JobStatus?> StatusAsync(TimeSpan patience);
+
+    /// <summary>Stops the job and keeps what is done.</summary>
+    [Alias("Cancel")]
+    Task<JobStatus?> CancelAsync();
+
+    /// <summary>Forgets a job that is not running, tables and all. Returns its last status.</summary>
+    [Alias("Delete")]
+    Task<JobStatus?> DeleteAsync();
+
+    /// <summary>A chunk of one of <see cref="JobStatus.Files"/>, chosen by number: a client never names a place on a silo.</summary>
+    [Alias("Read"), AlwaysInterleave]
+    Task<Immutable<byte[]>> ReadAsync(int file, int chunk);
+}

@@ -1,0 +1,22 @@
+namespace Qkf.Distributed.Coordination;
+
+/// <summary>How jobs are found again when nobody asks for them by id: in a list for users, and by a reminder after a silo's death.</summary>
+internal interface IJobRoster
+{
+    /// <summary>Lists the job, and keeps waking its coordinator.</summary>
+    Task AddAsync(string job);
+
+    Task StopWakingAsync(string job);
+
+    Task RemoveAsync(string job);
+}
+
+/// <summary>An embedded silo has one job and dies with its client, so there is nothing to find.</summary>
+internal sealed class NoRoster : IJobRoster
+{
+    public Task AddAsync(string job) => Task.CompletedTask;
+
+    public Task StopWakingAsync(string job) => Task.CompletedTask;
+
+    public Task RemoveAsync(string job) => Task.CompletedTask;
+}
