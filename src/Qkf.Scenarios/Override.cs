@@ -1,0 +1,70 @@
+using System.Globalization;
+using Qkf.Scenarios.Toml;
+
+namespace Qkf.Scenarios;
+
+/// <summary>Applies <c>--set KEY=VALUE</c> to a scenario before it is checked, so that a changed value is checked like any other.</summary>
+internal static class Override
+{
+    // Ways to say the same thing: setting one takes the place of the others.
+    private static readonly string[] Spreads = ["variance", "std", "covariance"];
+
+    public static void Apply(TableNode document, string assignment)
+    {
+        var origin = new Origin($"--set {(assignment.Length <= 80 ? assignment : assignment[..77] + "...")}");
+        if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var key, { Length: > 0 } text])
+            throw origin.Error("Write KEY=VALUE, such as simulation.steps=60.");
+
+        var path = key.Replace("]", "", StringComparison.Ordinal).Split(['.', '['], StringSplitOptions.TrimEntries).Select(part => part.Trim('"')).ToArray();
+        if (path.Contains("") || path.Length > Limits.TomlDepth)
+            throw origin.Error("The key must be a dotted path, such as simulation.steps or state.mean[0].");
+
+        var parent = path[..^1].Aggregate<string, Node>(document, (node, part) => Enter(node, part, origin));
+        var value = ReadValue(text, origin);
+        if (parent is not TableNode table)
+        {
+            var (items, index) = Locate(parent, path[^1], origin);
+            items[index] = value;
+            return;
+        }
+
+        // Nothing else would notice a misspelt constant, which would be defined and never read.
+        if (path is ["constants", var constant] && !table.Entries.ContainsKey(constant))
+            throw origin.Error($"The scenario has no constant named {Setting.Quote(constant)}.{Setting.Hint(constant, table.Entries.Keys)}");
+
+        table.Entries[path[^1]] = value;
+        if (path is ["state", _] or ["sensors", _, "noise" or "true_noise", ..] && Spreads.Contains(path[^1]))
+        {
+            foreach (var rival in Spreads.Where(spread => spread != path[^1]))
+                table.Entries.Remove(rival);
+        }
+    }
+
+    private static Node Enter(Node node, string part, Origin origin)
+    {
+        if (node is TableNode table)
+            return table.Open(part, origin);
+        var (items, index) = Locate(node, part, origin);
+        return items[index];
+    }
+
+    private static (List<Node> Items, int Index) Locate(Node node, string part, Origin origin) =>
+        node is not ListNode list ? throw origin.Error($"{Setting.Quote(part)} cannot be set inside a single value.")
+        : int.TryParse(part, NumberStyles.None, CultureInfo.InvariantCulture, out var index) && index < list.Items.Count ? (list.Items, index)
+        : throw origin.Error($"{Setting.Quote(part)} is not a position in this list, whose {list.Items.Count} entries count from 0.");
+
+    private static Node ReadValue(string text, Origin origin)
+    {
+        try
+        {
+            return new TomlReader(_ => origin).Read($"value = {text}").Entries is { Count: 1 } entries
+                ? entries["value"]
+                : throw origin.Error("Give one value.");
+        }
+        catch (InputException) when (text[0] is not ('[' or '{' or '"' or '\''))
+        {
+            // A shell strips the quotes from points="unscented", so what is not TOML is text.
+            return new ScalarNode(origin, text);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Toml;
+
+namespace Qkf.Scenarios.Sections;
+
+/// <summary>Reads [constants], which may refer to each other in any order.</summary>
+internal static class ConstantsSection
+{
+    public static void Define(Setting? table, Scope scope)
+    {
+        var constants = table?.Entries(0, Limits.Constants, "constants") ?? [];
+        var names = constants.Select(constant => Names.Identifier(constant.Key, constant)).ToHashSet();
+        var pending = constants.Select(constant => (Setting: constant, Needs: NamesIn(constant).Where(names.Contains).ToHashSet())).ToList();
+        while (pending.Count > 0)
+        {
+            var ready = pending.FindIndex(constant => constant.Needs.All(scope.Defines));
+            if (ready < 0)
+            {
+                var needed = pending[0].Needs.First(name => !scope.Defines(name));
+                throw pending[0].Setting.Error($"It needs {needed}, whose definition goes round in a circle.");
+            }
+
+            scope.Define(pending[ready].Setting.Key, pending[ready].Setting.Number());
+            pending.RemoveAt(ready);
+        }
+    }
+
+    private static IEnumerable<string> NamesIn(Setting constant) => constant.IsText ? ExpressionParser.NamesIn(constant.Text()) : [];
+}

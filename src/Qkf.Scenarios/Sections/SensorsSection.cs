@@ -1,0 +1,63 @@
+using System.Collections.Immutable;
+using Qkf.Filters;
+using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Toml;
+
+namespace Qkf.Scenarios.Sections;
+
+/// <summary>Reads [sensors], a table for each sensor.</summary>
+internal sealed class SensorsSection
+{
+    private readonly List<ScenarioSensor> sensors = [];
+    private readonly List<(string Sensor, Setting Formula)> components = [];
+
+    public SensorsSection(Setting table, ModelCompiler compiler, StateSection state, LogSection log)
+    {
+        var names = new NameRegister();
+        foreach (var entry in table.Entries(1, Limits.Sensors, "sensors"))
+        {
+            names.Claim(Names.Label(entry), $"the sensor {entry.Key}", entry);
+            sensors.Add(ReadSensor(entry, compiler));
+        }
+
+        // Sensors may share a column of a log, whose sensor column tells them apart. In results each has its own.
+        var sharers = components.ToLookup(component => component.Formula.Key, StringComparer.OrdinalIgnoreCase);
+        foreach (var (_, formula) in components.DistinctBy(component => component.Formula.Key))
+            log.Columns.Claim(formula.Key, $"the component {formula.Key}", formula);
+        ComponentNames = [.. components.Select(component => UniqueName(component.Sensor, component.Formula))];
+
+        string UniqueName(string sensor, Setting formula)
+        {
+            var name = sharers[formula.Key].Count() == 1 ? formula.Key : $"{sensor}_{formula.Key}";
+            state.ResultColumns.Claim($"measured_{name}", $"the {formula.Key} that {sensor} measures", formula);
+            state.ResultColumns.Claim($"residual_{name}", $"the residual of {sensor}'s {formula.Key}", formula);
+            return name;
+        }
+    }
+
+    public IReadOnlyList<ScenarioSensor> Sensors => sensors;
+
+    /// <summary>A name for each component of each sensor, no two alike.</summary>
+    public ImmutableArray<string> ComponentNames { get; }
+
+    /// <summary>The first noise that a simulation would need to draw, and cannot.</summary>
+    public Setting? UndrawableNoise { get; private set; }
+
+    private ScenarioSensor ReadSensor(Setting entry, ModelCompiler compiler)
+    {
+        var section = entry.Section("measure", "angles", "noise", "true_noise");
+        var formulas = section.Require("measure").Entries(1, Limits.ComponentsOfSensor, "components");
+        string[] names = [.. formulas.Select(Names.Label)];
+        var model = compiler.Compile(formulas);
+        var noise = NoiseSection.Read(section.Require("noise"), names.Length);
+        var sensor = new Sensor(model, noise) { Name = entry.Key, Angles = section["angles"]?.Indices(names, "component") ?? [] };
+
+        var trueNoise = section["true_noise"] is { } given ? NoiseSection.Read(given, names.Length) : noise;
+        if (!trueNoise.CanSample)
+            UndrawableNoise ??= section["true_noise"] ?? section["noise"];
+
+        var offset = components.Count;
+        components.AddRange(formulas.Select(formula => (entry.Key, formula)));
+        return new(entry.Key, [.. names.Select(name => new Quantity(name))], offset, sensor, trueNoise);
+    }
+}

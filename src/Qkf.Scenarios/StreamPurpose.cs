@@ -1,0 +1,13 @@
+namespace Qkf.Scenarios;
+
+/// <summary>
+/// Each source of chance in a run has a random stream of its own. Changing one sensor's noise then leaves the truth and
+/// the other sensors as they were, which is what lets a sweep compare like with like.
+/// </summary>
+internal static class StreamPurpose
+{
+    public const ulong Truth = 0;
+    public const ulong Ensemble = 1;
+
+    public static ulong Sensor(int index) => 2 + (ulong)index;
+}
