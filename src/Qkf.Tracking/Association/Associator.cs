@@ -1,0 +1,112 @@
+using Qkf.Filters;
+using Qkf.Tracking.Gating;
+
+namespace Qkf.Tracking.Association;
+
+/// <summary>Shares a scan's detections among the tracks, and finds those that should start new ones.</summary>
+/// <remarks>
+/// For a track that exists with probability r and a detection to which it gives the likelihood g, the odds of the pair against
+/// leaving both single are <c>r Pd g / ((1 - r Pd Pg) lambda)</c>, where lambda is the density of clutter and new targets.
+/// </remarks>
+internal sealed class Associator(Sensor sensor, TrackerSettings settings)
+{
+    // Products of ten odds must stay finite. Odds this long are a certainty either way.
+    private const double LongestOdds = 1e24;
+
+    // Each origin costs a filter update. These bound the cost, and leave out only what could barely move the estimate.
+    private const double NegligibleOrigin = 1e-3;
+    private const int MostOrigins = 16;
+
+    private readonly ResidualModel residuals = new(sensor, settings.GateProbability);
+    private readonly double seenInGate = settings.DetectionProbability * settings.GateProbability;
+
+    /// <summary>The evidence on each track, and the births, which are numbered on from <paramref name="earlierBirths"/>.</summary>
+    public (Evidence[] Evidence, Birth[] Births) Associate(IReadOnlyList<Expectation> tracks, Scan scan, long earlierBirths)
+    {
+        var odds = Gate(tracks, scan);
+        var joint = settings.Association == AssociationMethod.JointProbabilistic;
+        var probabilities = joint ? JointProbabilities.Of(odds) : MostProbableAssignment(odds);
+
+        var evidence = new Evidence[tracks.Count];
+        for (var track = 0; track < tracks.Count; track++)
+        {
+            var (start, end) = odds.RangeOf(track);
+            var pairs = odds.Pairs.AsSpan(start..end);
+            var r = tracks[track].Existence;
+            var existenceIfMissed = r * (1 - seenInGate) / (1 - r * seenInGate);
+            evidence[track] = joint
+                ? Shared(existenceIfMissed, pairs, probabilities.AsSpan(start..end))
+                : Assigned(existenceIfMissed, pairs, probabilities.AsSpan(start..end));
+        }
+
+        var explained = new double[scan.Count];
+        for (var at = 0; at < probabilities.Length; at++)
+            explained[odds.Pairs[at].Column] += probabilities[at];
+        var births = Enumerable.Range(0, scan.Count)
+            .Where(detection => 1 - explained[detection] >= settings.DeleteBelow)
+            .Select((detection, i) => new Birth(earlierBirths + i + 1, detection, (1 - explained[detection]) * settings.BirthExistence));
+        return (evidence, [.. births]);
+    }
+
+    private PairGraph Gate(IReadOnlyList<Expectation> tracks, Scan scan)
+    {
+        var size = residuals.Size;
+        Check.That(scan.Size, scan.Count == 0 || scan.Size == size, "The size of a detection", $"that of the sensor, {size}");
+        var search = new PairSearch(new PointIndex(scan.Values, size, sensor.Angles.AsSpan()), tracks.Count, scan.Count);
+        var pairs = new List<Pair>();
+        Span<double> lower = stackalloc double[size], upper = stackalloc double[size];
+        for (var track = 0; track < tracks.Count; track++)
+        {
+            if (residuals.GateAround(tracks[track].Measurement, tracks[track].Covariance) is not { } gate)
+                continue;
+            gate.Bound(lower, upper);
+            var r = tracks[track].Existence;
+            var oddsPerLikelihood = r * settings.DetectionProbability / ((1 - r * seenInGate) * settings.UnexplainedDensity);
+            foreach (var detection in search.Find(lower, upper) ?? throw Crowded(tracks.Count, scan))
+            {
+                if (oddsPerLikelihood * gate.Likelihood(scan[detection]) is > 0 and var odds)
+                    pairs.Add(new Pair(track, detection, Math.Min(odds, LongestOdds)));
+            }
+        }
+
+        return new PairGraph(tracks.Count, scan.Count, [.. pairs]);
+    }
+
+    private static double[] MostProbableAssignment(PairGraph odds)
+    {
+        var logOdds = Array.ConvertAll(odds.Pairs, pair => pair with { Weight = Math.Log(pair.Weight) });
+        var assignment = OptimalAssignment.Solve(new PairGraph(odds.Rows, odds.Columns, logOdds));
+        return Array.ConvertAll(odds.Pairs, pair => assignment[pair.Row] == pair.Column ? 1.0 : 0.0);
+    }
+
+    // The state takes its detection for certain. Existence still weighs the odds, or any two points of clutter would confirm a track.
+    private static Evidence Assigned(double existenceIfMissed, ReadOnlySpan<Pair> pairs, ReadOnlySpan<double> chosen) =>
+        chosen.IndexOf(1.0) is >= 0 and var at
+            ? new Evidence((existenceIfMissed + pairs[at].Weight) / (1 + pairs[at].Weight), [new Origin(pairs[at].Column, 1)])
+            : new Evidence(existenceIfMissed, [new Origin(Origin.Missed, 1)]);
+
+    private static Evidence Shared(double existenceIfMissed, ReadOnlySpan<Pair> pairs, ReadOnlySpan<double> probabilities)
+    {
+        var origins = new List<Origin>(pairs.Length + 1);
+        var detected = 0.0;
+        for (var at = 0; at < pairs.Length; at++)
+        {
+            origins.Add(new Origin(pairs[at].Column, probabilities[at]));
+            detected += probabilities[at];
+        }
+
+        origins.Add(new Origin(Origin.Missed, Math.Max(1 - detected, 0) * existenceIfMissed));
+        var existence = Math.Min(detected + origins[^1].Probability, 1);
+
+        origins.Sort((a, b) => (b.Probability, a.Detection).CompareTo((a.Probability, b.Detection)));
+        var (kept, total) = (0, 0.0);
+        while (kept < Math.Min(origins.Count, MostOrigins) && origins[kept].Probability >= NegligibleOrigin * origins[0].Probability)
+            total += origins[kept++].Probability;
+        return new Evidence(existence, [.. origins.Take(kept).Select(origin => origin with { Probability = origin.Probability / total })]);
+    }
+
+    private static CrowdedSceneException Crowded(int tracks, Scan scan) => new(
+        FormattableString.Invariant($"The scan at time {scan.Time} is too crowded: most of its {scan.Count} detections lie in the gates ")
+        + $"of hundreds of the {tracks} tracks. Merge detections that come from one object, or narrow the gates with a smaller "
+        + "prior velocity, process noise or gate probability.");
+}

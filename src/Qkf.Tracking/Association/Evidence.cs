@@ -1,0 +1,23 @@
+using Qkf.Filters.Algebra;
+
+namespace Qkf.Tracking.Association;
+
+/// <summary>What a track expects of a scan: all that association needs to know of it.</summary>
+/// <param name="Existence">The probability that its target exists at the time of the scan.</param>
+/// <param name="Measurement">The mean of its detection.</param>
+/// <param name="Covariance">The covariance of that detection without the sensor's noise, packed.</param>
+internal sealed record Expectation(double Existence, ValueArray<double> Measurement, ValueArray<double> Covariance);
+
+/// <summary>What a scan says of one track.</summary>
+/// <param name="Existence">The probability that its target exists, given the scan.</param>
+/// <param name="Origins">Given that it does, what may have become of it. The probabilities add up to one.</param>
+internal sealed record Evidence(double Existence, Origin[] Origins);
+
+/// <summary>The probability that a track's target caused a detection, or that it was <see cref="Missed"/>.</summary>
+internal readonly record struct Origin(int Detection, double Probability)
+{
+    public const int Missed = -1;
+}
+
+/// <summary>A detection that no track explains well, and the track that it starts.</summary>
+internal readonly record struct Birth(long Id, int Detection, double Existence);

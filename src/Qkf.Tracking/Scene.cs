@@ -1,0 +1,43 @@
+using System.Collections.Immutable;
+
+namespace Qkf.Tracking;
+
+/// <summary>All that a <see cref="Tracker"/> knows after a scan.</summary>
+public sealed record Scene
+{
+    internal Scene(double time, ImmutableArray<Track> tracks, long births) => (Time, Tracks, Births) = (time, tracks, births);
+
+    /// <summary>The scene before the first scan.</summary>
+    public static Scene Empty { get; } = new(double.NegativeInfinity, [], 0);
+
+    /// <summary>The time of the last scan.</summary>
+    public double Time { get; }
+
+    /// <summary>The living tracks, tentative and confirmed, in order of birth.</summary>
+    public ImmutableArray<Track> Tracks { get; }
+
+    /// <summary>The tracks to report.</summary>
+    public IEnumerable<Track> Confirmed => Tracks.Where(track => track.IsConfirmed);
+
+    /// <summary>How many track numbers have been given out.</summary>
+    internal long Births { get; }
+
+    /// <inheritdoc/>
+    public bool Equals(Scene? other) =>
+        other is not null && Time.Equals(other.Time) && Births == other.Births && Tracks.SequenceEqual(other.Tracks);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Time, Births, Tracks.Length);
+
+    internal static Scene Read(BinaryReader reader) =>
+        new(reader.ReadDouble(), [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => Track.Read(reader))], reader.ReadInt64());
+
+    internal void Write(BinaryWriter writer)
+    {
+        writer.Write(Time);
+        writer.Write(Tracks.Length);
+        foreach (var track in Tracks)
+            track.Write(writer);
+        writer.Write(Births);
+    }
+}
