@@ -13,13 +13,13 @@ internal readonly ref struct Ldl<T>
     /// <summary>A pivot below this share of its diagonal entry is rounding error.</summary>
     public const double RankTolerance = 1e-13;
 
-    // A pivot below minus this share is more than rounding can explain.
-    private const double IndefiniteTolerance = 1e-8;
+    private const double RoundingAllowance = 1e-9;
 
     // Minus L, packed: substitution then only adds.
     private readonly Span<T> multipliers;
 
-    public Ldl(ReadOnlySpan<T> packed, int size, Workspace work)
+    /// <summary>Factorises a packed matrix. Negative pivots are dropped as rounding, unless it <paramref name="mayBeIndefinite"/>.</summary>
+    public Ldl(ReadOnlySpan<T> packed, int size, Workspace work, bool mayBeIndefinite = false)
     {
         multipliers = work.Take<T>(Packed.Length(size));
         var inverses = work.Take<T>(size);
@@ -35,9 +35,8 @@ internal readonly ref struct Ldl<T>
             }
 
             var pivot = T.Dot(scaled[..i], row, given[i]);
-            inverses[i] = T.InvertAbove(pivot, RankTolerance * given[i]);
-            var margin = pivot + (IndefiniteTolerance * given[i]);
-            Margin = i == 0 ? margin : T.Min(Margin, margin);
+            var floor = RankTolerance * (mayBeIndefinite ? -T.Min(given[i], -given[i]) : given[i]);
+            inverses[i] = mayBeIndefinite ? T.InvertAbove(pivot, floor) - T.InvertAbove(-pivot, floor) : T.InvertAbove(pivot, floor);
         }
 
         InversePivots = inverses;
@@ -46,8 +45,21 @@ internal readonly ref struct Ldl<T>
     /// <summary>The diagonal of D⁻¹, with zero for a dropped variable.</summary>
     public ReadOnlySpan<T> InversePivots { get; }
 
-    /// <summary>Negative where the matrix was not positive semi-definite.</summary>
-    public T Margin { get; }
+    /// <summary>
+    /// Negative where a matrix is further from positive semi-definite than rounding can explain. Rounding is measured
+    /// against the diagonal of <paramref name="reference"/>.
+    /// </summary>
+    public static T Margin(ReadOnlySpan<T> packed, ReadOnlySpan<T> reference, int size, Workspace work)
+    {
+        // The padding also keeps a zero pivot from hiding what its row does to the later ones.
+        var padded = work.Copy(packed);
+        for (var i = 0; i < size; i++)
+            padded[Packed.Index(i, i)] += RoundingAllowance * reference[Packed.Index(i, i)];
+        T margin = 0;
+        foreach (var inverse in new Ldl<T>(padded, size, work, mayBeIndefinite: true).InversePivots)
+            margin = T.Min(margin, inverse);
+        return margin;
+    }
 
     /// <summary>Applies L⁻¹, which leaves of each variable what the earlier ones do not explain.</summary>
     public void Decorrelate(Span<T> vector)

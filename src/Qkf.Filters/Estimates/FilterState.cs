@@ -13,7 +13,7 @@ namespace Qkf.Filters;
 internal sealed class FilterState
 {
     /// <summary>Cells after a candidate's moments in which a kernel may report on them.</summary>
-    public const int SpareCells = 3;
+    public const int SpareCells = 4;
 
     private double[] slots = [];
     private double[] residual = [];

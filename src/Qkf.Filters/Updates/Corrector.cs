@@ -2,19 +2,6 @@ using Qkf.Filters.Algebra;
 
 namespace Qkf.Filters.Updates;
 
-/// <summary>All that one correction starts from. Missing components are cleared from the projection and the noise.</summary>
-internal readonly ref struct Correction(ReadOnlySpan<double> measured, Span<double> projection, ReadOnlySpan<double> noise, TrustRegion region)
-{
-    public ReadOnlySpan<double> Measured { get; } = measured;
-
-    /// <summary>It starts with the residual.</summary>
-    public Span<double> Projection { get; } = projection;
-
-    public ReadOnlySpan<double> Noise { get; } = noise;
-
-    public TrustRegion Region { get; } = region;
-}
-
 /// <summary>Carries out an update, and decides which kind it is: quadratic, linear, or none.</summary>
 internal sealed class Corrector
 {
@@ -37,7 +24,7 @@ internal sealed class Corrector
         var (layout, features) = (projector.Layout, projector.Layout.Features);
         bias = [.. Enumerable.Range(0, features.Components).Select(i => Require.Finite(sensor.Noise.Mean(i), "mean of the noise"))];
         cumulants = features.Cumulants(sensor.Noise);
-        regionByComponents = features.Products == 0 ? [] : [default, .. Enumerable.Range(1, features.Components).Select(TrustRegion.For)];
+        regionByComponents = features.Products == 0 ? [] : [.. Enumerable.Range(1, features.Components).Select(TrustRegion.For)];
         linear = Kernel.For(new CorrectionRecipe(layout, Pattern.Of(new(cumulants)), Quadratic: false));
         quadratic = features.Products == 0 ? null : Kernel.For(new CorrectionRecipe(layout, Pattern.Of(new(cumulants)), Quadratic: true));
         repair = new(() => new(sensor, Moments.FifthDegree.ProjectorFor(sensor, features)));
@@ -53,7 +40,8 @@ internal sealed class Corrector
     public void Correct(FilterState state, in Reading reading, int present, double gate, bool safeguard, Workspace work)
     {
         var measured = reading.Values;
-        var projection = projector.Project(state, new(reading.Time, state.Interval, reading.Inputs), work);
+        var context = new ModelContext(reading.Time, state.Interval, reading.Inputs);
+        var projection = projector.Project(state, context, work);
         var residual = projection[..measured.Length];
         for (var i = 0; i < residual.Length; i++)
             residual[i] = measured[i] - bias[i] - residual[i];
@@ -66,8 +54,8 @@ internal sealed class Corrector
             noise = WithoutMissing(projection, measured, work);
         }
 
-        var region = safeguard && quadratic is not null ? regionByComponents[present] : TrustRegion.Everywhere;
-        var correction = new Correction(measured, projection, noise, region);
+        var region = safeguard && quadratic is not null ? regionByComponents[present - 1] : null;
+        var correction = new Correction(measured, context, projection, noise, region);
         if (Propose(state, correction, gate, work) is not { } status)
         {
             repair.Value.Correct(state, reading, present, gate, safeguard, work);
@@ -113,8 +101,8 @@ internal sealed class Corrector
         if (quadratic is not null)
         {
             quadratic.Run(state.Current, correction.Projection, correction.Noise, state.Candidate, work);
-            var (nis, quadraticNis, margin) = Diagnosis.Of(state.Candidate);
-            if (nis <= gate && margin >= 0 && correction.Region.Contains(nis, quadraticNis) && Examine(state) == Health.Sound)
+            var proposal = Diagnosis.Of(state.Candidate);
+            if (proposal.Nis <= gate && proposal.HasProperCovariance && Examine(state) == Health.Sound && IsTrusted(state, correction, proposal, work))
                 return StepStatus.Quadratic;
         }
 
@@ -122,13 +110,34 @@ internal sealed class Corrector
         var (diagnosis, health) = (Diagnosis.Of(state.Candidate), Examine(state));
         if (health == Health.NotFinite)
             return StepStatus.Skipped;
-        if (diagnosis.Margin < 0)
+        if (!diagnosis.HasProperFeatures || !diagnosis.HasProperCovariance)
             return null;
         if (diagnosis.Nis > gate)
             return StepStatus.Gated;
         if (health == Health.Cancelled)
             Joseph.Recompute(state, projector.Layout, correction, work);
         return quadratic is null ? StepStatus.Linear : StepStatus.FellBack;
+    }
+
+    private bool IsTrusted(FilterState state, in Correction correction, Diagnosis proposal, Workspace work) =>
+        correction.Region is not { } region
+        || (proposal.HasProperFeatures && (region.Contains(proposal.Nis, proposal.QuadraticNis) || FollowsTheCurve(state, correction, work)));
+
+    /// <summary>
+    /// Far out, a parabola fitted to skewed noise points the wrong way, but one fitted to a curved sensor is at its best.
+    /// The sensor's model tells them apart: only the second explains the measurement better than the linear update does.
+    /// </summary>
+    private bool FollowsTheCurve(FilterState state, in Correction correction, Workspace work)
+    {
+        if (projector.Layout.Jacobian is not null)
+            return false;
+
+        var proposal = work.Copy<double>(state.Candidate);
+        var misfit = Misfit.OfCandidate(state, sensor, projector.Layout, correction, work);
+        linear.Run(state.Current, correction.Projection, correction.Noise, state.Candidate, work);
+        var isBetter = misfit < Misfit.OfCandidate(state, sensor, projector.Layout, correction, work);
+        proposal.CopyTo(state.Candidate);
+        return isBetter;
     }
 
     private Span<double> WithoutMissing(scoped Span<double> projection, scoped ReadOnlySpan<double> measured, Workspace work)

@@ -13,10 +13,10 @@ internal readonly ref struct Gain<T>
     private readonly Grid<T> cross;
     private readonly Grid<T> gain;
 
-    public Gain(Joint<T> joint, Workspace work)
+    public Gain(Joint<T> joint, Workspace work, bool mayBeIndefinite = false)
     {
         Joint = joint;
-        Factor = new(joint.Covariance, joint.Products + joint.Features.Components, work);
+        Factor = new(joint.Covariance, joint.Products + joint.Features.Components, work, mayBeIndefinite);
         cross = new(work.Copy<T>(joint.Cross.Cells), joint.Cross.Rows, joint.Cross.Columns);
         Factor.Decorrelate(cross);
         gain = work.Grid<T>(cross.Rows, cross.Columns);

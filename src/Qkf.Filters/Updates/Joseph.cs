@@ -19,7 +19,7 @@ internal static class Joseph
         int n = state.Size, m = layout.Features.Components;
         var prior = state.PackedCovariance.AsReals();
         var projection = correction.Projection.AsReals();
-        var joint = new Joint<Real>(layout, quadratic: false, prior, projection, correction.Noise.AsReals(), work);
+        var joint = correction.Joint(state, layout, quadratic: false, work);
         var jacobian = layout.Jacobian is null ? Regress(joint, prior, work) : new Grid<Real>(projection[m..], m, n);
 
         new Ldl<Real>(joint.Residual, m, work).Solve(joint.Cross);

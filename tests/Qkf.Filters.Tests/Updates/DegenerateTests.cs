@@ -51,15 +51,30 @@ public class DegenerateTests
     }
 
     [Fact]
-    public void AnImpossibleQuadraticUpdateFallsBack()
+    public void ImpossibleFourthMomentsFallBack()
     {
         var sensor = new Sensor(Opaque(Identity(4)), Skewed(0.01).Repeat(4));
         var prior = new Estimate([0, 0, 0, 0], Identity(4));
         var observation = new Observation(0, 0.1, 0.2, 0.3, 0.4);
-        var posterior = (Update.Quadratic(sensor, Moments.Unscented(1, 0, -1)) with { Safeguard = false }).Apply(prior, observation);
+        var posterior = Update.Quadratic(sensor, Moments.Unscented(1, 0, -1)).Apply(prior, observation);
 
         Assert.Equal(StepStatus.FellBack, posterior.Status);
         Close.Equal(Gaussian.Of(Update.Linear(sensor).Apply(prior, observation)), posterior);
+    }
+
+    [Fact]
+    public void NoUpdateLeavesANegativeVarianceEvenWithoutTheSafeguard()
+    {
+        var (random, fallbacks) = (new Random(1), 0);
+        var update = Update.Quadratic(new(RangeAndBearing(4), Noise.Gaussian(1e-4).Repeat(2)), Moments.Unscented(1, 0, -3)) with { Safeguard = false };
+        for (var trial = 0; trial < 200; trial++)
+        {
+            var posterior = update.Apply(new([10, 5, 0, 0], 4 * RandomCovariance(4, random)), new(0, 11, 0.5));
+            Assert.All(posterior.CovarianceMatrix().Evd().EigenValues, value => Assert.True(value.Real > -1e-7));
+            fallbacks += posterior.Status == StepStatus.FellBack ? 1 : 0;
+        }
+
+        Assert.NotEqual(0, fallbacks);
     }
 
     [Theory]

@@ -82,7 +82,7 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
                 residuals.AsReals().CopyColumnTo(member, column);
                 var nis = linear.Factor.SquaredLength(column).Value;
                 rows.From(features.Products).AsReals().CopyColumnTo(member, column);
-                var unused = correction.Region.Contains(nis, quadratic.Factor.SquaredLength(column).Value) ? residuals : rows;
+                var unused = correction.Region?.Contains(nis, quadratic.Factor.SquaredLength(column).Value) == false ? rows : residuals;
                 for (var row = 0; row < unused.Rows; row++)
                     unused[row, member] = 0;
             }
@@ -94,5 +94,5 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
     }
 
     private Gain<Real> GainFor(bool quadratic, FilterState state, in Correction correction, Workspace work) =>
-        new(new(Layout, quadratic, state.PackedCovariance.AsReals(), correction.Projection.AsReals(), correction.Noise.AsReals(), work), work);
+        new(correction.Joint(state, Layout, quadratic, work), work);
 }

@@ -29,7 +29,7 @@ internal sealed class PointPropagator(Dynamics dynamics, PointSet set) : Propaga
             covariance[cell] += noise[cell];
         state.KeepOnlyMoments();
 
-        if (!set.IsDistribution && new Ldl<Real>(covariance.AsReals(), size, work).Margin.Value < 0)
+        if (!set.IsDistribution && Ldl<Real>.Margin(covariance.AsReals(), covariance.AsReals(), size, work).Value < 0)
         {
             repair.Value.Propagate(state, context, cross, work);
             state.Repaired = true;
