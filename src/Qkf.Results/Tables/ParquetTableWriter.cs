@@ -1,0 +1,68 @@
+using System.IO.Compression;
+using Parquet;
+using Parquet.Schema;
+
+namespace Qkf.Results.Tables;
+
+/// <summary>Writes a table as Parquet, a row group at a time, so that memory does not depend on its length. The stream stays open.</summary>
+internal sealed class ParquetTableWriter : TableWriter
+{
+    private const int GroupCells = 1 << 19;
+
+    private readonly Stream output;
+    private readonly ColumnBuffer[] columns;
+    private readonly ParquetWriter writer;
+    private readonly int groupRows;
+    private int row;
+    private int column;
+
+    /// <param name="output">Needs only to be written forwards.</param>
+    /// <param name="columns">The table's columns.</param>
+    /// <param name="metadata">What the table says about itself.</param>
+    public ParquetTableWriter(Stream output, IReadOnlyList<Column> columns, TableMetadata metadata)
+    {
+        this.output = output;
+        groupRows = Math.Clamp(GroupCells / columns.Count, 256, 1 << 15);
+        this.columns = [.. columns.Select(column => ColumnBuffer.For(column, groupRows))];
+        var options = new ParquetOptions { CompressionMethod = CompressionMethod.Snappy, CompressionLevel = CompressionLevel.Fastest };
+        foreach (var text in columns.Where(column => column.Type == ColumnType.Text))
+            options.ColumnEncodingHints[text.Name] = EncodingHint.Dictionary;
+
+        var schema = new ParquetSchema(this.columns.Select(buffer => buffer.Field));
+        writer = ParquetWriter.CreateAsync(schema, new InlineStream(output), options).GetAwaiter().GetResult();
+        writer.CustomMetadata = metadata.ToPairs();
+    }
+
+    public override void Add(double number) => ((ColumnBuffer.Numbers)columns[column++]).Cells[row] = number;
+
+    public override void Add(long integer) => ((ColumnBuffer.Values<long>)columns[column++]).Cells[row] = integer;
+
+    public override void Add(string text) => ((ColumnBuffer.Values<ReadOnlyMemory<char>>)columns[column++]).Cells[row] = text.AsMemory();
+
+    public override void Add(bool flag) => ((ColumnBuffer.Values<bool>)columns[column++]).Cells[row] = flag;
+
+    public override void EndRow()
+    {
+        if (column != columns.Length)
+            throw new InvalidOperationException($"The row ends before column '{columns[column].Field.Name}'.");
+        column = 0;
+        if (++row == groupRows)
+            WriteGroup();
+    }
+
+    public override void Complete()
+    {
+        if (row > 0)
+            WriteGroup();
+        writer.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        output.Flush();
+    }
+
+    private void WriteGroup()
+    {
+        using var group = writer.CreateRowGroup();
+        foreach (var buffer in columns)
+            buffer.WriteAsync(group, row).GetAwaiter().GetResult();
+        row = 0;
+    }
+}
