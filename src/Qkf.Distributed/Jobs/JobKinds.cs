@@ -1,3 +1,5 @@
+using Qkf.Distributed.Tracking;
+
 namespace Qkf.Distributed.Jobs;
 
 /// <summary>The kinds of job that a silo can run.</summary>
@@ -6,6 +8,7 @@ internal static class JobKinds
     /// <summary>Reads a definition and holds it to the command line's limits: a silo does not trust its clients to have done so.</summary>
     public static IJob Open(JobDefinition definition) => definition.Kind switch
     {
+        TrackingJob.Kind => new TrackingJob(definition.Content),
         _ => throw new RefusedException($"This silo cannot run jobs of the kind '{definition.Kind}'."),
     };
 }

@@ -1,3 +1,4 @@
+using Qkf.Filters.Algebra;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Gating;
 
@@ -26,6 +27,9 @@ public sealed record Gospa
     /// <summary>The order p.</summary>
     public double Order { get; }
 
+    /// <summary>The coordinates that are angles, whose differences wrap.</summary>
+    internal ValueArray<int> Angles { get; init; }
+
     /// <summary>Compares the positions of the targets with those of the tracks. Either list may be empty.</summary>
     /// <exception cref="CrowdedSceneException">Nearly every one of a great many targets is within the cutoff of every track.</exception>
     public GospaScore Measure(IReadOnlyList<double[]> targets, IReadOnlyList<double[]> tracks)
@@ -37,12 +41,14 @@ public sealed record Gospa
             throw new ArgumentException("Every position must have the same number of coordinates, all finite.");
 
         var assignment = Assign(targets, tracks);
-        var (localisation, paired) = (0.0, 0);
+        var (localisation, squares, paired) = (0.0, 0.0, 0);
         for (var target = 0; target < targets.Count; target++)
         {
             if (assignment[target] == OptimalAssignment.Single)
                 continue;
-            localisation += Math.Pow(Distance(targets[target], tracks[assignment[target]]), Order);
+            var distance = Distance(targets[target], tracks[assignment[target]]);
+            localisation += Math.Pow(distance, Order);
+            squares += distance * distance;
             paired++;
         }
 
@@ -55,6 +61,7 @@ public sealed record Gospa
             False = invented * penalty,
             MissedTargets = missed,
             FalseTracks = invented,
+            SquaredError = squares,
         };
     }
 
@@ -65,7 +72,8 @@ public sealed record Gospa
         if (tracks.Count > 0)
         {
             var size = tracks[0].Length;
-            var search = new PairSearch(new PointIndex([.. tracks.SelectMany(point => point)], size), targets.Count, tracks.Count);
+            var index = new PointIndex([.. tracks.SelectMany(point => point)], size, Angles.Span);
+            var search = new PairSearch(index, targets.Count, tracks.Count);
             Span<double> lower = stackalloc double[size], upper = stackalloc double[size];
             for (var target = 0; target < targets.Count; target++)
             {
@@ -86,11 +94,15 @@ public sealed record Gospa
         return OptimalAssignment.Solve(new PairGraph(targets.Count, tracks.Count, [.. pairs]));
     }
 
-    internal static double Distance(double[] a, double[] b)
+    internal double Distance(double[] a, double[] b)
     {
         var sum = 0.0;
         for (var axis = 0; axis < a.Length; axis++)
-            sum += (a[axis] - b[axis]) * (a[axis] - b[axis]);
+        {
+            var gap = Angles.Span.Contains(axis) ? Angle.Wrap(a[axis] - b[axis]) : a[axis] - b[axis];
+            sum += gap * gap;
+        }
+
         return Math.Sqrt(sum);
     }
 }

@@ -23,4 +23,7 @@ public readonly record struct GospaScore
 
     /// <summary>The number of tracks with no target.</summary>
     public int FalseTracks { get; internal init; }
+
+    /// <summary>The sum of d² over the targets that have a track, whatever the order.</summary>
+    internal double SquaredError { get; init; }
 }

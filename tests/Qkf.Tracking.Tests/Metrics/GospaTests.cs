@@ -38,6 +38,10 @@ public class GospaTests
     }
 
     [Fact]
+    public void A_position_that_is_an_angle_is_compared_across_pi() =>
+        Assert.Equal(Math.Tau - 6.2, (new Gospa(1) { Angles = new(new[] { 0 }) }).Measure([[3.1]], [[-3.1]]).Distance, 1e-12);
+
+    [Fact]
     public void Impossible_arguments_are_refused()
     {
         Assert.Contains("-1", Assert.Throws<ArgumentException>(() => new Gospa(-1)).Message);
@@ -57,8 +61,8 @@ public class GospaTests
     [Fact]
     public void A_switch_is_a_change_of_track_and_not_an_exchange_of_close_neighbours()
     {
-        var last = new Dictionary<long, long>();
-        int Switches(params Labelled[] tracks) => Identities.CountSwitches(new Gospa(10), [new(1, [0]), new(2, [8])], tracks, last);
+        var scorer = new Scorer(new Gospa(10));
+        int Switches(params Claim[] claims) => scorer.Score([new("a", [0]), new("b", [8])], claims).Switches;
 
         Assert.Equal(0, Switches(new(71, [0]), new(72, [8])));
         Assert.Equal(0, Switches(new(71, [5]), new(72, [3])));

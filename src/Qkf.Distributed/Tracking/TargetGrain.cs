@@ -1,0 +1,37 @@
+using Orleans.Concurrency;
+using Qkf.Distributed.Hosting;
+using Qkf.Tracking;
+using Qkf.Tracking.Association;
+
+namespace Qkf.Distributed.Tracking;
+
+[GrainType("target"), PinnedPlacement]
+internal sealed class TargetGrain : Grain, ITargetGrain
+{
+    /// <summary>The filter's state, at the time of the coming scan.</summary>
+    private Track? predicted;
+
+    public Task<Immutable<TargetReport?>> StartAsync(Immutable<ScanOrder> order, Immutable<Birth> birth) =>
+        Hold(order.Value.Filter.Start(birth.Value, order.Value.Scan), order.Value);
+
+    public Task<Immutable<TargetReport?>> AdoptAsync(Immutable<ScanOrder> order, Immutable<Track> track) => Hold(track.Value, order.Value);
+
+    public Task<Immutable<TargetReport?>> CorrectAsync(Immutable<ScanOrder> order, Immutable<Evidence> evidence) =>
+        Hold(order.Value.Filter.Correct(predicted ?? throw SceneGrain.StateLost(), evidence.Value, order.Value.Scan), order.Value);
+
+    public Task EndAsync()
+    {
+        DeactivateOnIdle();
+        return Task.CompletedTask;
+    }
+
+    private Task<Immutable<TargetReport?>> Hold(Track? track, ScanOrder order)
+    {
+        Expectation? expectation = null;
+        if (track is not null && order.Next is { } next)
+            expectation = order.Filter.Expect(predicted = order.Filter.Predict(track, next), next);
+        else
+            DeactivateOnIdle();
+        return Task.FromResult(new Immutable<TargetReport?>(track is null ? null : new TargetReport(track, expectation)));
+    }
+}

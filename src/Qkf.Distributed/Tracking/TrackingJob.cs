@@ -1,0 +1,104 @@
+using System.Collections.Immutable;
+using Qkf.Distributed.Jobs;
+using Qkf.Results.Tables;
+using Qkf.Results.Tracking;
+using Qkf.Scenarios;
+using Qkf.Scenarios.Tracking;
+using Qkf.Tracking;
+
+namespace Qkf.Distributed.Tracking;
+
+/// <summary>Tracking as a job: a block for each simulated scene, or one block for a recorded scene.</summary>
+internal sealed class TrackingJob : IJob
+{
+    public const string Kind = TrackingTables.Kind;
+    public const int MostRuns = 100_000;
+
+    private readonly ulong seed;
+    private readonly Frame[]? recording;
+
+    /// <summary>Reads what <see cref="Define"/> wrote.</summary>
+    public TrackingJob(byte[] content)
+    {
+        using var reader = new BinaryReader(new MemoryStream(content));
+        try
+        {
+            Tracking = TrackingSection.Read(Scenario.Parse(reader.ReadString()));
+            (seed, Blocks) = (reader.ReadUInt64(), reader.ReadInt32());
+            recording = reader.ReadBoolean() ? Recording.Read(reader, Tracking) : null;
+        }
+        catch (Exception fault) when (fault is IOException or InvalidDataException or FormatException or ArgumentException)
+        {
+            throw new RefusedException($"The definition of this tracking job is damaged. {fault.Message}");
+        }
+
+        if (Blocks < 1 || Blocks > (recording is null ? MostRuns : 1))
+            throw new RefusedException($"Tracking takes one file of detections or from 1 to {MostRuns} simulated runs, not {Blocks}.");
+        Units = (long)Blocks * (recording?.Length ?? Tracking.Scenario.RequireSimulation().Steps);
+        Trackers = [.. Tracking.Scenario.Filters.Select(filter => Tracking.TrackerFor(filter, seed))];
+    }
+
+    public string Title => Tracking.Scenario.Title ?? Kind;
+
+    public string UnitName => "scans";
+
+    public long Units { get; }
+
+    public int Blocks { get; }
+
+    public TrackingScenario Tracking { get; }
+
+    /// <summary>One for each of the scenario's filters.</summary>
+    public ImmutableArray<Tracker> Trackers { get; }
+
+    public bool HasTruth => recording is null || recording[0].Truth is not null;
+
+    /// <param name="scenario">A scenario with a [tracking] table.</param>
+    /// <param name="seed">The seed of the simulation and of ensembles.</param>
+    /// <param name="runs">The number of scenes, which is one for a recording.</param>
+    /// <param name="recording">The frames to track, or null to simulate them.</param>
+    public static JobDefinition Define(Scenario scenario, ulong seed, int runs, IReadOnlyList<Frame>? recording = null)
+    {
+        using var content = new MemoryStream();
+        using var writer = new BinaryWriter(content);
+        writer.Write(scenario.Resolved);
+        writer.Write(seed);
+        writer.Write(runs);
+        writer.Write(recording is not null);
+        if (recording is not null)
+            Recording.Write(recording, writer);
+        return new JobDefinition(Kind, content.ToArray());
+    }
+
+    public IEnumerable<Frame> Frames(int run) => recording ?? SceneSimulator.Frames(Tracking, seed, (ulong)run);
+
+    public async Task<byte[]> RunAsync(Block block)
+    {
+        using var run = new SceneRun(this, block);
+        try
+        {
+            return await run.RunAsync();
+        }
+        catch (CrowdedSceneException crowded)
+        {
+            throw new RefusedException(Blocks > 1 ? $"Run {block.Index}: {crowded.Message}" : crowded.Message);
+        }
+    }
+
+    public IJobTotals OpenTotals(byte[]? saved) => new Totals(this, new TrackingSummary(Tracking, saved));
+
+    private sealed class Totals(TrackingJob job, TrackingSummary summary) : IJobTotals
+    {
+        public void Merge(int block, byte[] result) => summary.Add(result);
+
+        public byte[] Save() => summary.Save();
+
+        public string WriteTables(IEnumerable<byte[]> parts, Func<string, Stream> createFile)
+        {
+            var json = summary.ToJson();
+            var metadata = new TableMetadata(Kind, job.Tracking.Scenario.Resolved, job.seed).With("summary", json);
+            new TrackingTables(job.Tracking, job.HasTruth).Write(parts, createFile, metadata);
+            return json;
+        }
+    }
+}
