@@ -8,6 +8,8 @@ internal static class CommandList
     public static QkfCommand[] Create() =>
     [
         // Simulated campaigns.
+        new RunCommand(),
+        new ReplayCommand(),
 
         // Recorded logs.
 
@@ -16,5 +18,10 @@ internal static class CommandList
         // Scenarios and reports.
 
         // Clusters.
+        new SiloCommand(),
+        new StatusCommand(),
+        new FetchCommand(),
+        new CancelCommand(),
+        new DeleteCommand(),
     ];
 }

@@ -60,6 +60,15 @@ internal sealed class ClusterConnection : IJobHost
 
     public Task<string[]> ListJobsAsync() => new RedisStore(redis).ListedJobsAsync();
 
+    /// <summary>The silos that the membership table holds to be active.</summary>
+    public async Task<string[]> ListSilosAsync()
+    {
+        var table = host.Services.GetRequiredService<IMembershipTable>();
+        MembershipTableData? data = null;
+        await StorageException.GuardAsync(async () => data = await table.ReadAllAsync());
+        return [.. data!.Members.Select(row => row.Item1).Where(silo => silo.Status == SiloStatus.Active).Select(silo => $"{silo.SiloAddress.Endpoint}").Order()];
+    }
+
     public async Task<string?> DiagnoseAsync(Exception fault)
     {
         try

@@ -9,12 +9,16 @@ namespace Qkf.Distributed.Coordination;
 /// <summary>A command's side of one job. Calls are repeated while silos recover, and fail with the cause once the host's patience is spent.</summary>
 internal sealed class JobClient(IJobHost host, string id, CancellationToken cancellation)
 {
+    public const string Reassurance = "Finished work is kept: run the same command again.";
+
     private static readonly TimeSpan PollPeriod = TimeSpan.FromMilliseconds(250);
 
     /// <summary>How much longer to wait for a cluster whose silos are alive, and so presumably busy replacing a dead one.</summary>
     private static readonly TimeSpan RecoveryLimit = TimeSpan.FromMinutes(2);
 
     private readonly ICoordinatorGrain coordinator = host.Grains.GetGrain<ICoordinatorGrain>(id);
+
+    public string Id => id;
 
     public Task<JobStatus> SubmitAsync(JobDefinition definition) => CallAsync(() => coordinator.SubmitAsync(Versions.Program, definition));
 
@@ -94,7 +98,7 @@ internal sealed class JobClient(IJobHost host, string id, CancellationToken canc
                 if (cause is null && trying.Elapsed < host.Patience + RecoveryLimit)
                     outage.Restart();
                 else if (outage.Elapsed >= host.Patience)
-                    throw new ClusterException($"{cause ?? "The cluster does not answer."} Finished work is kept: run the same command again.");
+                    throw new ClusterException($"{cause ?? "The cluster does not answer."} {Reassurance}");
             }
 
             await Task.Delay(PollPeriod, cancellation);

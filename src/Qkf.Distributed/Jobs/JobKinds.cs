@@ -1,4 +1,6 @@
+using Qkf.Distributed.Campaigns;
 using Qkf.Distributed.Tracking;
+using Qkf.Results.Campaigns;
 
 namespace Qkf.Distributed.Jobs;
 
@@ -9,6 +11,7 @@ internal static class JobKinds
     public static IJob Open(JobDefinition definition) => definition.Kind switch
     {
         TrackingJob.Kind => new TrackingJob(definition.Content),
+        Campaign.Kind => CampaignJob.Open(definition),
         _ => throw new RefusedException($"This silo cannot run jobs of the kind '{definition.Kind}'."),
     };
 }

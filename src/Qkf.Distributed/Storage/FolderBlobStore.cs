@@ -47,9 +47,9 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         {
             return Task.FromResult(File.Exists(path) ? Read(path) : null);
         }
-        catch (Exception fault) when (IsDiskFault(fault))
+        catch (Exception fault) when (StorageException.IsDiskFault(fault))
         {
-            throw Explain(fault);
+            throw StorageException.FromDisk(root, fault);
         }
     }
 
@@ -59,27 +59,22 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
             Directory.Delete(PathOf(job, shelf), recursive: true);
     });
 
-    private static byte[] Read(string path)
+    private byte[] Read(string path)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, bufferSize: 0);
         Span<byte> header = stackalloc byte[HeaderBytes];
         if (file.ReadAtLeast(header, HeaderBytes, throwOnEndOfStream: false) == HeaderBytes)
         {
             if (BinaryPrimitives.ReadInt32LittleEndian(header) > Versions.State)
-                throw new RefusedException($"{path} was written by a newer qkf. Use that version, or start afresh with --force.");
+                throw new RefusedException($"{path} was written by a newer qkf. Use that version, or delete {root} to start afresh.");
             var bytes = GC.AllocateUninitializedArray<byte>((int)(file.Length - HeaderBytes));
             file.ReadExactly(bytes);
             if (BinaryPrimitives.ReadUInt64LittleEndian(header[sizeof(int)..]) == XxHash3.HashToUInt64(bytes))
                 return bytes;
         }
 
-        throw new RefusedException($"{path} is damaged. Start afresh with --force.");
+        throw new RefusedException($"{path} is damaged. Delete {root} to start afresh.");
     }
-
-    // .NET reports a file that passes a size limit as an argument out of range.
-    private static bool IsDiskFault(Exception fault) => fault is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
-
-    private StorageException Explain(Exception fault) => new($"Cannot use {root}; is the disk full? {fault.Message}");
 
     private string PathOf(string job, Shelf shelf, string name = "") => Path.Combine(root, job, shelf == Shelf.Work ? "work" : "files", name);
 
@@ -91,9 +86,9 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
             {
                 access();
             }
-            catch (Exception fault) when (IsDiskFault(fault))
+            catch (Exception fault) when (StorageException.IsDiskFault(fault))
             {
-                throw Explain(fault);
+                throw StorageException.FromDisk(root, fault);
             }
         },
         CancellationToken.None,

@@ -47,7 +47,7 @@ internal sealed class JobStore(IBlobStore blobs, string job)
     }
 
     public RefusedException Damaged() => new(
-        $"The stored state of campaign {job} is incomplete. Start it afresh: with --force, or on a cluster after 'qkf delete {job}'.");
+        $"The stored state of campaign {job} is incomplete. To start afresh, remove .qkf from its results folder, or on a cluster use 'qkf delete {job}'.");
 
     private async Task<byte[]> RequireAsync(Shelf shelf, string name) => await blobs.ReadAsync(job, shelf, name) ?? throw Damaged();
 }

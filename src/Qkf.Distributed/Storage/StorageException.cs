@@ -19,6 +19,13 @@ internal sealed class StorageException(string message) : IOException(message)
         }
     }
 
+    public static bool IsDiskFault(Exception fault) => fault is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+
+    // .NET reports a file that passes a size limit as an argument out of range.
+    public static StorageException FromDisk(string folder, Exception fault) => new(
+        $"Cannot write to {folder}: {(fault is ArgumentOutOfRangeException ? "a file grew past the size that this system allows" : fault.Message.Split(" : ")[0].TrimEnd('.'))}. "
+        + "If the disk is full, make room there.");
+
     /// <summary>Goes by the error codes in the message, which is all of the cause that Orleans' Redis providers pass on.</summary>
     public static StorageException FromRedis(Exception fault) => new(fault.GetBaseException().Message switch
     {

@@ -1,0 +1,38 @@
+using System.CommandLine;
+using Qkf.Cli.Campaigns;
+using Qkf.Cli.Jobs;
+using Qkf.Cli.Shell;
+using Qkf.Distributed.Coordination;
+using Qkf.Results.Campaigns;
+
+namespace Qkf.Cli.Commands;
+
+internal sealed class FetchCommand : JobCommand
+{
+    private readonly OutputOptions output;
+    private readonly FormatOptions format;
+
+    public FetchCommand()
+        : base("fetch", "Wait for a campaign on a cluster, and copy its results here")
+    {
+        output = new(this);
+        format = new(this, withCsv: false);
+    }
+
+    protected override async Task RunAsync(JobClient job, ParseResult arguments, Terminal terminal, CancellationToken cancellation)
+    {
+        var status = await job.StatusAsync() ?? throw Unknown(job.Id);
+        using var folder = output.Open(arguments, status.Kind, job.Id, terminal, cancellation);
+        var result = JobDownload.Commit(folder, await JobDownload.FollowAsync(job, folder, terminal));
+        switch (status.Kind)
+        {
+            case Campaign.Kind:
+                CampaignPrinter.Print(result, format.Read(arguments), terminal);
+                break;
+            default:
+                terminal.EndProgress();
+                terminal.Out.WriteLine(result.Summary);
+                break;
+        }
+    }
+}

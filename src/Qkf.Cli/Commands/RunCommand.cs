@@ -1,0 +1,63 @@
+using System.CommandLine;
+using Qkf.Cli.Campaigns;
+using Qkf.Cli.Jobs;
+using Qkf.Cli.Shell;
+using Qkf.Distributed.Campaigns;
+using Qkf.Results.Campaigns;
+using Qkf.Scenarios;
+
+namespace Qkf.Cli.Commands;
+
+internal sealed class RunCommand : QkfCommand
+{
+    private readonly ScenarioOptions scenario;
+    private readonly FormatOptions format;
+    private readonly JobRunner runner;
+    private readonly Option<long> runs = NumberOption.Create("--runs", "N", "The number of runs", 1, Campaign.MaxRuns, (long?)1000);
+    private readonly Option<ulong> seed = NumberOption.Seed();
+
+    private readonly Option<long> keepRuns = NumberOption.Create(
+        "--keep-runs", "N", "Keep every step of the first N runs in traces.parquet [default: enough to plot, usually 100]", 0, Campaign.MaxRuns);
+
+    private readonly Option<string> sweep = new("--sweep")
+    {
+        Description = "Run a campaign for each value of a scenario key, with the same random numbers",
+        HelpName = "KEY=A,B,C",
+    };
+
+    public RunCommand()
+        : base("run", "Compare filters in a Monte Carlo campaign; the same command resumes an interrupted one")
+    {
+        foreach (var option in new Option[] { runs, seed, keepRuns, sweep })
+            Add(option);
+        scenario = new(this);
+        format = new(this, withCsv: false);
+        runner = new(this);
+    }
+
+    public override async Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
+    {
+        var swept = arguments.GetValue(sweep) is { } text ? Sweep.Parse(text) : null;
+        var campaign = new Campaign(
+            swept is null ? [new(null, scenario.Load(arguments))] : [.. swept.Values.Select(value => new Variant(value, LoadSwept(arguments, $"{swept.Key}={value}")))],
+            swept?.Key,
+            arguments.GetValue(runs),
+            arguments.GetValue(seed),
+            arguments.GetResult(keepRuns) is null ? null : arguments.GetValue(keepRuns));
+        if (await runner.RunAsync(arguments, scenario.Name(arguments), CampaignJob.Define(campaign), format.Read(arguments), terminal, cancellation) is { } result)
+            CampaignPrinter.Print(result, format.Read(arguments), terminal);
+    }
+
+    private Scenario LoadSwept(ParseResult arguments, string swept)
+    {
+        try
+        {
+            return scenario.Load(arguments, swept);
+        }
+        catch (InputException fault) when (fault.Message.StartsWith($"--set {swept}:", StringComparison.Ordinal))
+        {
+            // A swept value is applied as one more --set, which the user did not type.
+            throw new InputException($"--sweep{fault.Message["--set".Length..]}");
+        }
+    }
+}

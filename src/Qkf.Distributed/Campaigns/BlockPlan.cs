@@ -1,0 +1,52 @@
+using Qkf.Results.Campaigns;
+
+namespace Qkf.Distributed.Campaigns;
+
+/// <summary>
+/// Cuts a campaign into blocks of runs. Sums are rounded block by block, so the cut must depend on the campaign alone, never on a clock
+/// or a count of cores: it goes by a rough estimate of the work.
+/// </summary>
+internal sealed class BlockPlan
+{
+    // Small campaigns get enough blocks to share out. Large ones get blocks that dwarf the cost of handing one out, yet are cheap to lose.
+    private const int FewestBlocks = 64;
+    private const double ShortestBlockMicroseconds = 20_000;
+    private const double LongestBlockMicroseconds = 500_000;
+
+    private readonly long runs;
+    private readonly long[] runsInBlock;
+
+    public BlockPlan(Campaign campaign)
+    {
+        runs = campaign.Runs;
+        var target = Math.Clamp(runs * campaign.Variants.Sum(Microseconds) / FewestBlocks, ShortestBlockMicroseconds, LongestBlockMicroseconds);
+        var fewestRuns = 1 + (runs * campaign.Variants.Length / (int.MaxValue / 2));
+        runsInBlock = [.. campaign.Variants.Select(variant => Math.Max(fewestRuns, (long)(target / Microseconds(variant))))];
+        Count = runsInBlock.Sum(BlocksOf);
+    }
+
+    public int Count { get; }
+
+    public (int Variant, long First, long End) this[int block]
+    {
+        get
+        {
+            var variant = 0;
+            while (block >= BlocksOf(runsInBlock[variant]))
+                block -= BlocksOf(runsInBlock[variant++]);
+            return (variant, block * runsInBlock[variant], Math.Min(runs, (block + 1) * runsInBlock[variant]));
+        }
+    }
+
+    private static double Microseconds(Variant variant)
+    {
+        const double Activation = 30;
+        double states = variant.States, components = variant.Scenario.Components.Length;
+        return Activation + (variant.Steps * variant.Scenario.Filters.Sum(filter =>
+            0.25 + (states * states * states / 1000)
+            + (filter.Kind.IsQuadratic ? components * components * components * components / 100 : 0)
+            + (filter.Kind.IsEnsemble ? filter.EnsembleSize * states / 50 : 0)));
+    }
+
+    private int BlocksOf(long size) => (int)((runs + size - 1) / size);
+}

@@ -1,0 +1,116 @@
+using System.Buffers;
+using System.Globalization;
+using Qkf.Distributed.Jobs;
+using Qkf.Results.Campaigns;
+using Qkf.Results.Tables;
+
+namespace Qkf.Distributed.Campaigns;
+
+/// <summary>A Monte Carlo campaign as a job: a block starts a grain for each of its runs, and folds their steps in run order.</summary>
+internal sealed class CampaignJob(Campaign campaign, string id) : IJob
+{
+    private const string Source = "the campaign that was sent";
+
+    private readonly BlockPlan plan = new(campaign);
+
+    public Campaign Campaign => campaign;
+
+    public string Title => campaign.Scenario.Title ?? "untitled";
+
+    public string UnitName => "runs";
+
+    public long Units => campaign.Runs * campaign.Variants.Length;
+
+    public int Blocks => plan.Count;
+
+    /// <summary>A campaign travels as the metadata that its tables will carry.</summary>
+    public static JobDefinition Define(Campaign campaign) => new(Campaign.Kind, Bytes.Of(writer =>
+    {
+        foreach (var (key, value) in campaign.Metadata.ToPairs())
+        {
+            writer.Write(key);
+            writer.Write(value);
+        }
+    }));
+
+    public static CampaignJob Open(JobDefinition definition)
+    {
+        var pairs = new Dictionary<string, string>();
+        try
+        {
+            using var reader = Bytes.Reader(definition.Content);
+            while (reader.BaseStream.Position < definition.Content.Length)
+                pairs[reader.ReadString()] = reader.ReadString();
+        }
+        catch (Exception fault) when (fault is IOException or FormatException)
+        {
+            throw new RefusedException("What was sent does not describe a campaign.");
+        }
+
+        return new CampaignJob(Campaign.FromMetadata(TableMetadata.FromPairs(pairs, Source), Source), definition.ComputeId());
+    }
+
+    public async Task<byte[]> RunAsync(Block block)
+    {
+        var (index, first, end) = plan[block.Index];
+        var variant = campaign.Variants[index];
+        using var recorder = new RunRecorder(campaign, index);
+        for (var run = first; run < end; run++, block.UnitsDone++)
+        {
+            var grain = block.LocalGrain<IRunGrain>(run.ToString(CultureInfo.InvariantCulture));
+            for (var step = 0; step < variant.Steps;)
+            {
+                var slice = await grain.AdvanceAsync(id, index, run, step);
+                Fold(slice, run, variant, recorder);
+                step += slice.Steps;
+                if (step == variant.Steps)
+                    recorder.EndRun(run, slice.TruthFailed);
+                while (recorder.TakePart() is { } part)
+                    await block.SaveAsync(part);
+                await block.ShareAsync();
+            }
+        }
+
+        await block.SaveAsync(recorder.CutPart());
+        return Bytes.Of(recorder.Tally.Write);
+    }
+
+    public IJobTotals OpenTotals(byte[]? saved) => new Totals(campaign, plan, saved);
+
+    private static void Fold(RunSlice slice, long run, Variant variant, RunRecorder recorder)
+    {
+        var rows = slice.Steps * variant.Filters;
+        var traces = slice.Traces is [] ? [] : slice.Traces.AsSpan(0, rows * TraceCells.Width(variant.Scenario));
+        recorder.AddSteps(run, slice.Records.AsSpan(0, rows * variant.RecordWidth), traces);
+        ArrayPool<double>.Shared.Return(slice.Records);
+        ArrayPool<double>.Shared.Return(slice.Traces);
+    }
+
+    private sealed class Totals : IJobTotals
+    {
+        private readonly Campaign campaign;
+        private readonly BlockPlan plan;
+        private readonly List<Tally> tallies;
+
+        public Totals(Campaign campaign, BlockPlan plan, byte[]? saved)
+        {
+            (this.campaign, this.plan) = (campaign, plan);
+            tallies = [.. campaign.Variants.Select(variant => new Tally(variant))];
+            if (saved is null)
+                return;
+            using var reader = Bytes.Reader(saved);
+            tallies.ForEach(tally => tally.Merge(reader));
+        }
+
+        public void Merge(int block, byte[] result)
+        {
+            using var reader = Bytes.Reader(result);
+            tallies[plan[block].Variant].Merge(reader);
+        }
+
+        public byte[] Save() => Bytes.Of(writer => tallies.ForEach(tally => tally.Write(writer)));
+
+        public string WriteTables(IEnumerable<byte[]> parts, Func<string, Stream> createFile) =>
+            new CampaignTables(campaign).Write(tallies, parts, createFile);
+    }
+}

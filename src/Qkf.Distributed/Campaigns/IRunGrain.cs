@@ -1,0 +1,30 @@
+namespace Qkf.Distributed.Campaigns;
+
+/// <summary>One Monte Carlo seed: its random streams, its truth and the state of every filter.</summary>
+[Alias("Run")]
+internal interface IRunGrain : IGrainWithStringKey
+{
+    /// <summary>Takes the steps that fit in one slice of time and memory. The grain deactivates after its last.</summary>
+    /// <param name="job">The campaign's id.</param>
+    /// <param name="variant">Which of its swept values.</param>
+    /// <param name="number">The run's number.</param>
+    /// <param name="step">How many steps the caller has had.</param>
+    [Alias("Advance"), ResponseTimeout("01:00:00")]
+    ValueTask<RunSlice> AdvanceAsync(string job, int variant, long number, int step);
+
+    /// <summary>How the run stands between two slices, or null if it has not begun.</summary>
+    [Alias("Inspect")]
+    ValueTask<RunSnapshot?> InspectAsync();
+}
+
+/// <summary>Some steps of a run. The arrays come from the shared pool, and whoever has read them gives them back.</summary>
+/// <param name="Steps">How many steps the arrays begin with.</param>
+/// <param name="Records">For each step and filter, a <see cref="Results.Campaigns.StepCells"/>.</param>
+/// <param name="Traces">Likewise <see cref="Results.Campaigns.TraceCells"/>, or empty where the run is not kept.</param>
+/// <param name="TruthFailed">Whether the simulation has stopped being finite.</param>
+[GenerateSerializer, Immutable, Alias("RunSlice")]
+internal sealed record RunSlice(int Steps, double[] Records, double[] Traces, bool TruthFailed);
+
+/// <summary>The truth, and each filter's estimate of it.</summary>
+[GenerateSerializer, Immutable, Alias("RunSnapshot")]
+internal sealed record RunSnapshot(int Step, double[] Truth, double[][] Means);
