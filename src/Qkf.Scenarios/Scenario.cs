@@ -42,6 +42,9 @@ internal sealed record Scenario
 
     public required string TimeColumn { get; init; }
 
+    /// <summary>The decimal mark of logs, if the scenario does not leave it to be found from their numbers.</summary>
+    public required char? DecimalMark { get; init; }
+
     public required ImmutableArray<ScenarioSensor> Sensors { get; init; }
 
     /// <summary>The components of all sensors end to end. A name that sensors share has the sensor's name in front.</summary>

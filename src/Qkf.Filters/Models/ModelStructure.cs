@@ -15,4 +15,7 @@ internal sealed record ModelStructure(Pattern Jacobian)
     public bool HasFixedJacobian { get; init; }
 
     public bool ReadsTime { get; init; } = true;
+
+    /// <summary>The inputs that it is known to read.</summary>
+    public ValueArray<int> Inputs { get; init; }
 }

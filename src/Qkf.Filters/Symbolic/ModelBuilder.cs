@@ -34,6 +34,7 @@ internal sealed class ModelBuilder(int stateSize)
             IsAutonomous = inputCount == 0 && !loads.Contains(Time),
             HasFixedJacobian = jacobianLoads.TrueForAll(load => load == Dt),
             ReadsTime = loads.Contains(Time),
+            Inputs = new(loads.Where(load => load.Source.Argument == Inputs).Select(load => load.Source.Cell).ToArray()),
         };
         return new CompiledModel(stateSize, inputCount, new Tape(outputs), new Tape([.. outputs, .. jacobian]), structure)
         {

@@ -98,9 +98,9 @@ internal sealed class ResultFolder : IDisposable
             RandomAccess.FlushToDisk(written);
         }
 
-        if (ReadMarker()?.Work != work)
+        if (ReadMarker() is var earlier && earlier?.Work != work)
         {
-            foreach (var name in ResultFiles)
+            foreach (var name in ResultFiles.Union((earlier?.Files ?? []).Where(IsTable)))
                 File.Delete(Within(name));
         }
 
@@ -124,6 +124,8 @@ internal sealed class ResultFolder : IDisposable
         foreach (var folder in created.Prepend(Within(Hidden, "state")).Prepend(StateFolder))
             Tidy(() => Directory.Delete(folder));
     }
+
+    private static bool IsTable(string name) => name == System.IO.Path.GetFileName(name) && name.EndsWith(".parquet", StringComparison.Ordinal);
 
     private static void Remove(string folder)
     {

@@ -1,6 +1,6 @@
 using Parquet.Schema;
 using Qkf.Scenarios;
-using Qkf.Scenarios.Logs;
+using Qkf.Scenarios.Logs.Sheets;
 using Qkf.Scenarios.Text;
 
 namespace Qkf.Results.Tables;

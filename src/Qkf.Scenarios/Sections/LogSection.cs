@@ -9,7 +9,8 @@ internal sealed class LogSection
 {
     public LogSection(Setting? table, StateSection state, Scope constants, Setting document)
     {
-        var section = table?.Section("inputs", "time");
+        var section = table?.Section("inputs", "time", "decimal");
+        DecimalMark = section?["decimal"]?.Choice(["point", "comma"]) is { } mark ? (mark == "point" ? '.' : ',') : null;
         var time = section?["time"];
         TimeColumn = time is null ? "time" : Names.Caption(time, Limits.NameLength).Trim();
         if (TimeColumn.Length == 0)
@@ -32,6 +33,8 @@ internal sealed class LogSection
     }
 
     public string TimeColumn { get; }
+
+    public char? DecimalMark { get; }
 
     public ImmutableArray<string> Inputs { get; }
 

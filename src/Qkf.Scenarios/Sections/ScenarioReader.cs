@@ -49,6 +49,7 @@ internal static class ScenarioReader
             Dynamics = dynamics,
             Inputs = log.Inputs,
             TimeColumn = log.TimeColumn,
+            DecimalMark = log.DecimalMark,
             Sensors = [.. labelled],
             Components = [.. labelled.SelectMany(sensor => sensor.Components).Zip(sensors.ComponentNames, (component, name) => component with { Name = name })],
             Filters = filters,

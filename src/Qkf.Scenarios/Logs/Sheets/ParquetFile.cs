@@ -5,7 +5,7 @@ using Parquet;
 using Parquet.Data;
 using Parquet.Schema;
 
-namespace Qkf.Scenarios.Logs;
+namespace Qkf.Scenarios.Logs.Sheets;
 
 /// <summary>Reads a Parquet file a column of a row group at a time, whatever types its writer chose. Damage is reported as bad input.</summary>
 internal sealed class ParquetFile

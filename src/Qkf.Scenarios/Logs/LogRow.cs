@@ -1,0 +1,25 @@
+namespace Qkf.Scenarios.Logs;
+
+/// <summary>A row of a log, laid out for its scenario. NaN marks whatever the row does not give.</summary>
+internal sealed class LogRow(Scenario scenario)
+{
+    /// <summary>Its line in a CSV file, or its row in a Parquet file, counted from 1.</summary>
+    public long Line { get; set; }
+
+    public double Time { get; set; }
+
+    /// <summary>A bit for each sensor that measured something here. With none, the row only predicts.</summary>
+    public ulong Sensors { get; set; }
+
+    /// <summary>In the order of <see cref="Scenario.Components"/>.</summary>
+    public double[] Values { get; } = new double[scenario.Components.Length];
+
+    public double[] Inputs { get; } = new double[scenario.Inputs.Length];
+
+    /// <summary>A value for each state.</summary>
+    public double[] Truth { get; } = new double[scenario.States.Length];
+
+    public bool Has(int sensor) => ((Sensors >> sensor) & 1) != 0;
+
+    public Span<double> ValuesOf(ScenarioSensor sensor) => Values.AsSpan(sensor.Offset, sensor.Components.Length);
+}
