@@ -11,7 +11,7 @@ internal static class Override
 
     public static void Apply(TableNode document, string assignment)
     {
-        var origin = new Origin($"--set {(assignment.Length <= 80 ? assignment : assignment[..77] + "...")}");
+        var origin = new Origin($"--set {Setting.Shorten(assignment)}");
         if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var key, { Length: > 0 } text])
             throw origin.Error("Write KEY=VALUE, such as simulation.steps=60.");
 
@@ -19,6 +19,7 @@ internal static class Override
         if (path.Contains("") || path.Length > Limits.TomlDepth)
             throw origin.Error("The key must be a dotted path, such as simulation.steps or state.mean[0].");
 
+        RefuseMisspelling(document, path, origin);
         var parent = path[..^1].Aggregate<string, Node>(document, (node, part) => Enter(node, part, origin));
         var value = ReadValue(text, origin);
         if (parent is not TableNode table)
@@ -28,16 +29,22 @@ internal static class Override
             return;
         }
 
-        // Nothing else would notice a misspelt constant, which would be defined and never read.
-        if (path is ["constants", var constant] && !table.Entries.ContainsKey(constant))
-            throw origin.Error($"The scenario has no constant named {Setting.Quote(constant)}.{Setting.Hint(constant, table.Entries.Keys)}");
-
         table.Entries[path[^1]] = value;
         if (path is ["state", _] or ["sensors", _, "noise" or "true_noise", ..] && Spreads.Contains(path[^1]))
         {
             foreach (var rival in Spreads.Where(spread => spread != path[^1]))
                 table.Entries.Remove(rival);
         }
+    }
+
+    /// <summary>A misspelt constant would be defined and never read, and a misspelt sensor would start a new one.</summary>
+    private static void RefuseMisspelling(TableNode document, string[] path, Origin origin)
+    {
+        if (path is not (["constants", _] or ["sensors", _, not "measure", ..]))
+            return;
+        string[] known = [.. (document.Entries.GetValueOrDefault(path[0]) as TableNode)?.Entries.Keys.AsEnumerable() ?? []];
+        if (!known.Contains(path[1]))
+            throw origin.Error($"There is no {Setting.Quote(path[1])} among the scenario's {path[0]}.{Setting.Hint(path[1], known)}");
     }
 
     private static Node Enter(Node node, string part, Origin origin)

@@ -16,6 +16,7 @@ internal static class CommandList
         // Many targets.
 
         // Scenarios and reports.
+        new NewCommand(),
 
         // Clusters.
         new SiloCommand(),

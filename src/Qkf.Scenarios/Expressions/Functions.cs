@@ -24,7 +24,7 @@ internal static class Functions
         ["sinh"] = Unary(Operation.Sinh),
         ["cosh"] = Unary(Operation.Cosh),
         ["tanh"] = Unary(Operation.Tanh),
-        ["asinh"] = Unary(x => Log(x + Symbol.Sqrt((x * x) + 1))),
+        ["asinh"] = Unary(Asinh),
         ["acosh"] = Unary(x => Log(x + Symbol.Sqrt((x * x) - 1))),
         ["atanh"] = Unary(x => Log((1 + x) / (1 - x)) / 2),
         ["abs"] = Unary(Operation.Abs),
@@ -49,6 +49,13 @@ internal static class Functions
     }
 
     private static Symbol Log(Symbol x) => Symbol.Apply(Operation.Log, x);
+
+    // Taken on the positive side, where the sum cannot cancel. The side is never zero, which would lose the slope at x = 0.
+    private static Symbol Asinh(Symbol x)
+    {
+        var side = Symbol.Apply(Operation.Sign, Symbol.Apply(Operation.Sign, x) + 0.5);
+        return side * Log((side * x) + Symbol.Sqrt((x * x) + 1));
+    }
 
     private static Symbol Floor(Symbol x) => Symbol.Apply(Operation.Floor, x);
 

@@ -10,7 +10,11 @@ namespace Qkf.Scenarios.Sections;
 internal sealed class StateSection
 {
     // The fixed columns of the tables in which a state has a column under its bare name.
-    private static readonly string[] FixedColumns = ["sweep", "time", "filter", "track", "run", "scan", "step", "row", "sensor", "nis", "nees", "status", "dof", "timestamp"];
+    private static readonly string[] FixedColumns =
+    [
+        "sweep", "time", "filter", "track", "run", "scan", "step", "row", "sensor",
+        "nis", "nees", "status", "dof", "timestamp", "target", "existence",
+    ];
 
     public StateSection(Setting table, Scope constants)
     {

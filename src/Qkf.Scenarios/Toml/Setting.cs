@@ -24,6 +24,8 @@ internal sealed class Setting(Node node, Scope constants, string path = "", stri
     /// <summary>A value as a message quotes it.</summary>
     public static string Quote(string text) => Shorten(TomlText.Value(new ScalarNode(default, text)));
 
+    public static string Shorten(string text, int longest = LongestQuotation) => text.Length <= longest ? text : $"{text[..(longest - 3)]}...";
+
     /// <summary>The end of a message about an unknown name: the nearest known one, or else all of them.</summary>
     public static string Hint(string name, IReadOnlyCollection<string> known) =>
         Suggestion.Nearest(name, known) is { } nearest ? $" Did you mean {Quote(nearest)}?"
@@ -128,8 +130,6 @@ internal sealed class Setting(Node node, Scope constants, string path = "", stri
 
     public Setting? Child(string name) =>
         Table().Entries.TryGetValue(name, out var child) ? new(child, constants, $"{path}.{TomlText.Key(name)}".TrimStart('.'), name) : null;
-
-    private static string Shorten(string text) => text.Length <= LongestQuotation ? text : $"{text[..(LongestQuotation - 3)]}...";
 
     private TableNode Table() => node as TableNode ?? throw Expected("a table");
 

@@ -7,14 +7,13 @@ namespace Qkf.Scenarios.Toml;
 /// <summary>Turns Tomlyn's syntax tree into nodes, keeping the line of each.</summary>
 internal sealed class TomlReader(Func<int, Origin> originOfLine)
 {
+    private const int LongestComplaint = 200;
+
     private static readonly TomlSerializerOptions Options = new() { MaxDepth = Limits.TomlDepth };
 
     public TableNode Read(string text)
     {
-        var document = SyntaxParser.Parse(text, Options);
-        if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error)
-            throw OriginOf(error.Span).Error($"This is not valid TOML: {error.Message.TrimEnd('.')}.");
-
+        var document = Parse(text);
         var root = new TableNode(originOfLine(1) with { Line = null });
         Fill(root, document.KeyValues);
         foreach (var header in document.Tables)
@@ -41,6 +40,26 @@ internal sealed class TomlReader(Func<int, Origin> originOfLine)
     };
 
     private static string NameOf(BareKeyOrStringValueSyntax? key) => key is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)key!).Value!;
+
+    private DocumentSyntax Parse(string text)
+    {
+        DocumentSyntax document;
+        try
+        {
+            document = SyntaxParser.Parse(text, Options);
+        }
+        catch (TomlException)
+        {
+            throw originOfLine(TomlSlips.DeepestLine(text)).Error($"Lists and tables are nested more than {Limits.TomlDepth} levels deep.");
+        }
+
+        // One slip causes more further down, and they are not reported in order.
+        var errors = document.Diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error);
+        if (errors.MinBy(message => message.Span.Start.Line) is not { } first)
+            return document;
+        var cure = TomlSlips.Cure(text.Split('\n').ElementAtOrDefault(first.Span.Start.Line) ?? "");
+        throw OriginOf(first.Span).Error($"This is not valid TOML: {Setting.Shorten(first.Message, LongestComplaint).TrimEnd('.')}.{cure}");
+    }
 
     private Origin OriginOf(SourceSpan span) => originOfLine(span.Start.Line + 1);
 
