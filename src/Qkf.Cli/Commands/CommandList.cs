@@ -14,6 +14,7 @@ internal static class CommandList
         // Recorded logs.
 
         // Many targets.
+        new TrackCommand(),
 
         // Scenarios and reports.
         new NewCommand(),

@@ -2,7 +2,9 @@ using System.CommandLine;
 using Qkf.Cli.Campaigns;
 using Qkf.Cli.Jobs;
 using Qkf.Cli.Shell;
+using Qkf.Cli.Tracking;
 using Qkf.Distributed.Coordination;
+using Qkf.Distributed.Tracking;
 using Qkf.Results.Campaigns;
 
 namespace Qkf.Cli.Commands;
@@ -28,6 +30,9 @@ internal sealed class FetchCommand : JobCommand
         {
             case Campaign.Kind:
                 CampaignPrinter.Print(result, format.Read(arguments), terminal);
+                break;
+            case TrackingJob.Kind:
+                TrackingPrinter.Print(result, format.Read(arguments), terminal, cancellation);
                 break;
             default:
                 terminal.EndProgress();

@@ -49,7 +49,7 @@ internal sealed class SceneRun : IDisposable
             work += scenes.Sum(scene => WorkOfScan + scene.Tracks.Length);
             if (work >= CheckpointWork && next is not null)
             {
-                await block.SaveAsync(rows.TakePart(), Checkpoint());
+                await block.SaveAsync(rows.TakePart(), Bytes.Of(WriteCheckpoint));
                 work = 0;
             }
         }
@@ -74,19 +74,16 @@ internal sealed class SceneRun : IDisposable
         await block.ShareAsync();
     }
 
-    private byte[] Checkpoint()
+    private void WriteCheckpoint(BinaryWriter writer)
     {
-        using var bytes = new MemoryStream();
-        using var writer = new BinaryWriter(bytes);
         recorder.Write(writer);
         foreach (var scene in scenes)
             scene.Write(writer);
-        return bytes.ToArray();
     }
 
     private void Restore(byte[] checkpoint)
     {
-        using var reader = new BinaryReader(new MemoryStream(checkpoint));
+        using var reader = Bytes.Reader(checkpoint);
         recorder.Restore(reader);
         scenes = Array.ConvertAll(scenes, _ => Scene.Read(reader));
     }

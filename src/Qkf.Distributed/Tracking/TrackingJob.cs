@@ -20,7 +20,7 @@ internal sealed class TrackingJob : IJob
     /// <summary>Reads what <see cref="Define"/> wrote.</summary>
     public TrackingJob(byte[] content)
     {
-        using var reader = new BinaryReader(new MemoryStream(content));
+        using var reader = Bytes.Reader(content);
         try
         {
             Tracking = TrackingSection.Read(Scenario.Parse(reader.ReadString()));
@@ -53,21 +53,22 @@ internal sealed class TrackingJob : IJob
 
     public bool HasTruth => recording is null || recording[0].Truth is not null;
 
-    /// <param name="scenario">A scenario with a [tracking] table.</param>
-    /// <param name="seed">The seed of the simulation and of ensembles.</param>
-    /// <param name="runs">The number of scenes, which is one for a recording.</param>
-    /// <param name="recording">The frames to track, or null to simulate them.</param>
-    public static JobDefinition Define(Scenario scenario, ulong seed, int runs, IReadOnlyList<Frame>? recording = null)
+    /// <summary>Tracks <paramref name="recording"/>, or without one so many simulated runs. The seed also serves ensembles.</summary>
+    public static JobDefinition Define(TrackingScenario tracking, ulong seed, int runs, Frame[]? recording = null)
     {
-        using var content = new MemoryStream();
-        using var writer = new BinaryWriter(content);
-        writer.Write(scenario.Resolved);
-        writer.Write(seed);
-        writer.Write(runs);
-        writer.Write(recording is not null);
-        if (recording is not null)
-            Recording.Write(recording, writer);
-        return new JobDefinition(Kind, content.ToArray());
+        if (recording is null)
+            tracking.Scenario.RequireSimulation();
+        if (recording is null || recording[0].Truth is not null)
+            tracking.RequireMetric();
+        return new(Kind, Bytes.Of(writer =>
+        {
+            writer.Write(tracking.Scenario.Resolved);
+            writer.Write(seed);
+            writer.Write(runs);
+            writer.Write(recording is not null);
+            if (recording is not null)
+                Recording.Write(recording, writer);
+        }));
     }
 
     public IEnumerable<Frame> Frames(int run) => recording ?? SceneSimulator.Frames(Tracking, seed, (ulong)run);
@@ -85,17 +86,17 @@ internal sealed class TrackingJob : IJob
         }
     }
 
-    public IJobTotals OpenTotals(byte[]? saved) => new Totals(this, new TrackingSummary(Tracking, saved));
+    public IJobTotals OpenTotals(byte[]? saved) => new Totals(this, new Standings(Tracking, saved));
 
-    private sealed class Totals(TrackingJob job, TrackingSummary summary) : IJobTotals
+    private sealed class Totals(TrackingJob job, Standings standings) : IJobTotals
     {
-        public void Merge(int block, byte[] result) => summary.Add(result);
+        public void Merge(int block, byte[] result) => standings.Add(result);
 
-        public byte[] Save() => summary.Save();
+        public byte[] Save() => standings.Save();
 
         public string WriteTables(IEnumerable<byte[]> parts, Func<string, Stream> createFile)
         {
-            var json = summary.ToJson();
+            var json = standings.Summarize().ToJson();
             var metadata = new TableMetadata(Kind, job.Tracking.Scenario.Resolved, job.seed).With("summary", json);
             new TrackingTables(job.Tracking, job.HasTruth).Write(parts, createFile, metadata);
             return json;

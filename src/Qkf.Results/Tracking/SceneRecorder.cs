@@ -35,7 +35,7 @@ internal sealed class SceneRecorder(TrackingScenario tracking, int run, bool has
             KeepFrame(frame);
     }
 
-    /// <summary>Adds the rows for the whole run, and returns what <see cref="TrackingSummary.Add"/> needs of it.</summary>
+    /// <summary>Adds the rows for the whole run, and returns what <see cref="Standings.Add"/> needs of it.</summary>
     public byte[] Finish()
     {
         foreach (var (filter, tally) in filters.Zip(tallies))

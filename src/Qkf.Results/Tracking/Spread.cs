@@ -6,15 +6,12 @@ namespace Qkf.Results.Tracking;
 internal readonly record struct Spread(long Count, double Mean, double Squares)
 {
     /// <summary>Student's 95% confidence interval of the mean. One run gives none.</summary>
-    public (double Lower, double Upper)? Interval
+    public double[]? Interval()
     {
-        get
-        {
-            if (Count < 2 || !double.IsFinite(Mean))
-                return null;
-            var half = StudentT.InvCDF(0, 1, Count - 1, 0.975) * Math.Sqrt(Squares / (Count - 1) / Count);
-            return (Mean - half, Mean + half);
-        }
+        if (Count < 2 || !double.IsFinite(Squares))
+            return null;
+        var half = StudentT.InvCDF(0, 1, Count - 1, 0.975) * Math.Sqrt(Squares / (Count - 1) / Count);
+        return [Mean - half, Mean + half];
     }
 
     public Spread With(double value)

@@ -1,88 +1,79 @@
-using System.Runtime.InteropServices;
-using System.Text.Json.Nodes;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 using Qkf.Results.Tables;
-using Qkf.Scenarios;
-using Qkf.Scenarios.Tracking;
 
 namespace Qkf.Results.Tracking;
 
-/// <summary>Each filter's figures over the runs so far. Filters see the same detections, so their differences are taken run by run.</summary>
-internal sealed class TrackingSummary
+/// <summary>What <c>--json</c> prints. Users' scripts read these names, in snake case, so they may be added to but never changed.</summary>
+internal sealed record TrackingSummary
 {
-    private readonly TrackingScenario tracking;
-    private readonly int?[] baselines;
-    private readonly Standing[] standings;
+    public string? Title { get; init; }
 
-    public TrackingSummary(TrackingScenario tracking, byte[]? saved = null)
-    {
-        this.tracking = tracking;
-        baselines = [.. Filters.Select(BaselineOf)];
-        standings = saved is null ? new Standing[Filters.Count] : MemoryMarshal.Cast<byte, Standing>(saved).ToArray();
-    }
+    public required long Runs { get; init; }
 
-    private IReadOnlyList<ScenarioFilter> Filters => tracking.Scenario.Filters;
+    /// <summary>In each run.</summary>
+    public required long Scans { get; init; }
 
-    /// <summary>Adds what <see cref="SceneRecorder.Finish"/> gave for the next run.</summary>
-    public void Add(byte[] run)
-    {
-        var tallies = MemoryMarshal.Cast<byte, Tally>(run);
-        for (var i = 0; i < standings.Length; i++)
-        {
-            var (total, gospa, difference) = standings[i];
-            var own = tallies[i].MeanGospa;
-            standings[i] = new(total + tallies[i], gospa.With(own), difference.With(own - tallies[baselines[i] ?? i].MeanGospa));
-        }
-    }
+    /// <summary>GOSPA's c. It is null without truth, as is every figure that needs truth.</summary>
+    public double? Cutoff { get; init; }
 
-    public byte[] Save() => MemoryMarshal.AsBytes(standings.AsSpan()).ToArray();
+    /// <summary>GOSPA's p.</summary>
+    public double? Order { get; init; }
 
-    public string ToJson()
-    {
-        var (total, gospa, _) = standings[0];
-        var metric = double.IsNaN(total.Gospa) ? null : tracking.RequireMetric();
-        return SummaryJson.Text(new JsonObject
-        {
-            ["runs"] = gospa.Count,
-            ["scans"] = (long)total.Scans / gospa.Count,
-            ["cutoff"] = metric?.Cutoff,
-            ["order"] = metric?.Order,
-            ["unit"] = tracking.PositionStates.Select(state => state.Unit).Distinct().ToArray() is [var unit] ? unit : null,
-            ["filters"] = SummaryJson.Object(Filters.Select((filter, i) => (filter.Name, (JsonNode?)Describe(i)))),
-        });
-    }
+    /// <summary>The unit of position.</summary>
+    public string? Unit { get; init; }
 
-    private static JsonArray? Interval(Spread spread) => spread.Interval is var (lower, upper) ? [lower, upper] : null;
+    public required OrderedDictionary<string, TrackingScores> Filters { get; init; }
 
-    // A quadratic filter is measured against its linear twin, and any other against the first, unless that is the same pair again.
-    private int? BaselineOf(ScenarioFilter filter, int index) =>
-        filter.Baseline is { } twin ? Filters.Index().First(other => other.Item.Name == twin).Index
-        : index > 0 && Filters[0].Baseline != filter.Name ? 0
-        : null;
+    public static TrackingSummary Parse(string json) =>
+        JsonSerializer.Deserialize(json, TrackingJson.Default.TrackingSummary) ?? throw new JsonException("It holds no summary.");
 
-    private JsonObject Describe(int filter)
-    {
-        var (total, gospa, difference) = standings[filter];
-        var baseline = baselines[filter];
-        return new()
-        {
-            ["kind"] = Filters[filter].Kind.Name,
-            ["gospa"] = SummaryJson.Number(gospa.Mean),
-            ["gospa_ci"] = Interval(gospa),
-            ["localisation"] = SummaryJson.Number(total.Mean(total.Localisation)),
-            ["missed"] = SummaryJson.Number(total.Mean(total.Missed)),
-            ["false"] = SummaryJson.Number(total.Mean(total.False)),
-            ["missed_targets"] = SummaryJson.Number(total.Mean(total.MissedTargets)),
-            ["false_tracks"] = SummaryJson.Number(total.Mean(total.FalseTracks)),
-            ["switches"] = SummaryJson.Number(total.Switches / gospa.Count),
-            ["rmse"] = new JsonObject { ["position"] = SummaryJson.Number(total.Rmse) },
-            ["tracks"] = total.Mean(total.Tracks),
-            ["targets"] = SummaryJson.Number(total.Mean(total.Targets)),
-            ["baseline"] = baseline is null ? null : Filters[baseline.Value].Name,
-            ["gain"] = baseline is null ? null : SummaryJson.Number(1 - gospa.Mean / standings[baseline.Value].Gospa.Mean),
-            ["difference"] = baseline is null ? null : SummaryJson.Number(difference.Mean),
-            ["difference_ci"] = baseline is null ? null : Interval(difference),
-        };
-    }
-
-    private readonly record struct Standing(Tally Total, Spread Gospa, Spread Difference);
+    public string ToJson() => SummaryJson.Text(JsonSerializer.SerializeToNode(this, TrackingJson.Default.TrackingSummary)!);
 }
+
+/// <summary>One filter's figures. Unless said otherwise, each is a mean over all scans of all runs.</summary>
+internal sealed record TrackingScores
+{
+    public required string Kind { get; init; }
+
+    public double? Gospa { get; init; }
+
+    /// <summary>The 95% confidence interval of <see cref="Gospa"/>. One run gives none.</summary>
+    public double[]? GospaCi { get; init; }
+
+    public double? Localisation { get; init; }
+
+    public double? Missed { get; init; }
+
+    public double? False { get; init; }
+
+    public double? MissedTargets { get; init; }
+
+    public double? FalseTracks { get; init; }
+
+    /// <summary>The mean number in a whole run.</summary>
+    public double? Switches { get; init; }
+
+    /// <summary>Of <c>position</c>, over the targets that have a track.</summary>
+    public required Dictionary<string, double?> Rmse { get; init; }
+
+    /// <summary>Confirmed tracks.</summary>
+    public required double Tracks { get; init; }
+
+    public double? Targets { get; init; }
+
+    /// <summary>The filter that the figures below compare this one with.</summary>
+    public string? Baseline { get; init; }
+
+    /// <summary>The share of the baseline's GOSPA that this filter saves.</summary>
+    public double? Gain { get; init; }
+
+    /// <summary>This filter's GOSPA less the baseline's.</summary>
+    public double? Difference { get; init; }
+
+    public double[]? DifferenceCi { get; init; }
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
+[JsonSerializable(typeof(TrackingSummary))]
+internal sealed partial class TrackingJson : JsonSerializerContext;

@@ -18,7 +18,10 @@ internal sealed class TrackingTables(TrackingScenario tracking, bool hasTruth)
 {
     public const string Kind = "tracking";
 
-    public IEnumerable<TrackingTable> All => Enum.GetValues<TrackingTable>().Where(table => hasTruth || table != TrackingTable.Truth);
+    /// <summary>The columns of the tracks before their states.</summary>
+    public static Column[] TrackKeys => [Column.Number("time"), Column.Text("filter"), Column.Integer("track")];
+
+    private IEnumerable<TrackingTable> All => Enum.GetValues<TrackingTable>().Where(table => hasTruth || table != TrackingTable.Truth);
 
     /// <summary>The last two are not named plainly, since users' own files are.</summary>
     public static string FileOf(TrackingTable table) => table switch
@@ -41,8 +44,7 @@ internal sealed class TrackingTables(TrackingScenario tracking, bool hasTruth)
             TrackingTable.Metrics =>
                 [Column.Integer("run"), Column.Integer("scan"), time, filter, Column.Integer("detections"), Column.Integer("tracks"), .. scores],
             TrackingTable.Scenes => [Column.Integer("run"), filter, Column.Number("tracks"), .. scores, Column.Number("rmse")],
-            TrackingTable.Tracks =>
-                [time, filter, Column.Integer("track"), .. Numbers([.. states, .. states.Select(state => $"var_{state}"), "existence"])],
+            TrackingTable.Tracks => [.. TrackKeys, .. Numbers([.. states, .. states.Select(state => $"var_{state}"), "existence"])],
 
             // These two are laid out as the files that `qkf track` reads.
             TrackingTable.Detections =>

@@ -1,12 +1,29 @@
 using System.Runtime.InteropServices;
+using Qkf.Scenarios.Logs;
 using Qkf.Tracking;
 using Qkf.Tracking.Metrics;
 
 namespace Qkf.Scenarios.Tracking;
 
-/// <summary>The frames of a user's files as bytes, which is how they reach a silo.</summary>
+/// <summary>The frames of a user's files, and the bytes as which they reach a silo.</summary>
 internal static class Recording
 {
+    /// <summary>The most rows in a file of detections or of truth. Both are held in memory, and sent to a silo whole.</summary>
+    public const int MostRows = 4_000_000;
+
+    public static Frame[] Load(
+        TrackingScenario tracking, string detectionsPath, string? truthPath, Action<string> warn, CancellationToken cancellation = default)
+    {
+        using var log = MeasurementLog.Open(detectionsPath, tracking.Scenario, cancellation);
+        var detections = new DetectionFile(log, tracking, cancellation);
+        var truth = truthPath is null
+            ? null
+            : new TruthFile(truthPath, tracking, [.. detections.Scans.Select(scan => scan.Time)], log.Origin, cancellation);
+        foreach (var warning in log.Warnings.Concat(detections.Warnings).Concat(truth?.Warnings ?? []))
+            warn(warning);
+        return [.. detections.Scans.Select((scan, i) => new Frame(scan, truth?.Targets[i]))];
+    }
+
     public static void Write(IReadOnlyList<Frame> frames, BinaryWriter writer)
     {
         writer.Write(frames.Count);
@@ -40,7 +57,10 @@ internal static class Recording
             };
             if (i > 0 && scan.Time <= frames[i - 1].Scan.Time)
                 throw new InvalidDataException("The scans are not in time order.");
-            frames[i] = new Frame(scan, hasTruth ? Many(() => new Target(reader.ReadString(), Numbers(tracking.Position.Length))) : null);
+            var truth = hasTruth ? Many(() => new Target(reader.ReadString(), Numbers(tracking.Position.Length))) : null;
+            if (truth is not null && !truth.All(target => target.Position.All(double.IsFinite)))
+                throw new InvalidDataException("A true position is not finite.");
+            frames[i] = new Frame(scan, truth);
         }
 
         return frames;
@@ -55,7 +75,7 @@ internal static class Recording
         {
             var numbers = new double[count];
             reader.ReadExactly(MemoryMarshal.AsBytes(numbers.AsSpan()));
-            return Array.TrueForAll(numbers, double.IsFinite) ? numbers : throw new InvalidDataException("A number is not finite.");
+            return numbers;
         }
     }
 }

@@ -1,0 +1,150 @@
+using Qkf.Filters.Algebra;
+using Qkf.Scenarios.Logs;
+using Qkf.Scenarios.Logs.Sheets;
+using Qkf.Tracking.Metrics;
+
+namespace Qkf.Scenarios.Tracking;
+
+/// <summary>The true targets at each scan, from a table with a time, a target's name and its position in each row.</summary>
+/// <remarks>
+/// A file with rows at the time of every scan is taken as it is, so a target may leave and return. In any other, each target lasts
+/// from its first row to its last, and is interpolated between them.
+/// </remarks>
+internal sealed class TruthFile
+{
+    public const string TargetColumn = "target";
+
+    // Times this close, as a share of the shortest interval between scans, are one time that was rounded in two ways.
+    private const double SameTime = 1e-3;
+
+    private readonly TrackingScenario tracking;
+    private readonly string name;
+    private readonly double[] scanTimes;
+    private readonly double tolerance;
+    private readonly OrderedDictionary<string, List<Fix>> paths = [];
+    private readonly bool[] isListed;
+    private readonly List<string> warnings = [];
+    private (double First, double Last) span = (double.PositiveInfinity, double.NegativeInfinity);
+
+    /// <param name="path">A CSV or Parquet file.</param>
+    /// <param name="tracking">Names its columns.</param>
+    /// <param name="scanTimes">The times of the scans, in ascending order.</param>
+    /// <param name="origin">The date from which those times count, if they were dates.</param>
+    /// <param name="cancellation">Stops the reading.</param>
+    public TruthFile(string path, TrackingScenario tracking, double[] scanTimes, DateTimeOffset? origin, CancellationToken cancellation)
+    {
+        using var file = new SheetFile(path);
+        (this.tracking, this.scanTimes, name) = (tracking, scanTimes, file.Name);
+        tolerance = SameTime * scanTimes.Zip(scanTimes.Skip(1), (earlier, later) => later - earlier).DefaultIfEmpty(0).Min();
+        isListed = new bool[scanTimes.Length];
+        ReadRows(file, new Clock(origin), cancellation);
+
+        var (start, end) = (FirstScanFrom(span.First - tolerance), FirstScanAfter(span.Last + tolerance));
+        if (start >= end)
+        {
+            throw Error(double.IsInfinity(span.First)
+                ? "There are no rows. A time with no target is a row with only that time."
+                : $"Its times, {span.First} to {span.Last}, hold none of the scans, {scanTimes[0]} to {scanTimes[^1]}. Use one clock in both files.");
+        }
+
+        if (end - start < scanTimes.Length)
+            warnings.Add($"{name}: {scanTimes.Length - (end - start)} scans lie outside its times, and are scored as having no target.");
+        Targets = AtScans(interpolate: isListed.AsSpan(start..end).Contains(false));
+    }
+
+    /// <summary>The targets of each scan.</summary>
+    public Target[][] Targets { get; }
+
+    public IReadOnlyList<string> Warnings => warnings;
+
+    private void ReadRows(SheetFile file, Clock clock, CancellationToken cancellation)
+    {
+        string[] axes = [.. tracking.PositionStates.Select(state => state.Name)];
+        var timeName = tracking.Scenario.TimeColumn;
+        using var sheet = file.Read([timeName, TargetColumn, .. axes], tracking.Scenario.DecimalMark);
+        var (timeColumn, targetColumn) = (sheet.Require(timeName, "the time"), sheet.Require(TargetColumn, "the name or number of each target"));
+        var columns = Array.ConvertAll(axes, axis => sheet.Find(RowReader.TruthPrefix + axis) is >= 0 and var prefixed
+            ? prefixed
+            : sheet.Require(axis, "the true position"));
+
+        for (var rows = 1; sheet.MoveNext(); rows++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (rows > Recording.MostRows)
+                throw TooLarge();
+            var fix = new Fix(clock.Read(sheet, timeColumn), Array.ConvertAll(columns, sheet.Number), sheet.Line);
+            span = (Math.Min(span.First, fix.Time), Math.Max(span.Last, fix.Time));
+            if (ScanAt(fix.Time) is { } scan)
+                isListed[scan] = true;
+
+            var target = sheet.Text(targetColumn).ToString();
+            if (NumberReader.IsAbsent(target) && Array.TrueForAll(fix.Position, double.IsNaN))
+                continue;
+            if (target.Length == 0)
+                throw sheet.Error(targetColumn, "The row has a position but no target. Give it a name or a number.");
+            if (Array.FindIndex(fix.Position, double.IsNaN) is >= 0 and var axis)
+                throw sheet.Error(columns[axis], "A target needs its whole position. Fill it in, or remove the row.");
+            paths.TryAdd(target, []);
+            paths[target].Add(fix);
+        }
+
+        foreach (var (target, path) in paths)
+        {
+            path.Sort((a, b) => (a.Time, a.Line).CompareTo((b.Time, b.Line)));
+            foreach (var (earlier, again) in path.Zip(path.Skip(1)).Where(pair => pair.First.Time == pair.Second.Time))
+                throw new InputException($"{sheet.Place(again.Line, targetColumn)}: {Sheet.Quote(target)} has this time in {sheet.Row(earlier.Line)} too. Remove one.");
+        }
+
+        warnings.AddRange(sheet.Warnings);
+    }
+
+    private Target[][] AtScans(bool interpolate)
+    {
+        var found = Array.ConvertAll(scanTimes, _ => new List<Target>());
+        var (total, interpolated) = (0, 0);
+        foreach (var (target, path) in paths)
+        {
+            // The first scan that this target has not yet been placed at.
+            var scan = FirstScanFrom(path[0].Time - tolerance);
+            for (var i = 0; i < path.Count; i++)
+            {
+                var reached = FirstScanFrom(path[i].Time - tolerance);
+                for (; interpolate && scan < reached; scan++, interpolated++)
+                    Place(scan, Between(path[i - 1], path[i], scanTimes[scan]));
+                if (ScanAt(path[i].Time) is { } exact && exact >= scan)
+                {
+                    Place(exact, path[i].Position);
+                    scan = exact + 1;
+                }
+            }
+
+            void Place(int at, double[] position) => found[at].Add(
+                ++total <= Recording.MostRows && found[at].Count < TrackingScenario.MostDetectionsInScan ? new(target, position) : throw TooLarge());
+        }
+
+        if (interpolated > 0)
+            warnings.Add($"{name}: It has no rows at the times of some scans, so {interpolated} positions were interpolated.");
+        return Array.ConvertAll(found, targets => targets.ToArray());
+    }
+
+    private double[] Between(Fix before, Fix after, double time) => [.. before.Position.Select((start, axis) =>
+    {
+        var change = after.Position[axis] - start;
+        var isAngle = tracking.Scenario.Prior.Angles.Contains(tracking.Position[axis]);
+        return start + (isAngle ? Angle.Wrap(change) : change) * (time - before.Time) / (after.Time - before.Time);
+    })];
+
+    private int? ScanAt(double time) =>
+        FirstScanFrom(time - tolerance) is var scan && scan < scanTimes.Length && scanTimes[scan] <= time + tolerance ? scan : null;
+
+    private int FirstScanFrom(double time) => Array.BinarySearch(scanTimes, time) is var at && at >= 0 ? at : ~at;
+
+    private int FirstScanAfter(double time) => FirstScanFrom(Math.BitIncrement(time));
+
+    private InputException TooLarge() => Error(
+        $"The truth may hold {Recording.MostRows} positions, {TrackingScenario.MostDetectionsInScan} of them at one scan. Split the files.");
+
+    private InputException Error(string message) => new(name, null, message);
+
+    private readonly record struct Fix(double Time, double[] Position, long Line);
+}
