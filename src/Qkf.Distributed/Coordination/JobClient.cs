@@ -64,7 +64,7 @@ internal sealed class JobClient(IJobHost host, string id, CancellationToken canc
         foreach (var (number, file) in status.Files.Index())
         {
             // Nor does a silo choose a path on a client.
-            if (Path.GetExtension(file.Name) != ".parquet" || !file.Name[..^".parquet".Length].All(char.IsAsciiLetterLower))
+            if (Path.GetExtension(file.Name) != ".parquet" || !file.Name[..^".parquet".Length].All(letter => letter is (>= 'a' and <= 'z') or '_'))
                 throw new ClusterException($"Campaign {id} has a file that is not a result table.");
             await using var stream = createFile(file.Name);
             var received = 0L;
