@@ -56,7 +56,7 @@ internal static class CampaignPrinter
 
     private static string Figure(double? value, int digits) => TextTable.Figure(value ?? double.NaN, digits);
 
-    private static string Gain(Gain? gain, string? baseline) => gain switch
+    public static string Gain(Gain? gain, string? baseline) => gain switch
     {
         { Value: < -9 } => $"{TextTable.Figure(1 - gain.Value.Value, 2)} times worse than {baseline}",
         { Value: { } value, Low: { } low, High: { } high } => $"{Percent(value)}% ({Percent(low)} to {Percent(high)}) on {baseline}",

@@ -12,6 +12,9 @@ internal static class CommandList
         new ReplayCommand(),
 
         // Recorded logs.
+        new FilterCommand(),
+        new FitNoiseCommand(),
+        new SimulateCommand(),
 
         // Many targets.
         new TrackCommand(),

@@ -7,6 +7,9 @@ internal enum ColumnType
     Integer,
     Text,
     Flag,
+
+    /// <summary>An instant, given as the integer <see cref="DateTimeOffset.UtcTicks"/>. For Parquet only.</summary>
+    Timestamp,
 }
 
 /// <summary>A column of a flat table.</summary>

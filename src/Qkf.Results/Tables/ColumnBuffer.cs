@@ -13,17 +13,31 @@ internal abstract class ColumnBuffer(DataField schema)
         ColumnType.Number => new Numbers(column.Name, rows),
         ColumnType.Integer => new Values<long>(new DataField<long>(column.Name), rows),
         ColumnType.Flag => new Values<bool>(new DataField<bool>(column.Name), rows),
+        ColumnType.Timestamp => new Timestamps(column.Name, rows),
         _ => new Values<ReadOnlyMemory<char>>(new DataField<string>(column.Name, nullable: false), rows),
     };
 
     public abstract Task WriteAsync(ParquetRowGroupWriter group, int rows);
 
-    internal sealed class Values<T>(DataField field, int capacity) : ColumnBuffer(field)
+    internal class Values<T>(DataField field, int capacity) : ColumnBuffer(field)
         where T : struct
     {
         public T[] Cells { get; } = new T[capacity];
 
         public override Task WriteAsync(ParquetRowGroupWriter group, int rows) => group.WriteAsync<T>(Field, Cells.AsMemory(0, rows));
+    }
+
+    private sealed class Timestamps(string name, int capacity)
+        : Values<long>(new DateTimeDataField(name, DateTimeFormat.Timestamp, isAdjustedToUTC: true, DateTimeTimeUnit.Micros), capacity)
+    {
+        private readonly DateTime[] instants = new DateTime[capacity];
+
+        public override Task WriteAsync(ParquetRowGroupWriter group, int rows)
+        {
+            for (var row = 0; row < rows; row++)
+                instants[row] = new(Math.Clamp(Cells[row], 0, DateTime.MaxValue.Ticks), DateTimeKind.Utc);
+            return group.WriteAsync<DateTime>(Field, instants.AsMemory(0, rows));
+        }
     }
 
     internal sealed class Numbers(string name, int capacity) : ColumnBuffer(new DataField<double?>(name))

@@ -1,0 +1,77 @@
+using System.CommandLine;
+using Qkf.Cli.Shell;
+using Qkf.Results.Campaigns;
+using Qkf.Results.Logs;
+using Qkf.Results.Tables;
+using Qkf.Scenarios;
+
+namespace Qkf.Cli.Commands;
+
+internal sealed class SimulateCommand : QkfCommand
+{
+    private readonly ScenarioOptions scenarios;
+    private readonly Option<ulong> seed = NumberOption.Seed();
+    private readonly Option<long> run = NumberOption.Create<long>("--run", "K", "Which run of a campaign with this seed", 0, Campaign.MaxRuns, 0);
+    private readonly Option<bool> force = new("--force") { Description = "Replace LOG if it exists" };
+
+    private readonly Argument<string> file = new("LOG")
+    {
+        Description = "The file to write: Parquet if its name ends in .parquet, otherwise CSV [default: CSV on standard output]",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
+    public SimulateCommand()
+        : base("simulate", "Write a simulated log, with truth, for 'filter' and 'fit-noise' to read")
+    {
+        scenarios = new(this, withFilters: false);
+        Add(file);
+        Add(seed);
+        Add(run);
+        Add(force);
+    }
+
+    public override Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
+    {
+        var scenario = scenarios.Load(arguments);
+        var log = new SimulatedLog(scenario);
+        if (arguments.GetValue(file) is not ({ Length: > 0 } path and not "-"))
+        {
+            Write(new CsvTableWriter(terminal.Out, log.Columns));
+            return Task.CompletedTask;
+        }
+
+        Replace(path, arguments.GetValue(force), stream =>
+        {
+            using var text = new StreamWriter(stream, leaveOpen: true);
+            var metadata = new TableMetadata(SimulatedLog.Kind, scenario.Resolved, arguments.GetValue(seed)).With("run", $"{arguments.GetValue(run)}");
+            Write(path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase)
+                ? new ParquetTableWriter(stream, log.Columns, metadata)
+                : new CsvTableWriter(text, log.Columns));
+        });
+        return Task.CompletedTask;
+
+        void Write(TableWriter table) => log.Write(table, arguments.GetValue(seed), (ulong)arguments.GetValue(run), cancellation);
+    }
+
+    /// <summary>Writes beside the file and then renames, so that it is never seen half written, nor lost to a failure.</summary>
+    private static void Replace(string path, bool force, Action<Stream> write)
+    {
+        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
+            throw new InputException(path, null, "This is a folder. Name the file to write.");
+        if (File.Exists(path) && !force)
+            throw new InputException(path, null, "This file exists. Choose another name, or replace it with --force.");
+
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        var draft = $"{path}.{Environment.ProcessId}.tmp";
+        try
+        {
+            using (var stream = File.Create(draft, 1 << 16))
+                write(stream);
+            File.Move(draft, path, overwrite: force);
+        }
+        finally
+        {
+            File.Delete(draft);
+        }
+    }
+}

@@ -1,0 +1,91 @@
+using System.Globalization;
+using Qkf.Filters;
+using Qkf.Results.Tables;
+using Qkf.Scenarios;
+using Qkf.Scenarios.Logs;
+
+namespace Qkf.Results.Logs;
+
+/// <summary>A row for each log row and filter. The Parquet file has the columns of <c>--csv</c>, and then what a report needs of the log.</summary>
+internal sealed class EstimatesTable
+{
+    public const string FileName = "estimates.parquet";
+
+    private readonly TableWriter table;
+    private readonly LogRun run;
+    private readonly bool hasDetail;
+    private readonly Dictionary<ulong, string> sensorNames = [];
+
+    private EstimatesTable(TableWriter table, LogRun run, bool hasDetail) => (this.table, this.run, this.hasDetail) = (table, run, hasDetail);
+
+    public static EstimatesTable Csv(TextWriter output, LogRun run) => new(new CsvTableWriter(output, Columns(run.Scenario)), run, hasDetail: false);
+
+    public static EstimatesTable Parquet(Stream output, LogRun run)
+    {
+        var metadata = new TableMetadata(LogRun.Kind, run.Scenario.Resolved, run.Seed)
+            .With("log", Path.GetFileName(run.Log.Name))
+            .With("smoothed", run.Smooth ? "true" : "false");
+        if (run.Log.Origin is { } origin)
+            metadata = metadata.With("time_origin", origin.UtcDateTime.ToString("O", CultureInfo.InvariantCulture));
+        return new(new ParquetTableWriter(output, [.. Columns(run.Scenario), .. DetailColumns(run)], metadata), run, hasDetail: true);
+    }
+
+    public void Add(LogRow row, string filter, FilterState estimate, RowFilter report, double nees)
+    {
+        table.Add(row.Time);
+        table.Add(filter);
+        table.Add(estimate.Mean);
+        for (var i = 0; i < estimate.Size; i++)
+            table.Add(estimate.Variance(i));
+        for (var i = 0; i < estimate.Size; i++)
+        {
+            for (var j = i + 1; j < estimate.Size; j++)
+                table.Add(estimate.Covariance(i, j));
+        }
+
+        table.Add(report.Nis);
+        table.Add(report.Status);
+        if (hasDetail)
+            AddDetail(row, report, nees);
+        table.EndRow();
+    }
+
+    public void Complete() => table.Complete();
+
+    private static IEnumerable<Column> Columns(Scenario scenario) =>
+    [
+        Column.Number("time"),
+        Column.Text("filter"),
+        .. scenario.States.Select(state => Column.Number(state.Name)),
+        .. scenario.States.Select(state => Column.Number($"var_{state.Name}")),
+        .. scenario.States.SelectMany((a, i) => scenario.States.Skip(i + 1).Select(b => Column.Number($"cov_{a.Name}_{b.Name}"))),
+        Column.Number("nis"),
+        Column.Text("status"),
+    ];
+
+    private static IEnumerable<Column> DetailColumns(LogRun run) =>
+    [
+        Column.Text("sensor"),
+        Column.Integer("row"),
+        Column.Number("nees"),
+        Column.Integer("dof"),
+        .. run.Log.StatesWithTruth.Select(state => Column.Number(RowReader.TruthPrefix + run.Scenario.States[state].Name)),
+        .. run.Scenario.Components.Select(component => Column.Number($"residual_{component.Name}")),
+        .. run.Log.Origin is null ? [] : new[] { new Column("timestamp", ColumnType.Timestamp) },
+    ];
+
+    private void AddDetail(LogRow row, RowFilter report, double nees)
+    {
+        table.Add(sensorNames.TryGetValue(row.Sensors, out var names) ? names : sensorNames[row.Sensors] = NameSensors(row));
+        table.Add(row.Line);
+        table.Add(nees);
+        table.Add(report.Dof);
+        foreach (var state in run.Log.StatesWithTruth)
+            table.Add(row.Truth[state]);
+        table.Add(report.Residuals);
+        if (run.Log.Origin is { } origin)
+            table.Add(long.CreateSaturating(origin.UtcTicks + Int128.CreateSaturating(Math.Round(row.Time * TimeSpan.TicksPerSecond))));
+    }
+
+    private string NameSensors(LogRow row) => string.Join('+', run.Scenario.Sensors.Where((_, index) => row.Has(index)).Select(sensor => sensor.Name));
+}
