@@ -18,6 +18,7 @@ internal static class EstimateFormat
         writer.Write(step.Time);
         writer.Write(step.Interval);
         writer.Write(step.Nis);
+        writer.Write(step.Doubt);
         writer.Write(step.ResidualCount);
         writer.Write(step.InputCount);
         writer.Write((byte)step.Status);
@@ -40,6 +41,7 @@ internal static class EstimateFormat
             Time = reader.ReadDouble(),
             Interval = reader.ReadDouble(),
             Nis = reader.ReadDouble(),
+            Doubt = reader.ReadDouble(),
             ResidualCount = reader.ReadInt32(),
             InputCount = reader.ReadInt32(),
             Status = (StepStatus)reader.ReadByte(),

@@ -36,6 +36,12 @@ internal sealed class FilterState
 
     public double Nis => step.Nis;
 
+    public double Doubt
+    {
+        get => step.Doubt;
+        set => step.Doubt = value;
+    }
+
     public bool Repaired
     {
         get => step.Repaired;

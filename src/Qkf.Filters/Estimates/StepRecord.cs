@@ -9,6 +9,10 @@ internal record struct StepRecord
     public double Interval;
 
     public double Nis;
+
+    /// <summary>The evidence so far that the noise is not skewed as stated; see <see cref="Updates.TrustRegion"/>.</summary>
+    public double Doubt;
+
     public int ResidualCount;
 
     /// <summary>How many inputs are held for the next prediction.</summary>

@@ -24,7 +24,7 @@ internal sealed class Corrector
         var (layout, features) = (projector.Layout, projector.Layout.Features);
         bias = [.. Enumerable.Range(0, features.Components).Select(i => Require.Finite(sensor.Noise.Mean(i), "mean of the noise"))];
         cumulants = features.Cumulants(sensor.Noise);
-        regionByComponents = features.Products == 0 ? [] : [.. Enumerable.Range(1, features.Components).Select(TrustRegion.For)];
+        regionByComponents = features.Products == 0 ? [] : [.. Enumerable.Range(1, features.Components).Select(present => new TrustRegion(sensor.Noise, present))];
         linear = Kernel.For(new CorrectionRecipe(layout, Pattern.Of(new(cumulants)), Quadratic: false));
         quadratic = features.Products == 0 ? null : Kernel.For(new CorrectionRecipe(layout, Pattern.Of(new(cumulants)), Quadratic: true));
         repair = new(() => new(sensor, Moments.FifthDegree.ProjectorFor(sensor, features)));
@@ -119,9 +119,20 @@ internal sealed class Corrector
         return quadratic is null ? StepStatus.Linear : StepStatus.FellBack;
     }
 
-    private bool IsTrusted(FilterState state, in Correction correction, Diagnosis proposal, Workspace work) =>
-        correction.Region is not { } region
-        || (proposal.HasProperFeatures && (region.Contains(proposal.Nis, proposal.QuadraticNis) || FollowsTheCurve(state, correction, work)));
+    private bool IsTrusted(FilterState state, in Correction correction, in Diagnosis proposal, Workspace work)
+    {
+        if (correction.Region is not { } region)
+            return true;
+        if (!proposal.HasProperFeatures)
+            return false;
+
+        var doubt = region.DoubtAfter(state.Doubt, proposal);
+        var isInside = region.Contains(proposal.Nis, doubt);
+        if (!isInside && FollowsTheCurve(state, correction, work))
+            return true;
+        state.Doubt = doubt;
+        return isInside;
+    }
 
     /// <summary>
     /// Far out, a parabola fitted to skewed noise points the wrong way, but one fitted to a curved sensor is at its best.
@@ -135,7 +146,7 @@ internal sealed class Corrector
         var proposal = work.Copy<double>(state.Candidate);
         var misfit = Misfit.OfCandidate(state, sensor, projector.Layout, correction, work);
         linear.Run(state.Current, correction.Projection, correction.Noise, state.Candidate, work);
-        var isBetter = misfit < Misfit.OfCandidate(state, sensor, projector.Layout, correction, work);
+        var isBetter = misfit + Misfit.Significant < Misfit.OfCandidate(state, sensor, projector.Layout, correction, work);
         proposal.CopyTo(state.Candidate);
         return isBetter;
     }

@@ -8,6 +8,9 @@ namespace Qkf.Filters.Updates;
 /// </summary>
 internal static class Misfit
 {
+    /// <summary>Less than this difference is as likely luck.</summary>
+    public const double Significant = 1;
+
     // This share of the signal's variance stands in for the noise of an exact sensor, which would otherwise not count.
     private const double NoiseFloor = 1e-9;
 

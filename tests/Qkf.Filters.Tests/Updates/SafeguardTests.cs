@@ -1,0 +1,75 @@
+using static Qkf.Filters.Tests.Make;
+
+namespace Qkf.Filters.Tests.Updates;
+
+public class SafeguardTests
+{
+    private static readonly Sensor Direct = new(Opaque(Identity(1)), Skewed());
+    private static readonly Estimate Prior = Estimate.FromVariances([0], [1]);
+
+    [Theory]
+    [MemberData(nameof(Kinds.DeterministicQuadratic), MemberType = typeof(Kinds))]
+    public void AFarResidualTakesTheLinearUpdate(string kind)
+    {
+        var (update, observation) = (Kinds.Update(kind, Direct), new Observation(0, -20));
+        var posterior = update.Apply(Prior, observation);
+
+        Assert.Equal(StepStatus.FellBack, posterior.Status);
+        Close.Equal(Gaussian.Of(Prior).Update(Identity(1), Diagonal(114 / 18.0), [-20]), posterior);
+
+        // Past its vertex, the published parabola moves the estimate away from the measurement.
+        Assert.True((update with { Safeguard = false }).Apply(Prior, observation).Mean[0] > 0);
+    }
+
+    [Theory]
+    [InlineData(1, 9.15)]
+    [InlineData(2, 12)]
+    [InlineData(6, 20.27)]
+    public void TheBoundFollowsTheNumberOfComponents(int present, double bound)
+    {
+        var update = Update.Quadratic(new(Model.Linear(Identity(6)), Noise.Gaussian(1).Repeat(6)));
+        StepStatus StatusAt(double nis) => update.Apply(
+            new(new double[6], Identity(6)),
+            new(0, [.. Enumerable.Range(0, 6).Select(i => i < present ? Math.Sqrt(2 * nis / present) : double.NaN)])).Status;
+
+        Assert.Equal(StepStatus.Quadratic, StatusAt(bound - 0.02));
+        Assert.Equal(StepStatus.FellBack, StatusAt(bound + 0.02));
+    }
+
+    [Theory]
+    [InlineData("qekf")]
+    [InlineData("qukf")]
+    [InlineData("qckf")]
+    [InlineData("qenkf")]
+    public void TrustIsWithdrawnWhileTheNoiseLacksItsSkew(string kind)
+    {
+        var (random, draw) = (new Random(1), new double[1]);
+        var filter = Kinds.Filter(kind, Dynamics.Discrete(Model.Linear(Rows([0.5])), Diagonal(0.01)), Direct);
+        var noises = new[] { Skewed(), Noise.Gaussian(114 / 18.0), Skewed() }.SelectMany(noise => Enumerable.Repeat(noise, 1000));
+        var observations = noises.Select((noise, k) =>
+        {
+            noise.Sample(random, draw);
+            return new Observation(k, draw);
+        });
+
+        var shares = filter.Scan(Prior, observations).Chunk(1000).Select(part => part.Count(estimate => estimate.Status == StepStatus.Quadratic) / 1000.0).ToList();
+
+        // One stated residual in eighteen is past the bound.
+        Assert.InRange(shares[0], 0.9, 0.97);
+        Assert.InRange(shares[1], 0, 0.2);
+        Assert.InRange(shares[2], 0.85, 0.97);
+    }
+
+    [Theory]
+    [InlineData("qukf")]
+    [InlineData("qckf")]
+    public void AFarResidualStaysQuadraticWhereTheSensorIsCurved(string kind)
+    {
+        var update = Kinds.Update(kind, new(RangeAndBearing(2), Noise.Gaussian(Diagonal(0.0025, 2.5e-5))) { Angles = [1] });
+        var posterior = update.Apply(Estimate.FromVariances([10, 5], [4, 4]), new(0, double.Hypot(12, 12), Math.PI / 4));
+
+        Assert.InRange(posterior.Nis, 12, 30);
+        Assert.Equal(StepStatus.Quadratic, posterior.Status);
+        Close.Equal([12, 12], posterior.Mean, 0.03);
+    }
+}
