@@ -47,9 +47,9 @@ public abstract record Model
     public static Model FromFormula(int stateSize, int outputSize, IFormula formula) =>
         new FormulaModel(stateSize, outputSize, formula ?? throw new ArgumentNullException(nameof(formula)));
 
-    /// <summary>A plain function, whose Jacobian comes from central differences.</summary>
-    public static Model FromFunction(int stateSize, int outputSize, ModelFunction function) =>
-        new FunctionModel(stateSize, outputSize, function ?? throw new ArgumentNullException(nameof(function)));
+    /// <summary>A plain function. Its Jacobian comes from central differences, unless <paramref name="jacobian"/> fills it row by row.</summary>
+    public static Model FromFunction(int stateSize, int outputSize, ModelFunction function, ModelFunction? jacobian = null) =>
+        new FunctionModel(stateSize, outputSize, function ?? throw new ArgumentNullException(nameof(function)), jacobian);
 
     /// <summary>Computes the outputs.</summary>
     public abstract void Evaluate(ReadOnlySpan<double> state, in ModelContext context, Span<double> output);

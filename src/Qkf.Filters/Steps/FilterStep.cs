@@ -11,6 +11,10 @@ public abstract record FilterStep
     [ThreadStatic]
     private static FilterState? spare;
 
+    /// <summary>A pure function as a step.</summary>
+    public static FilterStep FromFunction(Func<Estimate, Observation, Estimate> apply) =>
+        new FunctionStep(apply ?? throw new ArgumentNullException(nameof(apply)));
+
     /// <summary>The estimate after this step. Numerical trouble is reported in <see cref="Estimate.Status"/>, never thrown.</summary>
     public abstract Estimate Apply(Estimate estimate, Observation observation);
 

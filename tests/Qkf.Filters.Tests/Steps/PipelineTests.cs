@@ -45,7 +45,8 @@ public class PipelineTests
     public void AStepAllocatesOnlyItsResult(string kind)
     {
         var filter = Filter(kind);
-        var (estimate, state) = (filter.Scan(Rendezvous.Prior, Observations).First(), new FilterState(Rendezvous.Prior));
+        // A first pass compiles the kernels of every path that this run takes.
+        var (estimate, state) = (filter.Scan(Rendezvous.Prior, Observations).ToList()[0], new FilterState(Rendezvous.Prior));
         filter.Advance(state, Observations[0].AsReading());
 
         var inPlace = Allocated(observation => filter.Advance(state, observation.AsReading()));

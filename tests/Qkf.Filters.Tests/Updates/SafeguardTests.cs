@@ -66,10 +66,10 @@ public class SafeguardTests
     public void AFarResidualStaysQuadraticWhereTheSensorIsCurved(string kind)
     {
         var update = Kinds.Update(kind, new(RangeAndBearing(2), Noise.Gaussian(Diagonal(0.0025, 2.5e-5))) { Angles = [1] });
-        var posterior = update.Apply(Estimate.FromVariances([10, 5], [4, 4]), new(0, double.Hypot(12, 12), Math.PI / 4));
+        var posterior = update.Apply(Estimate.FromVariances([10, 5], [4, 4]), new(0, double.Hypot(13, 13), Math.PI / 4));
 
         Assert.InRange(posterior.Nis, 12, 30);
         Assert.Equal(StepStatus.Quadratic, posterior.Status);
-        Close.Equal([12, 12], posterior.Mean, 0.03);
+        Close.Equal([13, 13], posterior.Mean, 0.03);
     }
 }

@@ -1,0 +1,26 @@
+using System.Text.RegularExpressions;
+
+namespace Qkf.Docs.Tests;
+
+public partial class LinkTests
+{
+    [Fact]
+    public void LinksLeadSomewhere() => Assert.All(Pages.All.SelectMany(page => Link().Matches(Pages.Text(page)), (page, link) => (page, link)), found =>
+    {
+        var (file, anchor) = (found.link.Groups["file"].Value, found.link.Groups["anchor"].Value);
+        var target = Repository.File(file.Length == 0 ? found.page : Path.Combine(Path.GetDirectoryName(found.page)!, file));
+
+        Assert.True(Path.Exists(target), target);
+        if (anchor.Length > 0)
+            Assert.Contains(anchor, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(Anchor));
+    });
+
+    [Fact]
+    public void TheReadmeListsEveryPage() => Assert.All(Pages.All.Skip(1), page => Assert.Contains($"({page})", Pages.Text("README.md")));
+
+    private static string Anchor(string heading) =>
+        string.Concat(heading.TrimStart('#', ' ').ToLowerInvariant().Replace(' ', '-').Where(c => char.IsLetterOrDigit(c) || c is '-' or '_'));
+
+    [GeneratedRegex(@"\]\((?<file>[\w./-]*)(#(?<anchor>[\w-]+))?\)")]
+    private static partial Regex Link();
+}
