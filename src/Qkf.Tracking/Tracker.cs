@@ -1,5 +1,6 @@
 using Qkf.Filters;
 using Qkf.Tracking.Association;
+using Qkf.Tracking.Gating;
 using Qkf.Tracking.Targets;
 
 namespace Qkf.Tracking;
@@ -20,8 +21,17 @@ public sealed class Tracker
     /// <param name="position">The numbers of the states that make up a position.</param>
     /// <param name="settings">What to assume of clutter and of targets' lives.</param>
     public Tracker(FilterStep predict, Update update, Estimate prior, IEnumerable<int> position, TrackerSettings settings)
+        : this([predict], update, prior, position, settings)
     {
-        ArgumentNullException.ThrowIfNull(predict);
+    }
+
+    /// <summary>
+    /// A tracker for targets that switch between <paramref name="modes"/> of motion, such as lying still and turning. Each is a
+    /// prediction of the same states, and each track is an interacting multiple model filter over them.
+    /// </summary>
+    public Tracker(IEnumerable<FilterStep> modes, Update update, Estimate prior, IEnumerable<int> position, TrackerSettings settings)
+    {
+        ArgumentNullException.ThrowIfNull(modes);
         ArgumentNullException.ThrowIfNull(update);
         ArgumentNullException.ThrowIfNull(prior);
         ArgumentNullException.ThrowIfNull(position);
@@ -32,8 +42,14 @@ public sealed class Tracker
                 $"The threshold of deletion, {settings.DeleteBelow}, must be below that of confirmation, {settings.ConfirmAbove}."));
         }
 
-        Targets = new TargetFilter(predict, update, prior, [.. position], settings);
-        Associator = new Associator(update.Sensor, settings);
+        FilterStep[] motions = [.. modes];
+        if (motions.Length == 0 || motions.Contains(null))
+            throw new ArgumentException("A tracker needs at least one prediction, and none may be null.");
+
+        var locator = new Locator(update.Sensor, prior, [.. position]);
+        var residuals = new ResidualModel(update.Sensor, settings.GateProbability);
+        Targets = new TargetFilter(motions, update, prior, locator, residuals, settings);
+        Associator = new Associator(residuals, settings);
     }
 
     /// <summary>The half of a scan that concerns one target at a time.</summary>
@@ -51,7 +67,7 @@ public sealed class Tracker
         Check.That(scan.Time, scan.Time >= scene.Time, "The time of the scan", "no earlier than that of the scene");
 
         var predicted = scene.Tracks.Select(track => Targets.Predict(track, scan)).ToList();
-        var (evidence, births) = Associator.Associate(predicted.ConvertAll(track => Targets.Expect(track, scan)), scan, scene.Births);
+        var (evidence, births) = Associator.Associate(predicted.ConvertAll(track => track.Expectation), scan, scene.Births);
         var survivors = predicted.Select((track, i) => Targets.Correct(track, evidence[i], scan));
         var newborn = births.Select(birth => Targets.Start(birth, scan));
         return new Scene(scan.Time, [.. survivors.Concat(newborn).OfType<Track>()], scene.Births + births.Length);

@@ -76,6 +76,13 @@ public sealed record TrackerSettings
         init => field = Check.That(value, value is > 0 and < 1, "The threshold of deletion", "a probability between 0 and 1");
     } = 0.05;
 
+    /// <summary>The probability that a target changes its mode of motion between scans, if there are several. The default is 0.02.</summary>
+    public double ModeSwitchProbability
+    {
+        get;
+        init => field = Check.That(value, value is >= 1e-12 and < 1, "The probability of a change of mode", "above 0 and below 1");
+    } = 0.02;
+
     /// <summary>How detections are shared among tracks. The default is joint probabilistic association.</summary>
     public AssociationMethod Association
     {

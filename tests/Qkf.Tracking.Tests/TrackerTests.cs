@@ -75,6 +75,47 @@ public class TrackerTests
         Assert.Equal((1 - ways[1].Weight / (exists + 1 - Existence)) / 4, scene.Tracks[1].Existence, 1e-12);
     }
 
+    [Fact]
+    public void Two_modes_follow_the_textbook_interacting_multiple_model_filter()
+    {
+        // Random walks measured directly with R = 1. Detection is so sure, and clutter so thin, that association plays no part.
+        double[] noises = [0.01, 4], measurements = [0, 0.3, -0.4, 0.1, 2.5, 4.8, 5.1];
+        var identity = Model.Linear(Matrix<double>.Build.DenseIdentity(1));
+        var tracker = new Tracker(
+            noises.Select(q => Predict.Linearized(Dynamics.Discrete(identity, Matrix<double>.Build.Dense(1, 1, q)))),
+            Update.Linear(new Sensor(identity, Noise.Gaussian(1))), Estimate.FromVariances([0], [1]), [0],
+            new TrackerSettings { Volume = 1e12, DetectionProbability = 1, ModeSwitchProbability = 0.1 });
+
+        var track = Assert.Single(tracker.Follow(measurements.Select((y, k) => new Scan(k, [[y]]))).Last().Tracks);
+
+        (double Mu, double X, double P)[] modes = [(0.5, 0, 1), (0.5, 0, 1)];
+        foreach (var y in measurements.Skip(1))
+        {
+            var next = modes.Select((own, m) =>
+            {
+                var (other, stay, come) = (modes[1 - m], 0.9 * own.Mu, 0.1 * modes[1 - m].Mu);
+                var x = (stay * own.X + come * other.X) / (stay + come);
+                var p = (stay * (own.P + Math.Pow(own.X - x, 2)) + come * (other.P + Math.Pow(other.X - x, 2))) / (stay + come) + noises[m];
+                return (Mu: (stay + come) * Normal.PDF(x, Math.Sqrt(p + 1), y), X: x + p / (p + 1) * (y - x), P: p / (p + 1));
+            }).ToList();
+            modes = [.. next.Select(mode => mode with { Mu = mode.Mu / next.Sum(each => each.Mu) })];
+        }
+
+        Assert.Equal(modes[1].Mu, track.ModeProbability(1), 1e-9);
+        Assert.Equal(modes.Sum(mode => mode.Mu * mode.X), track.Estimate.Mean[0], 1e-9);
+    }
+
+    [Fact]
+    public void Close_neighbours_do_not_draw_their_tracks_together()
+    {
+        var random = new Random(6);
+        var scans = Enumerable.Range(0, 400).Select(k => new Scan(10 * k, [Radar.Detect(5000, 12, random), Radar.Detect(5000, -12, random)]));
+
+        var gaps = Radar.Tracker().Follow(scans).Skip(50).Select(scene => scene.Confirmed.Select(track => track.Estimate.Mean[1]).ToList());
+
+        Assert.InRange(gaps.Average(ys => ys.Max() - ys.Min()), 20, 28);
+    }
+
     [Theory]
     [InlineData(0.995)]
     [InlineData(1)]

@@ -2,6 +2,7 @@ using Orleans.Concurrency;
 using Qkf.Distributed.Hosting;
 using Qkf.Tracking;
 using Qkf.Tracking.Association;
+using Qkf.Tracking.Targets;
 
 namespace Qkf.Distributed.Tracking;
 
@@ -9,7 +10,7 @@ namespace Qkf.Distributed.Tracking;
 internal sealed class TargetGrain : Grain, ITargetGrain
 {
     /// <summary>The filter's state, at the time of the coming scan.</summary>
-    private Track? predicted;
+    private Prediction? predicted;
 
     public Task<Immutable<TargetReport?>> StartAsync(Immutable<ScanOrder> order, Immutable<Birth> birth) =>
         Hold(order.Value.Filter.Start(birth.Value, order.Value.Scan), order.Value);
@@ -27,11 +28,9 @@ internal sealed class TargetGrain : Grain, ITargetGrain
 
     private Task<Immutable<TargetReport?>> Hold(Track? track, ScanOrder order)
     {
-        Expectation? expectation = null;
-        if (track is not null && order.Next is { } next)
-            expectation = order.Filter.Expect(predicted = order.Filter.Predict(track, next), next);
-        else
+        predicted = track is not null && order.Next is { } next ? order.Filter.Predict(track, next) : null;
+        if (predicted is null)
             DeactivateOnIdle();
-        return Task.FromResult(new Immutable<TargetReport?>(track is null ? null : new TargetReport(track, expectation)));
+        return Task.FromResult(new Immutable<TargetReport?>(track is null ? null : new TargetReport(track, predicted?.Expectation)));
     }
 }

@@ -19,7 +19,7 @@ internal sealed class SceneSimulator
     private readonly RandomStream lives;
     private readonly RandomStream sightings;
     private readonly RandomStream clutter;
-    private readonly List<(string Name, double[] State)> targets = [];
+    private readonly List<(string Name, double[] State, int Mode)> targets = [];
     private long born;
 
     private SceneSimulator(TrackingScenario tracking, ulong seed, ulong run)
@@ -61,7 +61,7 @@ internal sealed class SceneSimulator
         }
 
         for (var i = 0; i < births; i++)
-            targets.Add(((++born).ToString(CultureInfo.InvariantCulture), NewState(now)));
+            targets.Add(((++born).ToString(CultureInfo.InvariantCulture), NewState(now), AnyMode(tracking.Modes.Length)));
 
         var detections = Detect(now);
         detections.AddRange(Enumerable.Range(0, falseAlarms).Select(_ => tracking.Region.Draw(clutter)));
@@ -76,15 +76,19 @@ internal sealed class SceneSimulator
         var kept = 0;
         for (var i = 0; i < targets.Count; i++)
         {
-            var state = targets[i].State;
-            Scenario.Dynamics.Simulate(state, step, lives);
+            var (name, state, mode) = targets[i];
+            if (tracking.Modes.Length is > 1 and var modes && lives.NextDouble() < tracking.Settings.ModeSwitchProbability)
+                mode = (mode + 1 + AnyMode(modes - 1)) % modes;
+            tracking.Modes[mode].Dynamics.Simulate(state, step, lives);
             Angle.Wrap(state, Scenario.Prior.Angles.AsSpan());
             if (lives.NextDouble() < Population.SurvivalProbability && IsInView(state, now))
-                targets[kept++] = targets[i];
+                targets[kept++] = (name, state, mode);
         }
 
         targets.RemoveRange(kept, targets.Count - kept);
     }
+
+    private int AnyMode(int count) => count > 1 ? (int)(count * lives.NextDouble()) : 0;
 
     private double[] NewState(in ModelContext now)
     {
@@ -110,7 +114,7 @@ internal sealed class SceneSimulator
     private List<double[]> Detect(in ModelContext now)
     {
         var detections = new List<double[]>();
-        foreach (var (_, state) in targets)
+        foreach (var (_, state, _) in targets)
         {
             // A missed target draws its noise too, so that another detection probability leaves the other detections as they were.
             var detection = new double[tracking.Sensor.Components.Length];

@@ -14,6 +14,9 @@ internal sealed record TrackingScenario
 
     public required Scenario Scenario { get; init; }
 
+    /// <summary>The scenario again for each mode of motion, with that mode's constants. Only their dynamics are used.</summary>
+    public required ImmutableArray<Scenario> Modes { get; init; }
+
     /// <summary>The states that a detection fixes, and that GOSPA compares.</summary>
     public required ImmutableArray<int> Position { get; init; }
 
@@ -39,8 +42,9 @@ internal sealed record TrackingScenario
     public Gospa RequireMetric() =>
         Metric ?? throw Error("To score tracks, say how far from its target a track may be, such as gospa = { cutoff = 100 }.");
 
-    public Tracker TrackerFor(ScenarioFilter filter, ulong seed) =>
-        new(filter.Predict, filter.Updates[0], filter.Start(Scenario.Prior, seed), Position, Settings);
+    public Tracker TrackerFor(ScenarioFilter filter, ulong seed) => new(
+        Modes.Select(mode => mode.Filters.First(twin => twin.Name == filter.Name).Predict),
+        filter.Updates[0], filter.Start(Scenario.Prior, seed), Position, Settings);
 
     public double[] PositionOf(ReadOnlySpan<double> state)
     {

@@ -12,6 +12,7 @@ internal static class TrackingSection
 {
     private const int DefaultTargets = 10;
     private const int MostTargets = 100_000;
+    private const int MostModes = 8;
     private const int Probes = 16;
 
     private static readonly Dictionary<string, Func<TrackerSettings, double, TrackerSettings>> Numbers = new()
@@ -20,6 +21,7 @@ internal static class TrackingSection
         ["clutter_rate"] = (settings, value) => settings with { ClutterRate = value },
         ["birth_rate"] = (settings, value) => settings with { BirthRate = value },
         ["survival_probability"] = (settings, value) => settings with { SurvivalProbability = value },
+        ["mode_switch_probability"] = (settings, value) => settings with { ModeSwitchProbability = value },
         ["gate_probability"] = (settings, value) => settings with { GateProbability = value },
         ["confirm_above"] = (settings, value) => settings with { ConfirmAbove = value },
         ["delete_below"] = (settings, value) => settings with { DeleteBelow = value },
@@ -31,7 +33,7 @@ internal static class TrackingSection
     {
         var table = scenario.Tracking
             ?? throw new InputException(name, null, "Tracking needs a [tracking] table. `qkf new radar` prints one to start from.");
-        var section = table.Section(["position", "region", .. Numbers.Keys, "association", "period", "gospa", "simulation"]);
+        var section = table.Section(["position", "region", .. Numbers.Keys, "modes", "association", "period", "gospa", "simulation"]);
         if (scenario.Sensors is not [var sensor])
             throw table.Error($"Tracking takes one sensor, and this scenario has {scenario.Sensors.Length}.");
 
@@ -44,6 +46,7 @@ internal static class TrackingSection
         return new()
         {
             Scenario = scenario,
+            Modes = section["modes"] is { } modes ? [.. modes.Items(1, MostModes, "modes").Select(mode => ReadMode(mode, scenario))] : [scenario],
             Position = position,
             Region = region,
             Settings = settings,
@@ -58,6 +61,20 @@ internal static class TrackingSection
         list?.Indices([.. scenario.States.Select(state => state.Name)], "state")
         ?? scenario.Groups.FirstOrDefault(group => group.Name == "position")?.Members
         ?? throw table.Error("Name the states that a detection fixes, such as position = [\"x\", \"y\"].");
+
+    private static Scenario ReadMode(Setting constants, Scenario scenario)
+    {
+        string[] overrides = [.. constants.Entries().Select(value => FormattableString.Invariant($"constants.{value.Key}={value.Number():E17}"))];
+        try
+        {
+            return Scenario.Parse(scenario.Resolved, "with these constants", overrides);
+        }
+        catch (InputException fault)
+        {
+            // The place that it names is in a text that the user has never seen.
+            throw constants.Error(fault.Message.Split(": ", 2)[^1]);
+        }
+    }
 
     // A sensor that fixes no position would start no track, in silence. One that reads inputs cannot be tried without them.
     private static Locator RequireFix(Scenario scenario, ImmutableArray<int> position)

@@ -1,4 +1,3 @@
-using Qkf.Filters;
 using Qkf.Tracking.Gating;
 
 namespace Qkf.Tracking.Association;
@@ -8,7 +7,7 @@ namespace Qkf.Tracking.Association;
 /// For a track that exists with probability r and a detection to which it gives the likelihood g, the odds of the pair against
 /// leaving both single are <c>r Pd g / ((1 - r Pd Pg) lambda)</c>, where lambda is the density of clutter and new targets.
 /// </remarks>
-internal sealed class Associator(Sensor sensor, TrackerSettings settings)
+internal sealed class Associator(ResidualModel residuals, TrackerSettings settings)
 {
     // Products of ten odds must stay finite. Odds this long are a certainty either way.
     private const double LongestOdds = 1e24;
@@ -17,7 +16,6 @@ internal sealed class Associator(Sensor sensor, TrackerSettings settings)
     private const double NegligibleOrigin = 1e-3;
     private const int MostOrigins = 16;
 
-    private readonly ResidualModel residuals = new(sensor, settings.GateProbability);
     private readonly double seenInGate = settings.DetectionProbability * settings.GateProbability;
 
     /// <summary>The evidence on each track, and the births, which are numbered on from <paramref name="earlierBirths"/>.</summary>
@@ -25,7 +23,11 @@ internal sealed class Associator(Sensor sensor, TrackerSettings settings)
     {
         var odds = Gate(tracks, scan);
         var joint = settings.Association == AssociationMethod.JointProbabilistic;
-        var probabilities = joint ? JointProbabilities.Of(odds) : MostProbableAssignment(odds);
+        var best = MostProbableAssignment(odds);
+        var probabilities = joint ? JointProbabilities.Of(odds) : Array.ConvertAll(odds.Pairs, pair => best[pair.Row] == pair.Column ? 1.0 : 0);
+        var isTaken = new bool[scan.Count];
+        foreach (var detection in best.Where(detection => detection != OptimalAssignment.Single))
+            isTaken[detection] = true;
 
         var evidence = new Evidence[tracks.Count];
         for (var track = 0; track < tracks.Count; track++)
@@ -35,7 +37,7 @@ internal sealed class Associator(Sensor sensor, TrackerSettings settings)
             var r = tracks[track].Existence;
             var existenceIfMissed = r * (1 - seenInGate) / (1 - r * seenInGate);
             evidence[track] = joint
-                ? Shared(existenceIfMissed, pairs, probabilities.AsSpan(start..end))
+                ? Shared(existenceIfMissed, pairs, probabilities.AsSpan(start..end), best[track], isTaken)
                 : Assigned(existenceIfMissed, pairs, probabilities.AsSpan(start..end));
         }
 
@@ -52,19 +54,18 @@ internal sealed class Associator(Sensor sensor, TrackerSettings settings)
     {
         var size = residuals.Size;
         Check.That(scan.Size, scan.Count == 0 || scan.Size == size, "The size of a detection", $"that of the sensor, {size}");
-        var search = new PairSearch(new PointIndex(scan.Values, size, sensor.Angles.AsSpan()), tracks.Count, scan.Count);
+        var search = new PairSearch(residuals.Index(scan), tracks.Count, scan.Count);
         var pairs = new List<Pair>();
         Span<double> lower = stackalloc double[size], upper = stackalloc double[size];
         for (var track = 0; track < tracks.Count; track++)
         {
-            if (residuals.GateAround(tracks[track].Measurement, tracks[track].Covariance) is not { } gate)
+            var (r, forecasts) = tracks[track];
+            if (!residuals.TryBound(forecasts, lower, upper))
                 continue;
-            gate.Bound(lower, upper);
-            var r = tracks[track].Existence;
             var oddsPerLikelihood = r * settings.DetectionProbability / ((1 - r * seenInGate) * settings.UnexplainedDensity);
             foreach (var detection in search.Find(lower, upper) ?? throw Crowded(tracks.Count, scan))
             {
-                if (oddsPerLikelihood * gate.Likelihood(scan[detection]) is > 0 and var odds)
+                if (oddsPerLikelihood * residuals.Likelihood(forecasts, scan[detection]) is > 0 and var odds)
                     pairs.Add(new Pair(track, detection, Math.Min(odds, LongestOdds)));
             }
         }
@@ -72,11 +73,10 @@ internal sealed class Associator(Sensor sensor, TrackerSettings settings)
         return new PairGraph(tracks.Count, scan.Count, [.. pairs]);
     }
 
-    private static double[] MostProbableAssignment(PairGraph odds)
+    private static int[] MostProbableAssignment(PairGraph odds)
     {
         var logOdds = Array.ConvertAll(odds.Pairs, pair => pair with { Weight = Math.Log(pair.Weight) });
-        var assignment = OptimalAssignment.Solve(new PairGraph(odds.Rows, odds.Columns, logOdds));
-        return Array.ConvertAll(odds.Pairs, pair => assignment[pair.Row] == pair.Column ? 1.0 : 0.0);
+        return OptimalAssignment.Solve(new PairGraph(odds.Rows, odds.Columns, logOdds));
     }
 
     // The state takes its detection for certain. Existence still weighs the odds, or any two points of clutter would confirm a track.
@@ -85,18 +85,28 @@ internal sealed class Associator(Sensor sensor, TrackerSettings settings)
             ? new Evidence((existenceIfMissed + pairs[at].Weight) / (1 + pairs[at].Weight), [new Origin(pairs[at].Column, 1)])
             : new Evidence(existenceIfMissed, [new Origin(Origin.Missed, 1)]);
 
-    private static Evidence Shared(double existenceIfMissed, ReadOnlySpan<Pair> pairs, ReadOnlySpan<double> probabilities)
+    // Close tracks that each took a share of the others' detections would drift together and stay so. The state therefore leaves out
+    // the detections that the most probable assignment gives to other tracks, and counts their shares for its own choice.
+    private static Evidence Shared(double existenceIfMissed, ReadOnlySpan<Pair> pairs, ReadOnlySpan<double> probabilities, int own, bool[] isTaken)
     {
         var origins = new List<Origin>(pairs.Length + 1);
-        var detected = 0.0;
+        var (detected, ownShare) = (0.0, 0.0);
         for (var at = 0; at < pairs.Length; at++)
         {
-            origins.Add(new Origin(pairs[at].Column, probabilities[at]));
             detected += probabilities[at];
+            if (isTaken[pairs[at].Column])
+                ownShare += probabilities[at];
+            else
+                origins.Add(new Origin(pairs[at].Column, probabilities[at]));
         }
 
-        origins.Add(new Origin(Origin.Missed, Math.Max(1 - detected, 0) * existenceIfMissed));
-        var existence = Math.Min(detected + origins[^1].Probability, 1);
+        var missed = Math.Max(1 - detected, 0) * existenceIfMissed;
+        var existence = Math.Min(detected + missed, 1);
+        if (own == OptimalAssignment.Single)
+            missed += ownShare;
+        else
+            origins.Add(new Origin(own, ownShare));
+        origins.Add(new Origin(Origin.Missed, missed));
 
         origins.Sort((a, b) => (b.Probability, a.Detection).CompareTo((a.Probability, b.Detection)));
         var (kept, total) = (0, 0.0);

@@ -1,12 +1,11 @@
-using Qkf.Filters.Algebra;
+using Qkf.Tracking.Gating;
 
 namespace Qkf.Tracking.Association;
 
 /// <summary>What a track expects of a scan: all that association needs to know of it.</summary>
 /// <param name="Existence">The probability that its target exists at the time of the scan.</param>
-/// <param name="Measurement">The mean of its detection.</param>
-/// <param name="Covariance">The covariance of that detection without the sensor's noise, packed.</param>
-internal sealed record Expectation(double Existence, ValueArray<double> Measurement, ValueArray<double> Covariance);
+/// <param name="Forecasts">Where its detection will fall, in each mode of motion.</param>
+internal sealed record Expectation(double Existence, Forecast[] Forecasts);
 
 /// <summary>What a scan says of one track.</summary>
 /// <param name="Existence">The probability that its target exists, given the scan.</param>

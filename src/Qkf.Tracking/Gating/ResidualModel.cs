@@ -4,6 +4,15 @@ using Qkf.Filters.Algebra;
 
 namespace Qkf.Tracking.Gating;
 
+/// <summary>Where a track expects its detection in one mode of motion.</summary>
+/// <param name="Weight">The probability of the mode.</param>
+/// <param name="Mean">The mean of the detection, the noise's bias included.</param>
+/// <param name="Covariance">The covariance of the detection without the noise, packed.</param>
+internal readonly record struct Forecast(double Weight, ValueArray<double> Mean, ValueArray<double> Covariance)
+{
+    public double Variance(int i) => Math.Max(Covariance[Packed.Index(i, i)], 0);
+}
+
 /// <summary>The distribution of a sensor's residuals: a track's Gaussian uncertainty plus noise of any shape.</summary>
 /// <remarks>
 /// Each component has its own distribution, from <see cref="NoiseShape"/>, and their normal scores u are taken to be jointly Gaussian
@@ -12,72 +21,84 @@ namespace Qkf.Tracking.Gating;
 /// </remarks>
 internal sealed class ResidualModel(Sensor sensor, double gateProbability)
 {
-    private readonly Sensor sensor = sensor;
     private readonly NoiseShape[] shapes = NoiseShape.Of(sensor.Noise);
     private readonly double threshold = ChiSquared.InvCDF(sensor.Noise.Size, gateProbability);
+    private readonly bool[] isAngle = [.. Enumerable.Range(0, sensor.Noise.Size).Select(sensor.Angles.Contains)];
+
+    private readonly double[] noise =
+        [.. Enumerable.Range(0, sensor.Noise.Size).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => sensor.Noise.Covariance(i, j)))];
 
     public int Size => shapes.Length;
 
-    /// <summary>The gate of a track, or null if its expectation is not finite.</summary>
-    /// <param name="measurement">The mean of its detection, the noise's bias included.</param>
-    /// <param name="covariance">The covariance of that detection without the noise, packed.</param>
-    public Gate? GateAround(ValueArray<double> measurement, ValueArray<double> covariance) =>
-        measurement.Items.All(double.IsFinite) && covariance.Items.All(double.IsFinite)
-            ? new Gate(this, measurement, covariance)
-            : null;
+    /// <summary>An index of a scan's detections, for searches with the boxes of <see cref="TryBound"/>.</summary>
+    public PointIndex Index(Scan scan) => new(scan.Values, Size, sensor.Angles.AsSpan());
 
-    /// <summary>Where one track's detection may fall, and how likely it is to fall there.</summary>
-    internal readonly struct Gate(ResidualModel model, ValueArray<double> measurement, ValueArray<double> covariance)
+    /// <summary>A box that holds the gates of all the forecasts. It fails if one of them is not finite.</summary>
+    public bool TryBound(ReadOnlySpan<Forecast> forecasts, Span<double> lower, Span<double> upper)
     {
-        /// <summary>A box that holds the whole gate.</summary>
-        public void Bound(Span<double> lower, Span<double> upper)
+        for (var i = 0; i < Size; i++)
         {
-            for (var i = 0; i < model.Size; i++)
+            var (centre, least, most) = (forecasts[0].Mean[i], 0.0, 0.0);
+            foreach (var forecast in forecasts)
             {
-                var (below, above) = model.shapes[i].Reach(Math.Sqrt(model.threshold), TrackVariance(i));
-                (lower[i], upper[i]) = (measurement[i] + below, measurement[i] + above);
-            }
-        }
-
-        /// <summary>The density of the track's detection at <paramref name="detection"/>, or zero outside the gate.</summary>
-        public double Likelihood(ReadOnlySpan<double> detection)
-        {
-            using var scope = Workspace.Open();
-            var scores = scope.Work.Take(model.Size);
-            var logDensity = 0.0;
-            for (var i = 0; i < model.Size; i++)
-            {
-                var residual = detection[i] - measurement[i];
-                var (logMarginal, score) = model.shapes[i].At(model.sensor.Angles.Contains(i) ? Angle.Wrap(residual) : residual, TrackVariance(i));
-                scores[i] = score;
-                logDensity += logMarginal + score * score / 2;
+                var (below, above) = shapes[i].Reach(Math.Sqrt(threshold), forecast.Variance(i));
+                var offset = Gap(i, forecast.Mean[i], centre);
+                (least, most) = (Math.Min(least, offset + below), Math.Max(most, offset + above));
             }
 
-            var correlations = Correlations(scope.Work);
-            correlations.Decorrelate(scores.AsReals());
-            var distance = correlations.SquaredLength(scores.AsReals()).Value;
-            var inverseDeterminant = 1.0;
-            foreach (var inversePivot in correlations.InversePivots)
-                inverseDeterminant *= inversePivot.Value;
-            return distance <= model.threshold ? Math.Exp(logDensity - distance / 2) * Math.Sqrt(inverseDeterminant) : 0;
+            if (!double.IsFinite(most - least))
+                return false;
+            (lower[i], upper[i]) = (centre + least, centre + most);
         }
 
-        private double TrackVariance(int i) => Math.Max(covariance[Packed.Index(i, i)], 0);
+        return true;
+    }
 
-        private Ldl<Real> Correlations(Workspace work)
+    /// <summary>The weighted sum of the forecasts' densities at a detection. Each is zero outside its own gate.</summary>
+    public double Likelihood(ReadOnlySpan<Forecast> forecasts, ReadOnlySpan<double> detection)
+    {
+        var sum = 0.0;
+        foreach (var forecast in forecasts)
+            sum += forecast.Weight * Density(forecast, detection);
+        return sum;
+    }
+
+    private double Gap(int i, double value, double from) => isAngle[i] ? Angle.Wrap(value - from) : value - from;
+
+    private double Density(in Forecast forecast, ReadOnlySpan<double> detection)
+    {
+        using var scope = Workspace.Open();
+        var scores = scope.Work.Take(Size);
+        var logDensity = 0.0;
+        for (var i = 0; i < Size; i++)
         {
-            var noise = model.sensor.Noise;
-            var packed = work.Take(covariance.Length);
-            var deviations = work.Take(model.Size);
-            for (var i = 0; i < model.Size; i++)
-            {
-                deviations[i] = Math.Sqrt(TrackVariance(i) + noise.Covariance(i, i));
-                packed[Packed.Index(i, i)] = 1;
-                for (var j = 0; j < i; j++)
-                    packed[Packed.Index(i, j)] = (covariance[Packed.Index(i, j)] + noise.Covariance(i, j)) / (deviations[i] * deviations[j]);
-            }
-
-            return new Ldl<Real>(packed.AsReals(), model.Size, work);
+            (var logMarginal, scores[i]) = shapes[i].At(Gap(i, detection[i], forecast.Mean[i]), forecast.Variance(i));
+            if (!(scores[i] * scores[i] <= threshold))
+                return 0;
+            logDensity += logMarginal + scores[i] * scores[i] / 2;
         }
+
+        var correlations = Correlations(forecast, scope.Work);
+        correlations.Decorrelate(scores.AsReals());
+        var distance = correlations.SquaredLength(scores.AsReals()).Value;
+        var inverseDeterminant = 1.0;
+        foreach (var inversePivot in correlations.InversePivots)
+            inverseDeterminant *= inversePivot.Value;
+        return distance <= threshold ? Math.Exp(logDensity - distance / 2) * Math.Sqrt(inverseDeterminant) : 0;
+    }
+
+    private Ldl<Real> Correlations(in Forecast forecast, Workspace work)
+    {
+        var packed = work.Take(noise.Length);
+        var deviations = work.Take(Size);
+        for (int i = 0, cell = 0; i < Size; i++, cell++)
+        {
+            deviations[i] = Math.Sqrt(forecast.Variance(i) + noise[cell + i]);
+            for (var j = 0; j < i; j++, cell++)
+                packed[cell] = (forecast.Covariance[cell] + noise[cell]) / (deviations[i] * deviations[j]);
+            packed[cell] = 1;
+        }
+
+        return new Ldl<Real>(packed.AsReals(), Size, work);
     }
 }

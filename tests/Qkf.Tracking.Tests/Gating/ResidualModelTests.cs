@@ -74,9 +74,27 @@ public class ResidualModelTests
         Assert.Equal(1, GateOf(Noises["gamma"], 0.99999, 64).Likelihood([residual]) / exact, 0.1);
     }
 
-    private static ResidualModel.Gate GateOf(Noise noise, double probability, params double[] trackCovariance)
+    [Fact]
+    public void The_box_of_several_modes_holds_each_gate_across_pi()
+    {
+        var sensor = new Sensor(Model.Linear(Matrix<double>.Build.DenseIdentity(1)), Noise.Gaussian(1e-4)) { Angles = [0] };
+        var (lower, upper, none) = (new double[1], new double[1], new double[1]);
+
+        new ResidualModel(sensor, 0.9545).TryBound([new(0.5, new(new[] { 3.1 }), new(none)), new(0.5, new(new[] { -3.1 }), new(none))], lower, upper);
+
+        Assert.Equal([3.08, Math.Tau - 3.08], [lower[0], upper[0]], (a, b) => Math.Abs(a - b) < 1e-5);
+    }
+
+    private static Gate GateOf(Noise noise, double probability, params double[] trackCovariance)
     {
         var sensor = new Sensor(Model.Linear(Matrix<double>.Build.DenseIdentity(noise.Size)), noise);
-        return new ResidualModel(sensor, probability).GateAround(new(new double[noise.Size]), new(trackCovariance))!.Value;
+        return new(new ResidualModel(sensor, probability), [new Forecast(1, new(new double[noise.Size]), new(trackCovariance))]);
+    }
+
+    private sealed record Gate(ResidualModel Residuals, Forecast[] Forecasts)
+    {
+        public void Bound(double[] lower, double[] upper) => Assert.True(Residuals.TryBound(Forecasts, lower, upper));
+
+        public double Likelihood(double[] detection) => Residuals.Likelihood(Forecasts, detection);
     }
 }
