@@ -16,7 +16,8 @@ internal sealed class ClusterConnection : IJobHost
     private readonly ConnectionMultiplexer redis;
     private readonly IHost host;
 
-    private ClusterConnection(RedisAddress address, ConnectionMultiplexer redis, ClusterTls? tls, TimeSpan patience)
+    /// <summary>Takes over the connection to Redis, and reaches no silo yet.</summary>
+    public ClusterConnection(RedisAddress address, ConnectionMultiplexer redis, ClusterTls? tls, TimeSpan patience)
     {
         (this.address, this.redis, Patience) = (address, redis, patience);
         host = SiloSetup.NewHost().UseOrleansClient(client =>
@@ -45,16 +46,38 @@ internal sealed class ClusterConnection : IJobHost
 
     public static async Task<ClusterConnection> OpenAsync(RedisAddress address, ClusterTls? tls, TimeSpan patience, CancellationToken cancellation)
     {
-        var connection = new ClusterConnection(address, await address.ConnectAsync(), tls, patience);
+        var redis = await address.ConnectAsync();
+        var connection = new ClusterConnection(address, redis, tls, patience);
         try
         {
-            await connection.StartAsync(Beacon.Own(tls), cancellation);
+            await new RedisStore(redis).CheckFormatAsync();
+            await Beacon.Own(tls).RequireMatchAsync(redis, cancellation);
+            await connection.ReachGatewayAsync(cancellation);
+
+            // The silos may have started only while this client waited for them.
+            await Beacon.Own(tls).RequireMatchAsync(redis, cancellation);
             return connection;
         }
         catch
         {
             await connection.DisposeAsync();
             throw;
+        }
+    }
+
+    public async Task ReachGatewayAsync(CancellationToken cancellation)
+    {
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        limit.CancelAfter(Patience);
+        try
+        {
+            await host.StartAsync(limit.Token).WaitAsync(limit.Token);
+        }
+        catch (Exception fault) when (!cancellation.IsCancellationRequested)
+        {
+            throw new ClusterException(await DiagnoseAsync(fault) ?? (
+                $"No silo of the cluster at {address} accepted a connection within {Patience.TotalSeconds} s. Check that their gateway ports "
+                + "can be reached from here, and that they accept this certificate."));
         }
     }
 
@@ -92,26 +115,5 @@ internal sealed class ClusterConnection : IJobHost
         await host.StopAsync(limit.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         host.Dispose();
         await redis.DisposeAsync();
-    }
-
-    private async Task StartAsync(Beacon own, CancellationToken cancellation)
-    {
-        await new RedisStore(redis).CheckFormatAsync();
-        await own.RequireMatchAsync(redis, cancellation);
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limit.CancelAfter(Patience);
-        try
-        {
-            await host.StartAsync(limit.Token).WaitAsync(limit.Token);
-        }
-        catch (Exception fault) when (!cancellation.IsCancellationRequested)
-        {
-            throw new ClusterException(await DiagnoseAsync(fault) ?? (
-                $"No silo of the cluster at {address} accepted a connection within {Patience.TotalSeconds} s. Check that their gateway ports "
-                + "can be reached from here, and that they accept this certificate."));
-        }
-
-        // The silos may have started only while this client waited for them.
-        await own.RequireMatchAsync(redis, cancellation);
     }
 }

@@ -1,0 +1,51 @@
+using System.Globalization;
+
+namespace Qkf.Distributed.Tests.Campaigns;
+
+/// <summary>The paper's two problems, against figures from quadrature and from independent prototypes.</summary>
+public sealed class FigureTests : IDisposable
+{
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public async Task On_the_rendezvous_the_quadratic_filters_win_and_only_the_published_one_is_lost()
+    {
+        var filters = (await Tool.RunAsync(
+            "run", "rendezvous", "--runs", "12000", "--filters", "ekf,qekf,qukf,published", "--keep-runs", "0", "--json", "--out", folder.Path,
+            "--set", "filters.published.kind=qekf", "--set", "filters.published.safeguard=false")).Json["filters"]!;
+
+        Assert.InRange((double)filters["ekf"]!["rmse"]!["position"]!, 0.98 * 0.03429, 1.02 * 0.03429);
+        foreach (var name in new[] { "qekf", "qukf" })
+        {
+            Assert.InRange((double)filters[name]!["rmse"]!["position"]!, 0.0145, 0.0220);
+            Assert.InRange((double)filters[name]!["nees"]!, 5, 7);
+            Assert.Equal(0, (int)filters[name]!["lost"]!);
+            Assert.InRange(
+                DuckDb.Number($"select max(abs(effective_sigma_position / estimated_sigma_position - 1)) from '{folder["steps.parquet"]}' where filter = '{name}'"),
+                0,
+                0.1);
+        }
+
+        // About one run in 2,000 diverges, and a replay shows it doing so.
+        Assert.InRange((int)filters["published"]!["lost"]!, 1, 18);
+        var lost = filters["published"]!["lost_runs"]![0]!.ToString();
+        var last = (await Tool.RunAsync("replay", folder.Path, "--run", lost, "--filters", "published", "--csv")).Csv[^1];
+        Assert.True(double.Parse(last["nees"], CultureInfo.InvariantCulture) > 112);
+        Assert.Matches("published .* lost", (await Tool.RunAsync("replay", folder.Path, "--run", lost)).Output);
+    }
+
+    [Fact]
+    public async Task The_scalar_problem_agrees_with_quadrature()
+    {
+        var filters = (await Tool.RunAsync("run", "scalar", "--runs", "50000", "--json", "--out", folder.Path)).Json["filters"]!;
+        foreach (var (name, exact) in new[] { ("ekf", 0.04731), ("qekf", 0.04731), ("ukf", 0.03901), ("qukf", 0.02312) })
+        {
+            var error = DuckDb.Number($"select stddev(rmse_x ^ 2) / sqrt(count(*)) from '{folder["runs.parquet"]}' where filter = '{name}'") / (2 * exact);
+            Assert.InRange((double)filters[name]!["rmse"]!["x"]!, exact - (4 * error), exact + (4 * error));
+        }
+
+        Assert.True((double)filters["qukf"]!["gain"]!["x"]!["low"]! > 0.35);
+    }
+}

@@ -1,0 +1,89 @@
+using System.Net;
+using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Tests.Harness;
+
+namespace Qkf.Distributed.Tests.Cluster;
+
+/// <summary>A healthy cluster, as its users and its supervisor see it.</summary>
+public sealed class OperationTests
+{
+    private static readonly string[] Endless = ["run", "rendezvous", "--runs", "50000000", "--keep-runs", "0"];
+
+    [SkippableFact]
+    public async Task A_campaign_is_cancelled_resumed_fetched_and_deleted()
+    {
+        await using var cluster = new TestCluster();
+        await cluster.StartAsync(1);
+        var campaign = Reference.Long;
+        var id = await cluster.DetachAsync(campaign.Command);
+        await cluster.AwaitMidwayAsync(id);
+        (await cluster.RunAsync("delete", id)).Refused("is running", $"qkf cancel {id}");
+
+        (await cluster.RunAsync("cancel", id)).Succeeded();
+        Assert.Equal("cancelled", (string?)(await cluster.ListAsync()).Single()!["state"]);
+        Assert.Contains("was cancelled", (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Error, StringComparison.Ordinal);
+
+        Assert.Equal(id, await cluster.DetachAsync(campaign.Command));
+        Assert.Equal(12000, (int)(await cluster.RunAsync("fetch", id, "--json", "--out", cluster.Folder["out"])).Json["runs"]!);
+        await campaign.AssertIdenticalAsync(cluster.Folder["out"]);
+        Assert.Matches($"{id} +finished +12,000 of 12,000 runs", (await cluster.RunAsync("status")).Output);
+
+        (await cluster.RunAsync("delete", id)).Succeeded();
+        Assert.Empty(await cluster.ListAsync());
+        Assert.Equal("", await cluster.AskRedisAsync("keys", $"*{id}*"));
+        foreach (var command in new[] { "status", "fetch", "cancel", "delete" })
+            (await cluster.RunAsync(command, id)).Refused($"no campaign {id}");
+    }
+
+    [SkippableFact]
+    public async Task A_busy_silo_answers_probes_and_shares_itself_between_campaigns()
+    {
+        await using var cluster = new TestCluster();
+        var silo = (await cluster.StartAsync(1))[0];
+        string[] ids = [await cluster.DetachAsync(Endless), await cluster.DetachAsync([.. Endless, "--seed", "2"])];
+
+        (await cluster.RunAsync([.. Reference.Short.Command, "--out", cluster.Folder["out"]])).Succeeded();
+        await Reference.Short.AssertIdenticalAsync(cluster.Folder["out"]);
+
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        foreach (var probe in new[] { "live", "ready" })
+            Assert.Equal(HttpStatusCode.OK, (await http.GetAsync(new Uri($"http://127.0.0.1:{silo.HealthPort}/{probe}"))).StatusCode);
+
+        var before = await DoneAsync();
+        await cluster.AwaitAsync(ids[0], "the first campaign has advanced", status => status.UnitsDone > before[0] + 3000);
+        var after = await DoneAsync();
+        Assert.InRange((after[1] - before[1]) / (after[0] - before[0]), 0.5, 2);
+
+        async Task<double[]> DoneAsync() => await Task.WhenAll(ids.Select(async id => (double)(await cluster.AwaitAsync(id, "it answers", _ => true)).UnitsDone));
+    }
+
+    [SkippableFact]
+    public async Task State_of_another_format_is_refused_by_clients_and_silos()
+    {
+        await using var cluster = new TestCluster();
+        await cluster.StartRedisAsync();
+        await cluster.AskRedisAsync("set", "qkf/format", $"{Versions.State + 1}");
+        (await cluster.RunAsync("status")).Refused($"format {Versions.State + 1}", "Upgrade qkf");
+        (await Tool.RunAsync(SiloCommand(cluster))).Refused($"format {Versions.State + 1}");
+    }
+
+    [SkippableFact]
+    public async Task Silos_of_another_version_are_refused_by_clients_and_silos()
+    {
+        await using var cluster = new TestCluster();
+        await cluster.StartRedisAsync();
+        await cluster.AskRedisAsync("set", Distributed.Cluster.Beacon.Key, "9.9.9");
+        (await cluster.RunAsync("status")).Refused("qkf 9.9.9", Versions.Program);
+        (await Tool.RunAsync(SiloCommand(cluster))).Refused("qkf 9.9.9", Versions.Program);
+    }
+
+    [Theory]
+    [InlineData("status", "QKF_CLUSTER")]
+    [InlineData("run scalar --detach", "Only a cluster")]
+    [InlineData("fetch ../../x", "not a campaign's id")]
+    [InlineData("silo --port 70000", "--port")]
+    public async Task Bad_usage_is_refused(string command, string phrase) => (await Tool.RunAsync(command.Split(' '))).Refused(phrase);
+
+    private static string[] SiloCommand(TestCluster cluster) =>
+        ["silo", "--cluster", cluster.Address, "--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}"];
+}

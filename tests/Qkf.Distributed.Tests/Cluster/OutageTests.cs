@@ -1,0 +1,97 @@
+using System.Net;
+using System.Net.Sockets;
+using Qkf.Distributed.Tests.Harness;
+
+namespace Qkf.Distributed.Tests.Cluster;
+
+/// <summary>Failures of the client, of Redis and of disks: each is explained, and none loses anything.</summary>
+public sealed class OutageTests
+{
+    private static readonly Reference Campaign = Reference.Long;
+
+    [SkippableFact]
+    public async Task The_client_is_killed_and_the_same_command_collects_the_results()
+    {
+        await using var cluster = new TestCluster();
+        var silo = (await cluster.StartAsync(1))[0];
+        string[] command = [.. Campaign.Command, "--out", cluster.Folder["out"]];
+        var client = cluster.Start(Tool.Command([.. command, "--cluster", cluster.Address, "--patience", "120"]));
+        var id = await cluster.AwaitCampaignAsync();
+        await cluster.AwaitMidwayAsync(id);
+        await cluster.DisconnectAsync();
+
+        client.Kill();
+
+        await silo.Process.PrintsAsync($"Campaign {id} ended: Finished");
+        Assert.Empty(Directory.GetFiles(cluster.Folder["out"]));
+        (await cluster.RunAsync(command)).Succeeded();
+        await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
+        Assert.Empty(Directory.GetFileSystemEntries(cluster.Folder[$"silo-{silo.Port}"]));
+    }
+
+    [SkippableFact]
+    public async Task Redis_is_killed_and_restarted()
+    {
+        await using var cluster = new TestCluster();
+        var silos = await cluster.StartAsync(2);
+        var client = cluster.RunAsync([.. Campaign.Command, "--out", cluster.Folder["out"]]);
+        await cluster.AwaitMidwayAsync(await cluster.AwaitCampaignAsync(), silos: 2);
+
+        cluster.Redis.Kill();
+        await Until.TrueAsync("the coordinator notices", () => silos.Any(silo => silo.Process.Log.Contains("Redis is not answering", StringComparison.Ordinal)));
+        await cluster.StartRedisAsync();
+
+        (await client).Succeeded();
+        await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
+        Assert.All(silos, silo => Assert.False(silo.Process.HasExited, silo.Process.Log));
+    }
+
+    [SkippableFact]
+    public async Task The_disk_of_Redis_fills_up_and_then_the_clients()
+    {
+        await using var cluster = new TestCluster();
+        await cluster.StartAsync(1);
+        string[] command = [.. Campaign.Command, "--out", cluster.Folder["out"], "--cluster", cluster.Address];
+        var id = await cluster.DetachAsync(Campaign.Command);
+        await cluster.AwaitMidwayAsync(id);
+
+        await LimitFilesAsync(cluster.Redis, "1000");
+        await cluster.AwaitAsync(id, "it waits for the disk", status => status.Problem is not null);
+        AssertFailed(await Tool.RunAsync([.. command, "--patience", "3"]), "Redis cannot write to its disk");
+        await LimitFilesAsync(cluster.Redis, "unlimited");
+
+        AssertFailed(await Tool.RunAsync(Child.WithFileLimit(Tool.Command([.. command, "--patience", "120"]), "100000")), "If the disk is full");
+        Assert.False(Directory.Exists(cluster.Folder["out"]));
+
+        (await Tool.RunAsync(command)).Succeeded();
+        await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
+    }
+
+    [SkippableFact]
+    public async Task A_cluster_with_no_silo_says_how_to_start_one()
+    {
+        await using var cluster = new TestCluster();
+        await cluster.StartRedisAsync();
+        AssertFailed(await Tool.RunAsync("run", "scalar", "--cluster", cluster.Address, "--patience", "2", "--out", cluster.Folder["out"]), "has no silo");
+        Assert.False(Directory.Exists(cluster.Folder["out"]));
+    }
+
+    [Theory]
+    [InlineData("status", false)]
+    [InlineData("status", true)]
+    [InlineData("silo", false)]
+    public async Task A_Redis_that_refuses_or_never_answers_is_named(string command, bool accepts)
+    {
+        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        if (accepts)
+            socket.Listen();
+        string[] ports = command == "silo" ? ["--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}"] : [];
+        AssertFailed(await Tool.RunAsync([command, "--cluster", $"{socket.LocalEndPoint}", .. ports]), $"Cannot reach Redis at {socket.LocalEndPoint}");
+    }
+
+    private static async Task LimitFilesAsync(Child child, string bytes) => (await Child.RunAsync("prlimit", "--pid", $"{child.Id}", $"--fsize={bytes}:")).Succeeded();
+
+    private static void AssertFailed(Outcome outcome, string phrase) =>
+        Assert.True(outcome.ExitCode == 1 && outcome.Error.Contains(phrase, StringComparison.Ordinal), outcome.ToString());
+}

@@ -1,0 +1,104 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using System.Text.Json.Nodes;
+using Qkf.Distributed.Cluster;
+using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Tests.Harness;
+
+namespace Qkf.Distributed.Tests.Cluster;
+
+public sealed class SecurityTests
+{
+    /// <summary>The cluster of docker-compose.yml as plain processes: the same secrets, variables and commands.</summary>
+    [SkippableFact]
+    public async Task Under_mutual_TLS_only_the_clusters_own_certificates_are_served_and_no_secret_leaks()
+    {
+        Repository.Program("openssl");
+        await using var cluster = new TestCluster();
+        string ours = cluster.Folder["ours"], theirs = cluster.Folder["theirs"];
+        foreach (var folder in new[] { ours, theirs })
+            (await Child.RunAsync(Repository.File("cluster/make-secrets"), folder)).Succeeded();
+        var password = File.ReadAllText($"{ours}/redis-password").Trim();
+        await cluster.StartRedisAsync("--include", $"{ours}/redis.conf");
+        var silos = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => cluster.StartSiloAsync(adjust: command =>
+        {
+            command.ArgumentList.Add("--json");
+            command.Environment["Logging__LogLevel__Orleans"] = "Information";
+            GiveSecrets(command.Environment, ours, "silo");
+        })));
+
+        var client = Tool.Command([.. Reference.Short.Command, "--out", cluster.Folder["out"], "--patience", "120"]);
+        client.Environment["QKF_CLUSTER"] = cluster.Address;
+        GiveSecrets(client.Environment, ours, "client");
+        var served = (await Tool.RunAsync(client)).Succeeded();
+        await Reference.Short.AssertIdenticalAsync(cluster.Folder["out"]);
+
+        string[] status = ["status", "--cluster", $"{cluster.Address},password={password}"];
+        Outcome[] refused =
+        [
+            await Tool.RunAsync(status),
+            await Tool.RunAsync([.. status, "--tls-cert", $"{theirs}/client.crt", "--tls-key", $"{theirs}/client.key", "--tls-ca", $"{theirs}/ca.crt"]),
+            await Tool.RunAsync([.. status, "--tls-cert", $"{theirs}/client.crt", "--tls-key", $"{theirs}/client.key", "--tls-ca", $"{ours}/ca.crt"]),
+            await Tool.RunAsync("status", "--cluster", $"{cluster.Address},password=wrong-{password}"),
+        ];
+        refused[0].Refused("without a certificate");
+        refused[1].Refused("from this authority");
+        refused[2].Refused("signed by an authority in");
+        Assert.Contains("refused the password", refused[3].Error, StringComparison.Ordinal);
+
+        // Those were the client's own explanations. The silos must also refuse one that goes ahead regardless.
+        var redis = new RedisAddress(cluster.Address, password);
+        var authority = new X509Certificate2Collection();
+        authority.ImportFromPemFile($"{ours}/ca.crt");
+        using var foreign = X509Certificate2.CreateFromPemFile($"{theirs}/client.crt", $"{theirs}/client.key");
+        using var own = X509Certificate2.CreateFromPemFile($"{ours}/client.crt", $"{ours}/client.key");
+        Assert.True(await IsServedAsync(redis, new ClusterTls(own, authority), TimeSpan.FromMinutes(2)));
+        Assert.All(
+            await Task.WhenAll(IsServedAsync(redis, new ClusterTls(foreign, authority), TimeSpan.FromSeconds(4)), IsServedAsync(redis, null, TimeSpan.FromSeconds(4))),
+            Assert.False);
+
+        var printed = refused.Append(served).Select(outcome => outcome.Output + outcome.Error).Concat(silos.Select(silo => silo.Process.Log));
+        Assert.All(printed, text => Assert.DoesNotContain(password, text, StringComparison.Ordinal));
+        Assert.All(silos.SelectMany(silo => silo.Process.Log.Split('\n')), line => Assert.NotNull(JsonNode.Parse(line)!["LogLevel"]));
+    }
+
+    [Fact]
+    public void An_address_beyond_loopback_needs_TLS_or_the_word_insecure()
+    {
+        // Only the settings are checked; nothing here opens a socket.
+        var settings = new SiloSettings(new RedisAddress("127.0.0.1:1"), IPAddress.Parse("192.0.2.1"), 1, 2) { FailureTimeout = TimeSpan.FromSeconds(10) };
+        Assert.Contains("--insecure", Assert.Throws<RefusedException>(settings.Validate).Message, StringComparison.Ordinal);
+        (settings with { Insecure = true }).Validate();
+        (settings with { Address = IPAddress.Loopback }).Validate();
+        Assert.Throws<RefusedException>((settings with { Address = IPAddress.Any, Insecure = true }).Validate);
+    }
+
+    [Theory]
+    [InlineData("redis://user:hunter2@127.0.0.1:1")]
+    [InlineData("127.0.0.1:1,pasword=hunter2")]
+    [InlineData("127.0.0.1:1,password=a,hunter2")]
+    public void A_malformed_connection_string_is_not_quoted(string text) =>
+        Assert.DoesNotContain("hunter2", Assert.Throws<RefusedException>(() => new RedisAddress(text)).Message, StringComparison.Ordinal);
+
+    private static void GiveSecrets(IDictionary<string, string?> environment, string secrets, string role)
+    {
+        environment["QKF_REDIS_PASSWORD_FILE"] = $"{secrets}/redis-password";
+        environment["QKF_TLS_CA"] = $"{secrets}/ca.crt";
+        environment["QKF_TLS_CERT"] = $"{secrets}/{role}.crt";
+        environment["QKF_TLS_KEY"] = $"{secrets}/{role}.key";
+    }
+
+    private static async Task<bool> IsServedAsync(RedisAddress redis, ClusterTls? tls, TimeSpan patience)
+    {
+        await using var connection = new ClusterConnection(redis, await redis.ConnectAsync(), tls, patience);
+        try
+        {
+            await connection.ReachGatewayAsync(CancellationToken.None);
+            return true;
+        }
+        catch (ClusterException)
+        {
+            return false;
+        }
+    }
+}

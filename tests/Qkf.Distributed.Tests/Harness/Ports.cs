@@ -1,0 +1,35 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace Qkf.Distributed.Tests.Harness;
+
+/// <summary>Free loopback ports, from below the range that the system gives to outgoing connections, so they stay free across a restart.</summary>
+internal static class Ports
+{
+    private static int last = Random.Shared.Next(18_000, 28_000);
+
+    /// <summary>The first of so many free ports in a row.</summary>
+    public static int Next(int count = 1)
+    {
+        while (true)
+        {
+            var first = Interlocked.Add(ref last, count) - count + 1;
+            if (Enumerable.Range(first, count).All(IsFree))
+                return first;
+        }
+    }
+
+    private static bool IsFree(int port)
+    {
+        try
+        {
+            using var listener = new TcpListener(IPAddress.Loopback, port);
+            listener.Start();
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
+}

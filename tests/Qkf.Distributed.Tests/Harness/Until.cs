@@ -1,0 +1,17 @@
+using System.Diagnostics;
+
+namespace Qkf.Distributed.Tests.Harness;
+
+/// <summary>Tests wait for conditions and never for a length of time. The limit is only there to end one that hangs.</summary>
+internal static class Until
+{
+    private static readonly TimeSpan Limit = TimeSpan.FromMinutes(4);
+
+    public static Task TrueAsync(string what, Func<bool> condition) => TrueAsync(what, () => Task.FromResult(condition()));
+
+    public static async Task TrueAsync(string what, Func<Task<bool>> condition)
+    {
+        for (var clock = Stopwatch.StartNew(); !await condition(); await Task.Delay(50))
+            Assert.True(clock.Elapsed < Limit, $"Gave up waiting until {what}.");
+    }
+}
