@@ -51,7 +51,7 @@ public class TrackingSectionTests
     [InlineData("birth_rate = 0.1", "birth_rate = 0", "or no track could start")]
     [InlineData("birth_rate = 0.1", "delete_below = 0.95", "less than confirm_above")]
     [InlineData("birth_rate = 0.1", "position = ['x', 'vx']", "does not depend")]
-    [InlineData("birth_rate = 0.1", "modes = [{ q = 1 }]", "tracking.modes[0]: The scenario has no constant named \"q\"")]
+    [InlineData("birth_rate = 0.1", "modes = [{ q = 1 }]", "tracking.modes[0]: There is no \"q\"")]
     [InlineData("association = \"jpda\"", "association = \"mht\"", "\"mht\" is not known")]
     [InlineData("range = [200, 6000]", "range = [6000, 200]", "lower end first")]
     [InlineData("range = [200, 6000]", "bearing = [0, 1]", "range is missing")]
