@@ -21,6 +21,7 @@ internal static class CommandList
 
         // Scenarios and reports.
         new NewCommand(),
+        new ReportCommand(),
 
         // Clusters.
         new SiloCommand(),

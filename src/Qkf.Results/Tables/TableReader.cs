@@ -46,6 +46,8 @@ internal sealed class TableReader : IDisposable
         }
     }
 
+    public int RowsOf(int group) => file.RowsOf(group);
+
     /// <summary>A column of numbers, integers or flags (0 and 1), with NaN for null: all of it, or one row group.</summary>
     public double[] Numbers(string column, int? group = null) => Read<double>(column, group, file.ReadNumbers);
 

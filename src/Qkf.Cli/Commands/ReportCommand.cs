@@ -1,0 +1,60 @@
+using System.CommandLine;
+using Qkf.Cli.Shell;
+using Qkf.Report;
+using Qkf.Scenarios;
+
+namespace Qkf.Cli.Commands;
+
+/// <summary><c>qkf report DIR</c>.</summary>
+internal sealed class ReportCommand : QkfCommand
+{
+    private const string FileName = "report.html";
+
+    private readonly Argument<string> folder = new("DIR") { Description = "A results folder of run, filter or track" };
+
+    private readonly Option<string> destination = new("--out")
+    {
+        Description = $"Another folder for {FileName}, or a file name that ends in .html",
+        HelpName = "PATH",
+    };
+
+    public ReportCommand()
+        : base("report", $"Write DIR/{FileName}: a verdict and plots, in one file that works offline")
+    {
+        Add(folder);
+        Add(destination);
+    }
+
+    public override async Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
+    {
+        var results = arguments.GetRequiredValue(folder);
+        var place = arguments.GetValue(destination) ?? results;
+        var isFile = place.EndsWith(".html", StringComparison.OrdinalIgnoreCase) && !Directory.Exists(place);
+        var path = isFile ? place : Path.Combine(place, FileName);
+
+        var page = await Task.Run(() => HtmlReport.Render(results)).WaitAsync(cancellation);
+        Save(page, path);
+        terminal.Out.WriteLine(path);
+    }
+
+    /// <summary>Replaces an earlier report only with a whole one.</summary>
+    private static void Save(byte[] page, string path)
+    {
+        var draft = $"{path}.{Path.GetRandomFileName()}";
+        try
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+            File.WriteAllBytes(draft, page);
+            File.Move(draft, path, overwrite: true);
+        }
+        catch (UnauthorizedAccessException)
+        {
+            throw new InputException(path, null, "You have no permission to write here. Choose another place with --out.");
+        }
+        finally
+        {
+            if (File.Exists(draft))
+                File.Delete(draft);
+        }
+    }
+}

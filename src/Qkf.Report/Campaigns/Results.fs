@@ -1,0 +1,55 @@
+namespace Qkf.Report.Campaigns
+
+open Qkf.Report
+open Qkf.Results.Campaigns
+open Qkf.Scenarios
+
+/// The three tables of a campaign.
+type internal Tables = { Steps: Table; Runs: Table; Traces: Table }
+
+/// The results of one campaign, which in a sweep is that of one value.
+type internal Results(campaign: Campaign, index: int, summary: CampaignSummary, tables: Tables, pen: string -> Pen) =
+    let variant = campaign.Variants[index]
+    let pens = [ for filter in variant.Scenario.Filters -> pen filter.Name ]
+
+    let isOwn (batch: Rows) : int -> bool =
+        match variant.Value with
+        | null -> fun _ -> true
+        | _ when campaign.SweepsNumbers -> Array.get batch["sweep"] >> (=) variant.Number.Value
+        | text -> Array.get (batch.Texts "sweep") >> (=) text
+
+    let byFilter (table: Table) (keep: Rows -> int -> bool) =
+        let rows =
+            table.Where(fun batch ->
+                let own, kept = isOwn batch, keep batch
+                fun row -> own row && kept row)
+
+        [ for pen in pens -> pen, Rows.ofFilter pen.Filter rows ]
+
+    let steps = lazy (byFilter tables.Steps (fun _ _ -> true))
+
+    member _.Scenario: Scenario = variant.Scenario
+
+    member _.Variant = variant
+
+    member _.Runs = campaign.Runs
+
+    member _.KeptRuns = campaign.KeepRuns
+
+    member _.Pens = pens
+
+    /// The groups, then the states that are in none.
+    member _.Headline = [ for score in Score.Headline variant.Scenario -> Quantities.named variant.Scenario score.Name ]
+
+    member _.Summary(pen: Pen) = summary.Campaigns[index].Filters[pen.Filter]
+
+    member _.Steps = steps.Value
+
+    /// The first steps of the first kept runs.
+    member _.Traces(runs: int, steps: int) =
+        byFilter tables.Traces (fun batch ->
+            let run, step = batch["run"], batch["step"]
+            fun row -> run[row] < float runs && step[row] <= float steps)
+
+    /// The rows of runs.parquet, which may be too many to hold at once.
+    member _.RunBatches = tables.Runs.Batches |> Seq.map (fun batch -> Rows.where (isOwn batch) batch)

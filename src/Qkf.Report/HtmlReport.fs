@@ -1,0 +1,28 @@
+/// The report on a result folder, as one HTML file that needs nothing else.
+module internal Qkf.Report.HtmlReport
+
+open System.IO
+open Qkf.Results.Campaigns
+open Qkf.Results.Logs
+open Qkf.Results.Tracking
+open Qkf.Scenarios
+
+/// Each kind of work is known by any one of its tables, so that a folder which has lost the others is told what is missing.
+let private kinds =
+    [ [ CampaignTables.Steps; CampaignTables.Runs; CampaignTables.Traces ], Campaigns.CampaignReport.page
+      [ EstimatesTable.FileName ], Logs.LogReport.page
+      List.map TrackingTables.FileOf [ TrackingTable.Metrics; TrackingTable.Tracks; TrackingTable.Scenes ], Tracking.TrackingReport.page ]
+
+[<CompiledName "Render">]
+let render (path: string) : byte[] =
+    let refuse reason = raise (InputException $"{path}: {reason}")
+    use folder = new Folder(path)
+
+    match kinds |> List.filter (fst >> List.exists folder.Has) with
+    | [ _, page ] -> Page.html (page folder)
+    | _ :: _ -> refuse "This folder holds tables of more than one kind of work. Give each its own folder with --out."
+    | [] when File.Exists path -> refuse "This is a file. Name the folder that holds the results."
+    | [] when not (Directory.Exists path) -> refuse "There is no such folder. Name one that 'qkf run', 'qkf filter' or 'qkf track' wrote."
+    | [] ->
+        refuse
+            "There are no finished results here. Name a folder that 'qkf run', 'qkf filter' or 'qkf track' wrote; if that command was interrupted, repeat it."

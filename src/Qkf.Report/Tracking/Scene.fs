@@ -1,0 +1,92 @@
+/// The one scene whose tracks, detections and truth the folder holds.
+module internal Qkf.Report.Tracking.Scene
+
+open System
+open Qkf.Filters
+open Qkf.Report
+open Qkf.Scenarios
+open Qkf.Scenarios.Tracking
+open Qkf.Tracking.Targets
+
+let private mostDetections = 3000
+
+let private mostTargetsScored = 5000
+
+/// Detections as positions, found as the tracker finds the position of a new track.
+let private locate (tracking: TrackingScenario) (detections: Table) =
+    let scenario = tracking.Scenario
+    let all = detections.All
+    let rows = all |> Rows.pick (Sample.spread mostDetections [| 0 .. all.Count - 1 |])
+    let locator = Locator(tracking.Sensor.Sensor, scenario.Prior, Seq.toArray tracking.Position)
+
+    let place row =
+        let values = [| for measured in tracking.Sensor.Components -> rows[measured.Name][row] |]
+        let inputs = [| for input in scenario.Inputs -> rows[input][row] |]
+        let context = ModelContext(rows[scenario.TimeColumn][row], 0.0, ReadOnlySpan inputs)
+
+        match if Array.forall Double.IsFinite values then locator.Locate(ReadOnlySpan values, &context) else null with
+        | null -> Array.create scenario.States.Length nan
+        | estimate -> estimate.Mean.ToArray()
+
+    let places = Array.init rows.Count place
+
+    let column name =
+        match scenario.States |> Seq.tryFindIndex (fun state -> state.Name = name) with
+        | Some index -> [| for place in places -> place[index] |]
+        | None -> rows[name]
+
+    Rows(rows.Count, column, rows.Texts)
+
+let map (tracking: TrackingScenario) (detections: Table) (truth: Rows option) (tracks: (Pen * Rows) list) caption =
+    let scenario, position = tracking.Scenario, Seq.toList tracking.PositionStates
+
+    // A position on a line is drawn against time.
+    let across, up, isMap =
+        match position with
+        | x :: y :: _ -> x, y, x.Unit = y.Unit
+        | _ -> Quantity("time", scenario.TimeUnit), position.Head, false
+
+    let path (timeColumn: string) (rows: Rows) = Plot.path rows[if position.Length > 1 then across.Name else timeColumn] rows[up.Name]
+    let located = locate tracking detections
+
+    let backdrop =
+        [ Plot.paths (Dots 3.0) "detections" "#b7bdc7" [| path scenario.TimeColumn located |]
+          for rows in Option.toList truth do
+              let paths = rows |> Rows.splitBy (rows.Texts "target") |> Array.map (snd >> path scenario.TimeColumn)
+              Plot.paths (Line(Solid, 5.0)) "truth" Palette.ink paths |> Plot.faded 0.3 ]
+
+    let panel (pen: Pen, rows: Rows) =
+        let paths = rows |> Rows.splitBy rows["track"] |> Array.map (snd >> path "time")
+        let lines = Plot.paths (Line(Solid, 1.6)) pen.Filter pen.Colour paths
+        let ends = Plot.paths (Dots 5.0) pen.Filter pen.Colour [| Array.map Array.last lines.Paths |]
+
+        { Plot.panel $"""{pen.Filter}: {Words.counted paths.Length "track"}""" (Plot.axis (Words.label across)) (Plot.axis (Words.label up)) (backdrop @ [ lines; ends ]) with
+            IsMap = isMap }
+
+    let sampled = if int64 located.Count < detections.Rows then $" {Words.count located.Count} of {Words.count detections.Rows} detections are shown." else ""
+    tracks |> List.map panel |> Plot.figure "Track map" $"{caption} A dot marks where each track ends.{sampled}" 2
+
+/// The mean NEES of position, with the covariance's diagonal, of the track nearest to each target within the cutoff.
+let positionNees (tracking: TrackingScenario) (truth: Rows) (tracks: Rows) =
+    let scenario, cutoff = tracking.Scenario, tracking.RequireMetric().Cutoff
+    let scans = tracks |> Rows.splitBy tracks["time"] |> dict
+
+    let score row =
+        match scans.TryGetValue(truth[scenario.TimeColumn][row]) with
+        | false, _ -> nan
+        | true, scan ->
+            let axes =
+                [| for state in tracking.PositionStates ->
+                       Quantities.differences scenario state scan[state.Name] (Array.create scan.Count (truth[state.Name][row])), scan[$"var_{state.Name}"] |]
+
+            let squaredDistance track = axes |> Array.sumBy (fun (errors, _) -> errors[track] * errors[track])
+            let nearest = Seq.minBy squaredDistance (seq { 0 .. scan.Count - 1 })
+
+            if squaredDistance nearest < cutoff * cutoff then
+                axes |> Array.sumBy (fun (errors, variances) -> errors[nearest] * errors[nearest] / variances[nearest])
+            else
+                nan
+
+    // Each target is set against every track of its scan, so crowded scenes have fewer targets scored.
+    let affordable = 20_000_000 / max 1 (tracks.Count / max 1 scans.Count)
+    [| 0 .. truth.Count - 1 |] |> Sample.spread (min affordable mostTargetsScored) |> Array.map score |> Sample.mean
