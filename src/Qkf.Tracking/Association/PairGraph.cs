@@ -37,9 +37,11 @@ internal sealed class PairGraph
 
         var renumbered = new int[Rows + Columns];
         Array.Fill(renumbered, -1);
-        foreach (var members in Enumerable.Range(0, Pairs.Length).GroupBy(at => Root(Pairs[at].Row)))
+        var members = new Buckets(Rows, Array.ConvertAll(Pairs, pair => Root(pair.Row)));
+        for (var root = 0; root < Rows; root++)
         {
-            var origins = members.ToArray();
+            if (members[root].ToArray() is not { Length: > 0 } origins)
+                continue;
             var (rows, columns) = (0, 0);
             var pairs = Array.ConvertAll(origins, at =>
                 new Pair(Renumber(Pairs[at].Row, ref rows), Renumber(Rows + Pairs[at].Column, ref columns), Pairs[at].Weight));

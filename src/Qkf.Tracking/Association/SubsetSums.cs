@@ -18,7 +18,7 @@ internal static class SubsetSums
         var pairs = cluster.Pairs;
         var rowsChoose = cluster.Rows >= cluster.Columns;
         var (choosers, subsets) = (Math.Max(cluster.Rows, cluster.Columns), 1 << Math.Min(cluster.Rows, cluster.Columns));
-        var choices = Enumerable.Range(0, pairs.Length).ToLookup(at => rowsChoose ? pairs[at].Row : pairs[at].Column);
+        var choices = new Buckets(choosers, Array.ConvertAll(pairs, pair => rowsChoose ? pair.Row : pair.Column));
 
         // Row c holds, for each subset, the weight of all the ways in which those before chooser c take exactly that subset.
         var before = new double[(choosers + 1) * subsets];
@@ -30,11 +30,9 @@ internal static class SubsetSums
             current.CopyTo(next);
             foreach (var at in choices[chooser])
             {
-                for (int taken = 0, bit = Bit(at); taken < subsets; taken++)
-                {
-                    if ((taken & bit) == 0)
-                        next[taken | bit] += current[taken] * pairs[at].Weight;
-                }
+                var (bit, weight) = (Bit(at), pairs[at].Weight);
+                for (var taken = 0; taken < subsets; taken = NextWithout(bit, taken))
+                    next[taken | bit] += current[taken] * weight;
             }
         }
 
@@ -47,21 +45,26 @@ internal static class SubsetSums
             after.CopyTo(fromHere, 0);
             foreach (var at in choices[chooser])
             {
-                for (int taken = 0, bit = Bit(at); taken < subsets; taken++)
+                var (bit, weight, sum) = (Bit(at), pairs[at].Weight, 0.0);
+                for (var taken = 0; taken < subsets; taken = NextWithout(bit, taken))
                 {
-                    if ((taken & bit) != 0)
-                        continue;
-                    var weight = pairs[at].Weight * after[taken | bit];
-                    fromHere[taken] += weight;
-                    sums[at] += before[chooser * subsets + taken] * weight;
+                    var rest = weight * after[taken | bit];
+                    fromHere[taken] += rest;
+                    sum += before[chooser * subsets + taken] * rest;
                 }
+
+                sums[at] = sum;
             }
 
             (after, fromHere) = (fromHere, after);
         }
 
-        return Array.ConvertAll(sums, sum => sum / after[0]);
+        for (var at = 0; at < sums.Length; at++)
+            sums[at] /= after[0];
+        return sums;
 
         int Bit(int at) => 1 << (rowsChoose ? pairs[at].Column : pairs[at].Row);
     }
+
+    private static int NextWithout(int bit, int subset) => ((subset | bit) + 1) & ~bit;
 }

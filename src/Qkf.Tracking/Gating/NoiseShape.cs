@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
@@ -16,12 +17,16 @@ internal sealed class NoiseShape
     // Each Gaussian stands for the draws between two of these quantiles. They crowd into the tails, where gates are decided.
     private static readonly double[] Quantiles = [0, 0.001, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 0.999, 1];
 
+    // The filters of a scenario share one noise, whose draws are then made once.
+    private static readonly ConditionalWeakTable<Noise, NoiseShape[]> Known = [];
+
     private readonly Slice[] slices;
 
     private NoiseShape(Slice[] slices) => this.slices = slices;
 
     /// <summary>The shape of each component of <paramref name="noise"/>.</summary>
-    public static NoiseShape[] Of(Noise noise) => [.. Enumerable.Range(0, noise.Size).Select(component => Of(noise, component))];
+    public static NoiseShape[] Of(Noise noise) =>
+        Known.GetValue(noise, _ => [.. Enumerable.Range(0, noise.Size).Select(component => Of(noise, component))]);
 
     /// <summary>
     /// The density at <paramref name="residual"/> of this noise plus a Gaussian of <paramref name="variance"/>, as a logarithm,
@@ -39,13 +44,15 @@ internal sealed class NoiseShape
         var (density, tail, side) = (0.0, 0.0, residual < 0 ? -1 : 1);
         foreach (var slice in slices)
         {
-            var deviation = Math.Sqrt(slice.Variance + variance);
-            var score = (residual - slice.Mean) / deviation;
-            density += slice.Weight * Math.Exp(-score * score / 2) / deviation;
-            tail += slice.Weight * SpecialFunctions.Erfc(side * score / Constants.Sqrt2) / 2;
+            var precision = 1 / Math.Sqrt(slice.Variance + variance);
+            var outwards = side * (residual - slice.Mean) * precision;
+            var height = Constants.InvSqrt2Pi * Math.Exp(-outwards * outwards / 2);
+            var beyond = height * MillsRatio(Math.Abs(outwards));
+            density += slice.Weight * height * precision;
+            tail += slice.Weight * (outwards < 0 ? 1 - beyond : beyond);
         }
 
-        return (Math.Log(density) - Constants.LogSqrt2Pi, side * UpperScore(tail));
+        return (Math.Log(density), side * Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * tail));
     }
 
     /// <summary>An interval that holds every residual whose normal score is within <paramref name="score"/> of zero.</summary>
@@ -62,7 +69,8 @@ internal sealed class NoiseShape
         return (lower, upper);
     }
 
-    private static double UpperScore(double tail) => Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * tail);
+    // A Gaussian's tail over its density, to 0.3% at any distance (Borjesson and Sundberg). The error function was a sixth of a scan's cost.
+    private static double MillsRatio(double z) => 1 / (0.661 * z + 0.339 * Math.Sqrt(z * z + 5.51));
 
     private static NoiseShape Of(Noise noise, int i)
     {
