@@ -19,6 +19,7 @@ internal interface IScalar<T>
 
     static abstract T Sqrt(T a);
 
+    /// <summary>The processor's own minimum, which may ignore a NaN.</summary>
     static abstract T Min(T a, T b);
 
     /// <summary>1 / <paramref name="pivot"/>, or zero where the pivot does not exceed <paramref name="floor"/>.</summary>

@@ -50,7 +50,7 @@ internal sealed class Kernel
 
     /// <summary>The output must not overlap an input.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output, Workspace work)
+    public void Run(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output)
     {
         // Compiled code checks no bounds, so slicing does.
         a = a[..lengths.A];
@@ -60,15 +60,20 @@ internal sealed class Kernel
         if (routine is { } compiled)
             compiled.Run(a, b, c, output);
         else
-            RunFirstOrLarge(a, b, c, output, work);
+            RunFirstOrLarge(a, b, c, output);
     }
 
-    private void RunFirstOrLarge(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output, Workspace work)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void RunFirstOrLarge(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output)
     {
         if (compilation.Value is { } compiled)
+        {
             (routine = compiled).Run(a, b, c, output);
-        else
-            recipe.Compute(a.AsReals(), b.AsReals(), c.AsReals(), output.AsReals(), work);
+            return;
+        }
+
+        using var scope = Workspace.Open();
+        recipe.Compute(a.AsReals(), b.AsReals(), c.AsReals(), output.AsReals(), scope.Work);
     }
 
     private Routine? Compile()

@@ -17,7 +17,7 @@ internal readonly record struct Real(double Value) : IScalar<Real>
 
     public static Real Sqrt(Real a) => Math.Sqrt(a.Value);
 
-    public static Real Min(Real a, Real b) => Math.Min(a.Value, b.Value);
+    public static Real Min(Real a, Real b) => double.MinNative(a.Value, b.Value);
 
     public static Real InvertAbove(Real pivot, Real floor) => pivot.Value > floor.Value ? 1 / pivot.Value : 0;
 

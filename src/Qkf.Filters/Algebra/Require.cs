@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Qkf.Filters.Algebra;
@@ -27,10 +28,14 @@ internal static class Require
         return values.ToArray();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Length(int actual, int expected, string name)
     {
         if (actual != expected)
-            throw Refusal($"The {name} has {actual} entries where {expected} are needed.");
+            throw Mismatch(actual, expected, name);
+
+        static ArgumentException Mismatch(int actual, int expected, string name) =>
+            Refusal($"The {name} has {actual} entries where {expected} are needed.");
     }
 
     public static int Index(int index, int size) =>

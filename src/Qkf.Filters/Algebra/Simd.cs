@@ -22,11 +22,38 @@ internal static class Simd
         for (; i <= a.Length - Lanes; i += Lanes)
             sums = Vector256.MultiplyAddEstimate(Load(ref x, i), Load(ref y, i), sums);
 
-        var pair = sums.GetLower() + sums.GetUpper();
-        var sum = pair.ToScalar() + pair[1];
+        var sum = Total(sums);
         for (; i < a.Length; i++)
             sum = double.MultiplyAddEstimate(Unsafe.Add(ref x, i), Unsafe.Add(ref y, i), sum);
         return sum;
+    }
+
+    /// <summary>The dot product of <paramref name="a"/> with each leading row, three rows at a time to keep the multipliers busy.</summary>
+    public static void Dots(ReadOnlySpan<double> a, Grid<double> rows, Span<double> results)
+    {
+        if (results.Length > rows.Rows || (a.Length != rows.Columns && !results.IsEmpty))
+            throw new ArgumentOutOfRangeException(nameof(rows));
+
+        ref var x = ref MemoryMarshal.GetReference(a);
+        nint length = a.Length, row = 0;
+        for (; length % Lanes == 0 && row <= results.Length - 3; row += 3)
+        {
+            ref var y = ref Unsafe.Add(ref MemoryMarshal.GetReference(rows.Cells), row * length);
+            Vector256<double> first = default, second = default, third = default;
+            for (nint i = 0; i < length; i += Lanes)
+            {
+                var factors = Load(ref x, i);
+                first = Vector256.MultiplyAddEstimate(factors, Load(ref y, i), first);
+                second = Vector256.MultiplyAddEstimate(factors, Load(ref y, i + length), second);
+                third = Vector256.MultiplyAddEstimate(factors, Load(ref y, i + (2 * length)), third);
+            }
+
+            ref var sums = ref Unsafe.Add(ref MemoryMarshal.GetReference(results), row);
+            (sums, Unsafe.Add(ref sums, 1), Unsafe.Add(ref sums, 2)) = (Total(first), Total(second), Total(third));
+        }
+
+        for (; row < results.Length; row++)
+            results[(int)row] = Dot(a, rows[(int)row]);
     }
 
     /// <summary><c>target += Σ weights[k] rows[k]</c>, with the sums held in registers across all the rows.</summary>
@@ -108,6 +135,13 @@ internal static class Simd
             Store(Load(ref x, i) + Vector256.Create(offset), ref x, i);
         for (; i < values.Length; i++)
             Unsafe.Add(ref x, i) += offset;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Total(Vector256<double> sums)
+    {
+        var pair = sums.GetLower() + sums.GetUpper();
+        return pair.ToScalar() + pair[1];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

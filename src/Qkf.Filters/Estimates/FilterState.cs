@@ -12,8 +12,7 @@ namespace Qkf.Filters;
 /// </summary>
 internal sealed class FilterState
 {
-    /// <summary>Cells after a candidate's moments in which a kernel may report on them.</summary>
-    public const int SpareCells = 4;
+    private const int SpareCells = Updates.Diagnosis.Cells;
 
     private double[] slots = [];
     private double[] residual = [];
@@ -25,6 +24,8 @@ internal sealed class FilterState
     public FilterState(Estimate estimate) => Load(estimate);
 
     public int Size { get; private set; }
+
+    public ref readonly StepRecord Step => ref step;
 
     public double Time => step.Time;
 
@@ -57,7 +58,12 @@ internal sealed class FilterState
     /// <summary>The mean, then the packed covariance.</summary>
     public ReadOnlySpan<double> Current => new(slots, current, length);
 
-    public Span<double> Candidate => new(slots, length + SpareCells - current, length + SpareCells);
+    /// <summary>Room for new moments, and after them for a kernel's report on them.</summary>
+    public Span<double> Candidate
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(slots, length + SpareCells - current, length + SpareCells);
+    }
 
     public ReadOnlySpan<double> Mean => new(slots, current, Size);
 
@@ -83,12 +89,17 @@ internal sealed class FilterState
             slots = new double[2 * (length + SpareCells)];
         }
 
-        current = 0;
-        step = estimate.Step;
         Angles = estimate.AngleIndices;
         Ensemble = estimate.Ensemble;
         Shape = estimate.Shape;
-        var cells = estimate.Cells;
+        Load(estimate.Cells, estimate.Step);
+    }
+
+    /// <summary>Takes the numbers of an estimate of this size, laid out as it keeps them.</summary>
+    public void Load(ReadOnlySpan<double> cells, in StepRecord record)
+    {
+        current = 0;
+        step = record;
         cells[..length].CopyTo(slots);
         Keep(cells.Slice(length, step.ResidualCount), ref residual);
         Keep(cells[(length + step.ResidualCount)..], ref inputs);

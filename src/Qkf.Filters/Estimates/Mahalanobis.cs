@@ -14,19 +14,24 @@ internal sealed record Mahalanobis(int Size) : Recipe
 
     public override double Cost => Math.Pow(Size, 3) / 6;
 
+    public static double Of(ReadOnlySpan<double> vector, ReadOnlySpan<double> covariance)
+    {
+        var size = vector.Length;
+        var kernel = size < BySize.Length ? BySize[size] ??= Kernel.For(new Mahalanobis(size)) : Kernel.For(new Mahalanobis(size));
+        var result = 0.0;
+        kernel.Run(covariance, vector, [], new(ref result));
+        return result;
+    }
+
     public static double Nees(ReadOnlySpan<double> mean, ReadOnlySpan<double> covariance, ReadOnlySpan<double> truth, ReadOnlySpan<int> angles)
     {
-        var size = mean.Length;
-        Require.Length(truth.Length, size, "truth");
+        Require.Length(truth.Length, mean.Length, "truth");
         using var scope = Workspace.Open();
-        var cells = scope.Work.Take(size + 1);
-        for (var i = 0; i < size; i++)
-            cells[i] = mean[i] - truth[i];
-        Angle.Wrap(cells, angles);
-
-        var kernel = size < BySize.Length ? BySize[size] ??= Kernel.For(new Mahalanobis(size)) : Kernel.For(new Mahalanobis(size));
-        kernel.Run(covariance, cells, [], cells[size..], scope.Work);
-        return cells[size];
+        var errors = scope.Work.Take(mean.Length);
+        for (var i = 0; i < errors.Length; i++)
+            errors[i] = mean[i] - truth[i];
+        Angle.Wrap(errors, angles);
+        return Of(errors, covariance);
     }
 
     public override void Compute<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, ReadOnlySpan<T> c, Span<T> output, Workspace work) =>

@@ -26,15 +26,16 @@ internal static class Cloud
     }
 
     /// <summary>The points <c>mean + root' offsets</c>. Only the listed states are moved.</summary>
-    public static void Spread(ReadOnlySpan<double> mean, Grid<double> root, Grid<double> offsets, ReadOnlySpan<int> states, Grid<double> points, Workspace work)
+    public static void Spread<T>(ReadOnlySpan<T> mean, Grid<T> root, Grid<T> offsets, ReadOnlySpan<int> states, Grid<T> points, Workspace work)
+        where T : struct, IScalar<T>
     {
         for (var i = 0; i < points.Rows; i++)
             points[i].Fill(mean[i]);
-        var direction = work.Take(root.Rows);
+        var direction = work.Take<T>(root.Rows);
         foreach (var i in states)
         {
             root.CopyColumnTo(i, direction);
-            Simd.Accumulate(points[i], direction, offsets);
+            T.Accumulate(points[i], direction, offsets);
         }
     }
 
@@ -53,13 +54,11 @@ internal static class Cloud
     public static void Correlate(Grid<double> rows, ReadOnlySpan<double> weights, Span<double> packed, Grid<double> others, Span<double> cross, Workspace work)
     {
         var weighted = work.Take(rows.Columns);
-        for (int i = 0, cell = 0; i < rows.Rows; i++)
+        for (var i = 0; i < rows.Rows; i++)
         {
             Simd.Multiply(weights, rows[i], weighted);
-            for (var j = 0; j <= i; j++)
-                packed[cell++] = Simd.Dot(weighted, rows[j]);
-            for (var j = 0; j < others.Rows; j++)
-                cross[(i * others.Rows) + j] = Simd.Dot(weighted, others[j]);
+            Simd.Dots(weighted, rows, Packed.Row(packed, i));
+            Simd.Dots(weighted, others, cross.Slice(i * others.Rows, others.Rows));
         }
     }
 }

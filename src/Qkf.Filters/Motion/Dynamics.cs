@@ -83,7 +83,7 @@ public abstract record Dynamics
     internal void Disturb(Grid<double> states, ReadOnlySpan<double> covariance, Random random, Workspace work)
     {
         var root = work.Grid(Size, Size);
-        squareRoot.Value.Run(covariance, [], [], root.Cells, work);
+        squareRoot.Value.Run(covariance, [], [], root.Cells);
         var draws = work.Grid(Size, states.Columns);
         foreach (ref var draw in draws.Cells)
             draw = Normal.Sample(random, 0, 1);

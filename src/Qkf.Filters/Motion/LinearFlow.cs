@@ -29,7 +29,7 @@ internal sealed record LinearFlow : Flow
     internal override ReadOnlySpan<double> Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> next, Workspace work)
     {
         var solution = Solution(context, work);
-        affineMap.Value.Run(state, solution, Offset(solution, context, work), next, work);
+        affineMap.Value.Run(state, solution, Offset(solution, context, work), next);
         return solution;
     }
 

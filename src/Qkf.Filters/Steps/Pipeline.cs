@@ -6,20 +6,29 @@ namespace Qkf.Filters.Steps;
 internal sealed record Pipeline : FilterStep
 {
     private readonly bool choosesByName;
+    private readonly Derived<FusedStep?> fused;
 
     public Pipeline(FilterStep first, FilterStep second)
     {
         FilterStep[] steps = [.. PartsOf(first), .. PartsOf(second)];
         Steps = new(steps);
+        fused = new(FusedStep.Of(steps));
         choosesByName = steps.Any(step => step is Update) && steps.All(step => step is Predict or Update { Sensor.Name: not null });
     }
 
     public ValueArray<FilterStep> Steps { get; }
 
-    public override Estimate Apply(Estimate estimate, Observation observation) => ApplyThroughRun(estimate, observation);
+    public override Estimate Apply(Estimate estimate, Observation observation)
+    {
+        ArgumentNullException.ThrowIfNull(estimate);
+        ArgumentNullException.ThrowIfNull(observation);
+        return fused.Value?.TryApply(estimate, observation.AsReading()) ?? ApplyThroughRun(estimate, observation);
+    }
 
     internal override void Run(FilterState state, in Reading reading, Workspace work)
     {
+        if (fused.Value?.TryRun(state, reading, work) == true)
+            return;
         if (reading.Sensor is not null && choosesByName && !reading.Values.IsEmpty)
             RequireSensor(reading.Sensor);
         foreach (var step in Steps.Span)

@@ -23,6 +23,8 @@ public sealed record Predict : FilterStep
     /// <summary>How the estimate passes through the dynamics.</summary>
     public Moments Moments { get; }
 
+    internal Propagator Propagator => propagator.Value;
+
     /// <summary><c>x ← f(x)</c> and <c>P ← F P F' + Q</c>, as in the extended Kalman filter.</summary>
     public static Predict Linearized(Dynamics dynamics) => new(dynamics, Moments.Linearized);
 

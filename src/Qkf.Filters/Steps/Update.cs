@@ -47,6 +47,8 @@ public sealed record Update : FilterStep
     /// </summary>
     public bool Safeguard { get; init; } = true;
 
+    internal Corrector Corrector => corrector.Value;
+
     /// <summary>The Kalman update. It linearises unless given other <paramref name="moments"/>.</summary>
     public static Update Linear(Sensor sensor, Moments? moments = null) => new(sensor, moments ?? Moments.Linearized, isQuadratic: false);
 

@@ -15,6 +15,9 @@ internal static class Elementary
         (Vector128.GreaterThan(Vector128.CreateScalarUnsafe(pivot), Vector128.CreateScalarUnsafe(floor))
             & Vector128.CreateScalarUnsafe(1 / pivot)).ToScalar();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double MinNative(double a, double b) => double.MinNative(a, b);
+
     public static double Pow(double a, double b) => Math.Pow(a, b);
 
     public static double Sqrt(double a) => Math.Sqrt(a);

@@ -12,6 +12,7 @@ internal enum Operation
     Negate,
     MultiplyAdd,
     InvertAbove,
+    MinNative,
     Pow,
     Sqrt,
     Cbrt,

@@ -72,7 +72,7 @@ internal readonly record struct Symbol : IScalar<Symbol>
 
     public static Symbol Sqrt(Symbol a) => Apply(Operation.Sqrt, a);
 
-    public static Symbol Min(Symbol a, Symbol b) => Apply(Operation.Min, a, b);
+    public static Symbol Min(Symbol a, Symbol b) => Apply(Operation.MinNative, a, b);
 
     public static Symbol InvertAbove(Symbol pivot, Symbol floor) => Apply(Operation.InvertAbove, pivot, floor);
 

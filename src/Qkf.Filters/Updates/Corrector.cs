@@ -1,13 +1,12 @@
+using System.Runtime.CompilerServices;
 using Qkf.Filters.Algebra;
+using Qkf.Filters.Estimates;
 
 namespace Qkf.Filters.Updates;
 
 /// <summary>Carries out an update, and decides which kind it is: quadratic, linear, or none.</summary>
 internal sealed class Corrector
 {
-    // A variance that shrinks to less than this share has lost half its digits to the subtraction.
-    private const double CancellationShare = 1e-8;
-
     private readonly Sensor sensor;
     private readonly Projector projector;
     private readonly double[] bias;
@@ -24,28 +23,20 @@ internal sealed class Corrector
         var (layout, features) = (projector.Layout, projector.Layout.Features);
         bias = [.. Enumerable.Range(0, features.Components).Select(i => Require.Finite(sensor.Noise.Mean(i), "mean of the noise"))];
         cumulants = features.Cumulants(sensor.Noise);
-        regionByComponents = features.Products == 0 ? [] : [.. Enumerable.Range(1, features.Components).Select(present => new TrustRegion(sensor.Noise, present))];
+        regionByComponents = features.Products == 0 ? [] : [.. Enumerable.Range(1, bias.Length).Select(count => new TrustRegion(sensor.Noise, count))];
         linear = Kernel.For(new CorrectionRecipe(layout, Pattern.Of(new(cumulants)), Quadratic: false));
         quadratic = features.Products == 0 ? null : Kernel.For(new CorrectionRecipe(layout, Pattern.Of(new(cumulants)), Quadratic: true));
         repair = new(() => new(sensor, Moments.FifthDegree.ProjectorFor(sensor, features)));
     }
 
-    private enum Health
-    {
-        Sound,
-        Cancelled,
-        NotFinite,
-    }
+    public bool IsLinearized => projector.Layout.Jacobian is not null;
 
     public void Correct(FilterState state, in Reading reading, int present, double gate, bool safeguard, Workspace work)
     {
         var measured = reading.Values;
         var context = new ModelContext(reading.Time, state.Interval, reading.Inputs);
         var projection = projector.Project(state, context, work);
-        var residual = projection[..measured.Length];
-        for (var i = 0; i < residual.Length; i++)
-            residual[i] = measured[i] - bias[i] - residual[i];
-        Angle.Wrap(residual, sensor.Angles.AsSpan());
+        var residual = ToResidual(projection, measured);
 
         ReadOnlySpan<double> noise = cumulants;
         if (present < measured.Length)
@@ -63,18 +54,39 @@ internal sealed class Corrector
             return;
         }
 
-        state.Report(status, status == StepStatus.Skipped ? double.NaN : Diagnosis.Of(state.Candidate).Nis, residual);
+        state.Report(status, status == StepStatus.Skipped ? double.NaN : new Diagnosis(state.Candidate).Nis, residual);
         if (status is StepStatus.Gated or StepStatus.Skipped)
             return;
         projector.Finish(state, correction, work);
         state.Accept();
     }
 
+    /// <summary>
+    /// <see cref="Correct"/> for a linearised projection, where every component is present and the correction is sound
+    /// and inside the gate. In any other case it returns false.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryCorrectPlainly(
+        ReadOnlySpan<double> prior, ReadOnlySpan<double> measured, Span<double> projection, Span<double> result, ref StepRecord step, double gate, bool safeguard)
+    {
+        ToResidual(projection, measured);
+        var diagnosis = new Diagnosis(result);
+        (quadratic ?? linear).Run(prior, projection, cumulants, result);
+        step.Status = quadratic is null ? StepStatus.Linear : StepStatus.Quadratic;
+        if (quadratic is not null && safeguard && diagnosis.IsAccurate && !regionByComponents[^1].Admits(diagnosis, ref step.Doubt))
+        {
+            linear.Run(prior, projection, cumulants, result);
+            step.Status = StepStatus.FellBack;
+        }
+
+        step.Nis = diagnosis.Nis;
+        return diagnosis.IsAccurate && diagnosis.Nis <= gate;
+    }
+
     public MeasurementForecast Forecast(FilterState state, in ModelContext context, Workspace work)
     {
         var projection = projector.Project(state, context, work);
-        var joint = new Joint<Real>(
-            projector.Layout, quadratic: false, state.PackedCovariance.AsReals(), projection.AsReals(), cumulants.AsSpan().AsReals(), work);
+        var joint = new Correction([], context, projection, cumulants, null).Joint(state, projector.Layout, quadratic: false, work);
         var mean = projection[..bias.Length].ToArray();
         for (var i = 0; i < mean.Length; i++)
             mean[i] += bias[i];
@@ -82,39 +94,36 @@ internal sealed class Corrector
         return new(new(mean), new(joint.Residual.AsDoubles().ToArray()), new(joint.Signal.AsDoubles().ToArray()));
     }
 
-    private static Health Examine(FilterState state)
+    /// <summary>Turns the expected measurement, which the cells start with, into the residual.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<double> ToResidual(Span<double> expected, scoped ReadOnlySpan<double> measured)
     {
-        ReadOnlySpan<double> before = state.Current, after = state.Candidate;
-        var (sum, isCancelled) = (Diagnosis.Of(after).Nis, false);
-        for (int i = 0, diagonal = state.Size; i < state.Size; i++, diagonal += i + 1)
-        {
-            sum += after[i] + after[diagonal];
-            isCancelled |= after[diagonal] < CancellationShare * before[diagonal];
-        }
-
-        return !double.IsFinite(sum) ? Health.NotFinite : isCancelled ? Health.Cancelled : Health.Sound;
+        var residual = expected[..measured.Length];
+        for (var i = 0; i < residual.Length; i++)
+            residual[i] = measured[i] - bias[i] - residual[i];
+        Angle.Wrap(residual, sensor.Angles.AsSpan());
+        return residual;
     }
 
     /// <summary>Leaves the chosen correction as the state's candidate. Null means that the projection itself is impossible.</summary>
     private StepStatus? Propose(FilterState state, in Correction correction, double gate, Workspace work)
     {
+        var diagnosis = new Diagnosis(state.Candidate);
         if (quadratic is not null)
         {
-            quadratic.Run(state.Current, correction.Projection, correction.Noise, state.Candidate, work);
-            var proposal = Diagnosis.Of(state.Candidate);
-            if (proposal.Nis <= gate && proposal.HasProperCovariance && Examine(state) == Health.Sound && IsTrusted(state, correction, proposal, work))
+            quadratic.Run(state.Current, correction.Projection, correction.Noise, state.Candidate);
+            if (diagnosis.Nis <= gate && diagnosis.IsAccurate && diagnosis.HasProperCovariance && IsTrusted(state, correction, diagnosis, work))
                 return StepStatus.Quadratic;
         }
 
-        linear.Run(state.Current, correction.Projection, correction.Noise, state.Candidate, work);
-        var (diagnosis, health) = (Diagnosis.Of(state.Candidate), Examine(state));
-        if (health == Health.NotFinite)
+        linear.Run(state.Current, correction.Projection, correction.Noise, state.Candidate);
+        if (!diagnosis.IsFinite)
             return StepStatus.Skipped;
         if (!diagnosis.HasProperFeatures || !diagnosis.HasProperCovariance)
             return null;
         if (diagnosis.Nis > gate)
             return StepStatus.Gated;
-        if (health == Health.Cancelled)
+        if (!diagnosis.IsAccurate)
             Joseph.Recompute(state, projector.Layout, correction, work);
         return quadratic is null ? StepStatus.Linear : StepStatus.FellBack;
     }
@@ -126,9 +135,9 @@ internal sealed class Corrector
         if (!proposal.HasProperFeatures)
             return false;
 
-        var doubt = region.DoubtAfter(state.Doubt, proposal);
-        var isInside = region.Contains(proposal.Nis, doubt);
-        if (!isInside && FollowsTheCurve(state, correction, work))
+        var doubt = state.Doubt;
+        var isInside = region.Admits(proposal, ref doubt);
+        if (!isInside && !IsLinearized && FollowsTheCurve(state, correction, work))
             return true;
         state.Doubt = doubt;
         return isInside;
@@ -140,15 +149,10 @@ internal sealed class Corrector
     /// </summary>
     private bool FollowsTheCurve(FilterState state, in Correction correction, Workspace work)
     {
-        if (projector.Layout.Jacobian is not null)
-            return false;
-
-        var proposal = work.Copy<double>(state.Candidate);
-        var misfit = Misfit.OfCandidate(state, sensor, projector.Layout, correction, work);
-        linear.Run(state.Current, correction.Projection, correction.Noise, state.Candidate, work);
-        var isBetter = misfit + Misfit.Significant < Misfit.OfCandidate(state, sensor, projector.Layout, correction, work);
-        proposal.CopyTo(state.Candidate);
-        return isBetter;
+        var rival = work.Take(state.Candidate.Length);
+        linear.Run(state.Current, correction.Projection, correction.Noise, rival);
+        var misfit = new Misfit(sensor, bias, projector.Layout, correction, work);
+        return misfit.Of(state.Candidate[..state.Size], state) + Misfit.Significant < misfit.Of(rival[..state.Size], state);
     }
 
     private Span<double> WithoutMissing(scoped Span<double> projection, scoped ReadOnlySpan<double> measured, Workspace work)

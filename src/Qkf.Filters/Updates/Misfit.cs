@@ -1,4 +1,5 @@
 using Qkf.Filters.Algebra;
+using Qkf.Filters.Estimates;
 
 namespace Qkf.Filters.Updates;
 
@@ -6,7 +7,7 @@ namespace Qkf.Filters.Updates;
 /// How badly a corrected mean explains the prior and the measurement together, through the sensor's real model:
 /// <c>(x − x⁻)' P⁻¹ (x − x⁻) + (y − h(x))' R⁻¹ (y − h(x))</c>. Where h is linear, the linear update minimises it.
 /// </summary>
-internal static class Misfit
+internal readonly ref struct Misfit
 {
     /// <summary>Less than this difference is as likely luck.</summary>
     public const double Significant = 1;
@@ -14,18 +15,35 @@ internal static class Misfit
     // This share of the signal's variance stands in for the noise of an exact sensor, which would otherwise not count.
     private const double NoiseFloor = 1e-9;
 
-    public static double OfCandidate(FilterState state, Sensor sensor, ProjectionLayout layout, in Correction correction, Workspace work)
-    {
-        var mean = state.Candidate[..state.Size];
-        var left = work.Take(correction.Measured.Length);
-        sensor.Model.Evaluate(mean, correction.Context, left);
-        for (var i = 0; i < left.Length; i++)
-            left[i] = double.IsNaN(correction.Measured[i]) ? 0 : correction.Measured[i] - sensor.Noise.Mean(i) - left[i];
-        Angle.Wrap(left, sensor.Angles.AsSpan());
+    private readonly Sensor sensor;
+    private readonly ReadOnlySpan<double> bias;
+    private readonly ReadOnlySpan<double> measured;
+    private readonly ModelContext context;
+    private readonly Span<double> noise;
+    private readonly Span<double> left;
 
-        var joint = correction.Joint(state, layout, quadratic: false, work);
-        for (var cell = 0; cell < joint.Noise.Length; cell++)
-            joint.Noise[cell] += NoiseFloor * joint.Signal[cell];
-        return state.Nees(mean) + new Ldl<Real>(joint.Noise, left.Length, work).Mahalanobis(left.AsReals(), work).Value;
+    public Misfit(Sensor sensor, ReadOnlySpan<double> bias, ProjectionLayout layout, scoped in Correction correction, Workspace work)
+    {
+        this.sensor = sensor;
+        this.bias = bias;
+        measured = correction.Measured;
+        context = correction.Context;
+        left = work.Take(bias.Length);
+        noise = work.Take(Packed.Length(bias.Length));
+        var signal = correction.Projection[layout.Moments];
+        for (int i = 0, cell = 0, first = layout.Features.Products; i < bias.Length; i++)
+        {
+            for (int j = 0, source = Packed.Index(first + i, first); j <= i; j++, source++)
+                noise[cell++] = correction.Noise[source] + (NoiseFloor * signal[source]);
+        }
+    }
+
+    public double Of(ReadOnlySpan<double> mean, FilterState prior)
+    {
+        sensor.Model.Evaluate(mean, context, left);
+        for (var i = 0; i < left.Length; i++)
+            left[i] = double.IsNaN(measured[i]) ? 0 : measured[i] - bias[i] - left[i];
+        Angle.Wrap(left, sensor.Angles.AsSpan());
+        return prior.Nees(mean) + Mahalanobis.Of(left, noise);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Distributions;
 
 namespace Qkf.Filters.Updates;
@@ -36,13 +37,18 @@ internal sealed class TrustRegion
 
     public bool Contains(double nis, double doubt) => nis <= nisBound && (doubt <= DoubtLimit || promisedGain == 0);
 
-    /// <summary>The doubt after one more residual. An outlier says nothing of the noise's shape, and a symmetric noise promises nothing.</summary>
-    public double DoubtAfter(double doubt, in Diagnosis residual)
+    /// <summary>Adds a residual's evidence to the doubt, and tells whether its quadratic update may be taken.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Admits(in Diagnosis residual, ref double doubt)
     {
-        if (!(residual.Nis <= nisBound) || promisedGain == 0)
-            return doubt;
-        var sum = doubt + residual.QuadraticNis - residual.Nis - promisedGain;
-        return sum > DoubtLimit && (doubt <= DoubtLimit || sum > DoubtCeiling) ? DoubtCeiling : double.MaxNative(sum, 0);
+        // An outlier says nothing of the noise's shape, and a symmetric noise promises nothing.
+        if (residual.Nis <= nisBound && promisedGain > 0)
+        {
+            var sum = doubt + residual.QuadraticNis - residual.Nis - promisedGain;
+            doubt = sum > DoubtLimit && (doubt <= DoubtLimit || sum > DoubtCeiling) ? DoubtCeiling : double.MaxNative(sum, 0);
+        }
+
+        return Contains(residual.Nis, doubt);
     }
 
     // What is left of a component's variance once its square has explained what it can: 1 − skewness² / (kurtosis − 1).

@@ -43,7 +43,7 @@ public class KernelTests
         var matrix = RandomCovariance(size, new Random(size));
         var root = new double[size * size];
 
-        Kernel.For(SquareRoot.OfAll(size)).Run(Pack(matrix), [], [], root, new());
+        Kernel.For(SquareRoot.OfAll(size)).Run(Pack(matrix), [], [], root);
 
         Close.Equal(matrix.Cholesky().Factor.ToColumnMajorArray(), root, 1e-11);
     }
@@ -72,7 +72,7 @@ public class KernelTests
         var recipe = new CorrectionRecipe(ProjectionLayout.Linearized(n, features, Pattern.Of(new(jacobian))), Pattern.Of(new(noise)), Quadratic: true);
         double[] compiled = new double[recipe.OutputLength], looped = new double[recipe.OutputLength];
 
-        Kernel.For(recipe).Run(prior, projection, noise, compiled, new());
+        Kernel.For(recipe).Run(prior, projection, noise, compiled);
         recipe.Compute(prior.AsSpan().AsReals(), projection.AsSpan().AsReals(), noise.AsSpan().AsReals(), looped.AsSpan().AsReals(), new());
 
         Close.Equal(looped, compiled, 1e-13);

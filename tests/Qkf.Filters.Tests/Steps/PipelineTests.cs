@@ -23,9 +23,20 @@ public class PipelineTests
     [MemberData(nameof(Kinds.All), MemberType = typeof(Kinds))]
     public void APipelineIsItsStepsInTurn(string kind)
     {
-        var predicted = Kinds.Predict(kind, Rendezvous.Dynamics).Apply(Rendezvous.Prior, Observations[0]);
+        // The prior's angle wraps; one component goes missing, one is an outlier, and some steps fall back.
+        var (predict, update) = (Kinds.Predict(kind, Rendezvous.Dynamics), Kinds.Update(kind, Rendezvous.Camera) with { Gate = 30 });
+        var (pipeline, estimate) = (predict.Then(update), Rendezvous.Prior with { Angles = [3] });
+        var state = new FilterState(estimate);
+        foreach (var (k, plain) in Observations.Index())
+        {
+            var observation = k is 50 or 60 ? new(plain.Time, plain.Values[0], k == 50 ? double.NaN : 1) : plain;
+            var expected = update.Apply(predict.Apply(estimate, observation), observation);
+            pipeline.Advance(state, observation.AsReading());
+            estimate = pipeline.Apply(estimate, observation);
 
-        Assert.Equal(Kinds.Update(kind, Rendezvous.Camera).Apply(predicted, Observations[0]), Filter(kind).Apply(Rendezvous.Prior, Observations[0]));
+            Assert.Equal(expected, estimate);
+            Assert.Equal(expected, state.ToEstimate());
+        }
     }
 
     [Theory]

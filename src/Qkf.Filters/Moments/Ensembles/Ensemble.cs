@@ -62,11 +62,12 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
         factor.Decorrelate(draws.AsReals());
 
         var (root, allStates) = (new double[size * size], SquareRoot.OfAll(size));
-        Kernel.For(allStates).Run(state.PackedCovariance, [], [], root, work);
+        Kernel.For(allStates).Run(state.PackedCovariance, [], [], root);
         for (var cell = 0; cell < root.Length; cell++)
             root[cell] *= Math.Sqrt(factor.InversePivots[cell / size].Value);
         var members = new double[size * Size];
-        Cloud.Spread(state.Mean, new(root, size, size), draws, allStates.States.Span, new(members, size, Size), work);
+        Grid<double> rootRows = new(root, size, size), memberRows = new(members, size, Size);
+        Cloud.Spread(state.Mean.AsReals(), rootRows.AsReals(), draws.AsReals(), allStates.States.Span, memberRows.AsReals(), work);
         return new(Size, random.State, new(members));
     }
 }

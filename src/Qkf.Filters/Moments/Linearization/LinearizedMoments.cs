@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Qkf.Filters.Algebra;
 using Qkf.Filters.Updates;
 
@@ -23,14 +24,13 @@ internal sealed class JacobianProjector(Model model, Features features)
 
 internal sealed class JacobianPropagator(Dynamics dynamics, bool carriesShape) : Propagator
 {
+    private readonly int states = dynamics.Size;
     private readonly Kernel covariance = Kernel.For(new Sandwich(dynamics.Size, dynamics.TransitionPattern));
 
     public override void Propagate(FilterState state, in ModelContext context, Span<double> cross, Workspace work)
     {
         var size = state.Size;
-        var candidate = state.Candidate;
-        var transition = dynamics.Linearize(state.Mean, context, candidate[..size], work);
-        covariance.Run(state.PackedCovariance, transition, [], candidate[size..], work);
+        var transition = Move(state.Current, context, state.Candidate, work);
         if (!cross.IsEmpty)
             Dense.Multiply(Grid<double>.Reading(transition, size, size), Packed.Unpack(state.PackedCovariance, size, work), new Grid<double>(cross, size, size));
 
@@ -38,6 +38,15 @@ internal sealed class JacobianPropagator(Dynamics dynamics, bool carriesShape) :
         state.KeepOnlyMoments();
         if (shape is not null)
             state.Shape = shape.Through(transition[..(size * size)]);
+    }
+
+    /// <summary>Moves a mean and packed covariance, and returns the step's Jacobian.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<double> Move(ReadOnlySpan<double> moments, in ModelContext context, Span<double> next, Workspace work)
+    {
+        var transition = dynamics.Linearize(moments[..states], context, next[..states], work);
+        covariance.Run(moments[states..], transition, [], next[states..]);
+        return transition;
     }
 
     /// <summary>From P, and F followed by Q, to <c>F P F' + Q</c>.</summary>

@@ -4,25 +4,24 @@ namespace Qkf.Filters.SigmaPoints;
 
 internal sealed class PointPropagator(Dynamics dynamics, PointSet set) : Propagator
 {
-    private readonly SquareRoot allStates = SquareRoot.OfAll(dynamics.Size);
-    private readonly Kernel squareRoot = Kernel.For(SquareRoot.OfAll(dynamics.Size));
+    private readonly Kernel scatter = Scatter.Of(SquareRoot.OfAll(dynamics.Size), set);
     private readonly Lazy<Propagator> repair = new(() => Moments.FifthDegree.PropagatorFor(dynamics));
 
     public override void Propagate(FilterState state, in ModelContext context, Span<double> cross, Workspace work)
     {
         var size = state.Size;
-        var root = work.Grid(size, size);
-        squareRoot.Run(state.PackedCovariance, [], [], root.Cells, work);
-        Grid<double> points = work.Grid(size, set.Count), moved = work.Grid(size, set.Count);
-        Cloud.Spread(state.Mean, root, set.Offsets, allStates.States.Span, points, work);
-        dynamics.Move(points, context, moved, work);
+        var rootAndPoints = work.Take(size * (size + set.Count));
+        scatter.Run(state.Current, set.Offsets.Cells, [], rootAndPoints);
+
+        var moved = work.Grid(size, set.Count);
+        dynamics.Move(new(rootAndPoints[(size * size)..], size, set.Count), context, moved, work);
 
         var covariance = state.Candidate.Slice(size, Packed.Length(size));
         var alongRoot = work.Grid(size, size);
         Cloud.Centre(moved, set.MeanWeights, state.Angles.Span, state.Candidate);
         Cloud.Correlate(moved, set.MomentWeights, covariance, cross.IsEmpty ? default : set.Offsets, alongRoot.Cells, work);
         if (!cross.IsEmpty)
-            Dense.Multiply(alongRoot, root, new Grid<double>(cross, size, size));
+            Dense.Multiply(alongRoot, new(rootAndPoints, size, size), new Grid<double>(cross, size, size));
 
         var noise = dynamics.ProcessNoise(state.Mean, context, work);
         for (var cell = 0; cell < covariance.Length; cell++)
