@@ -5,7 +5,6 @@ using Qkf.Cli.Shell;
 using Qkf.Cli.Tracking;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Tracking;
-using Qkf.Results.Campaigns;
 
 namespace Qkf.Cli.Commands;
 
@@ -26,18 +25,9 @@ internal sealed class FetchCommand : JobCommand
         var status = await job.StatusAsync() ?? throw Unknown(job.Id);
         using var folder = output.Open(arguments, status.Kind, job.Id, terminal, cancellation);
         var result = JobDownload.Commit(folder, await JobDownload.FollowAsync(job, folder, terminal));
-        switch (status.Kind)
-        {
-            case Campaign.Kind:
-                CampaignPrinter.Print(result, format.Read(arguments), terminal);
-                break;
-            case TrackingJob.Kind:
-                TrackingPrinter.Print(result, format.Read(arguments), terminal, cancellation);
-                break;
-            default:
-                terminal.EndProgress();
-                terminal.Out.WriteLine(result.Summary);
-                break;
-        }
+        if (status.Kind == TrackingJob.Kind)
+            TrackingPrinter.Print(result, format.Read(arguments), terminal, cancellation);
+        else
+            CampaignPrinter.Print(result, format.Read(arguments), terminal);
     }
 }

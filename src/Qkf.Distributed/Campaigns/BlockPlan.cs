@@ -13,6 +13,9 @@ internal sealed class BlockPlan
     private const double ShortestBlockMicroseconds = 20_000;
     private const double LongestBlockMicroseconds = 500_000;
 
+    // A block's sums are as large as the records of one run, however few runs it has.
+    private const int RunsWorthSending = 16;
+
     private readonly long runs;
     private readonly long[] runsInBlock;
 
@@ -20,7 +23,7 @@ internal sealed class BlockPlan
     {
         runs = campaign.Runs;
         var target = Math.Clamp(runs * campaign.Variants.Sum(Microseconds) / FewestBlocks, ShortestBlockMicroseconds, LongestBlockMicroseconds);
-        var fewestRuns = 1 + (runs * campaign.Variants.Length / (int.MaxValue / 2));
+        var fewestRuns = Math.Clamp(runs / FewestBlocks, 1, RunsWorthSending);
         runsInBlock = [.. campaign.Variants.Select(variant => Math.Max(fewestRuns, (long)(target / Microseconds(variant))))];
         Count = runsInBlock.Sum(BlocksOf);
     }

@@ -38,6 +38,8 @@ internal sealed class RedisStore(IConnectionMultiplexer redis) : IBlobStore
 
     public async Task<byte[]?> ReadAsync(string job, Shelf shelf, string name) => await GuardAsync(Database.HashGetAsync(Key(job, shelf), name));
 
+    public Task<bool> ContainsAsync(string job, Shelf shelf, string name) => GuardAsync(Database.HashExistsAsync(Key(job, shelf), name));
+
     public Task RemoveAsync(string job, Shelf shelf) => GuardAsync(Database.KeyDeleteAsync(Key(job, shelf)));
 
     public Task ListJobAsync(string job) => GuardAsync(Database.SetAddAsync(JobsKey, job));

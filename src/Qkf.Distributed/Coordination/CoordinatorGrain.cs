@@ -69,7 +69,7 @@ internal sealed class CoordinatorGrain(
             if (record is null)
                 await Store.CreateAsync(definition);
             var status = new JobStatus(Id, definition.Kind, job.Title, job.UnitName, job.Units, DateTime.UtcNow);
-            await SaveAsync((record ?? new JobRecord(Versions.Program, status)).In(JobPhase.Running));
+            await SaveAsync((record ?? new JobRecord(Versions.Program, status, [])).In(JobPhase.Running));
         }))!;
     }
 

@@ -7,9 +7,11 @@ namespace Qkf.Distributed.Coordination;
 /// <summary>Takes a job from a stored record to its end: merges blocks in order, saves as it goes, and writes the tables.</summary>
 internal sealed class JobDriver(IJob job, JobRecord record, JobStore store, BlockDispatcher dispatcher)
 {
+    private const int MostRepairs = 3;
+
     private static readonly TimeSpan SavePeriod = TimeSpan.FromSeconds(1);
 
-    public JobStatus Status => record.Status with { UnitsDone = record.Status.UnitsDone + dispatcher.UnitsUnderWay };
+    public JobStatus Status => record.Status with { UnitsDone = Math.Min(job.Units, record.Status.UnitsDone + dispatcher.UnitsUnderWay) };
 
     /// <summary>Returns the finished record, which is not yet saved.</summary>
     public async Task<JobRecord> RunAsync(Func<JobRecord, Task> save, CancellationToken cancellation)
@@ -31,26 +33,31 @@ internal sealed class JobDriver(IJob job, JobRecord record, JobStore store, Bloc
         }
 
         var files = new JobFileWriter(store, cancellation);
+        var parts = ReadParts(TaskScheduler.Current, cancellation);
         var summary = await Task.Factory.StartNew(
-            () => totals.WriteTables(ReadParts(cancellation), files.Create), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            () => totals.WriteTables(parts, files.Create), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         var status = record.Status with { Phase = JobPhase.Finished, UnitsDone = job.Units, Files = await files.CompleteAsync(), Summary = summary };
-        return record with { Status = status, Totals = null };
+        return record with { Status = status, Parts = [], Totals = null };
     }
 
-    private IEnumerable<byte[]> ReadParts(CancellationToken cancellation)
-    {
-        var found = 0L;
-        for (var block = 0; block < job.Blocks; block++)
-        {
-            for (var part = 0; store.ReadPartAsync(block, part).GetAwaiter().GetResult() is { } bytes; part++)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                found++;
-                yield return bytes;
-            }
-        }
+    /// <summary>Blocks the thread that writes the tables while the coordinator's scheduler fetches each part.</summary>
+    private IEnumerable<byte[]> ReadParts(TaskScheduler scheduler, CancellationToken cancellation) =>
+        from block in record.Parts.Index()
+        from part in Enumerable.Range(0, block.Item)
+        select Task.Factory.StartNew(() => ReadPartAsync(block.Index, part, cancellation), cancellation, TaskCreationOptions.None, scheduler)
+            .Unwrap().GetAwaiter().GetResult();
 
-        if (found != record.Parts)
-            throw store.Damaged();
+    /// <summary>Redis may lose its last second of writes when it dies. A block gives the same parts every time, so it is then run again.</summary>
+    private async Task<byte[]> ReadPartAsync(int block, int part, CancellationToken cancellation)
+    {
+        for (var repairs = 0; ; repairs++)
+        {
+            if (await store.ReadPartAsync(block, part) is { } bytes)
+                return bytes;
+            if (repairs == MostRepairs)
+                throw store.Damaged();
+            await store.ForgetCheckpointAsync(block);
+            await dispatcher.RunAsync(block, block + 1, cancellation).CountAsync(cancellation);
+        }
     }
 }

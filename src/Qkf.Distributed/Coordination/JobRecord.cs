@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Qkf.Distributed.Jobs;
 
 namespace Qkf.Distributed.Coordination;
@@ -8,12 +9,13 @@ namespace Qkf.Distributed.Coordination;
 /// </summary>
 /// <param name="Program">The release that began the job.</param>
 /// <param name="Status">As of the merged blocks.</param>
-/// <param name="Merged">How many blocks, from the first, are in the totals.</param>
-/// <param name="Parts">How many parts those blocks saved.</param>
+/// <param name="Parts">For each block that is in the totals, from the first, how many parts it saved.</param>
 /// <param name="Totals">From <see cref="IJobTotals.Save"/>.</param>
 [GenerateSerializer, Immutable, Alias("JobRecord")]
-internal sealed record JobRecord(string Program, JobStatus Status, int Merged = 0, long Parts = 0, byte[]? Totals = null)
+internal sealed record JobRecord(string Program, JobStatus Status, ImmutableList<int> Parts, byte[]? Totals = null)
 {
+    public int Merged => Parts.Count;
+
     public bool IsRunning => Status.Phase == JobPhase.Running;
 
     public JobRecord In(JobPhase phase, string? problem = null) => this with { Status = Status with { Phase = phase, Problem = problem } };
@@ -21,8 +23,7 @@ internal sealed record JobRecord(string Program, JobStatus Status, int Merged = 
     /// <summary>Counts one more block. <see cref="Totals"/> is stale until it is set again.</summary>
     public JobRecord After(BlockReport block) => this with
     {
-        Merged = Merged + 1,
-        Parts = Parts + block.Parts,
+        Parts = Parts.Add(block.Parts),
         Status = Status with
         {
             UnitsDone = Status.UnitsDone + block.UnitsDone,

@@ -53,6 +53,8 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         }
     }
 
+    public Task<bool> ContainsAsync(string job, Shelf shelf, string name) => Task.FromResult(File.Exists(PathOf(job, shelf, name)));
+
     public Task RemoveAsync(string job, Shelf shelf) => OnOwnThread(() =>
     {
         if (Directory.Exists(PathOf(job, shelf)))

@@ -21,5 +21,7 @@ internal interface IBlobStore
 
     Task<byte[]?> ReadAsync(string job, Shelf shelf, string name);
 
+    Task<bool> ContainsAsync(string job, Shelf shelf, string name);
+
     Task RemoveAsync(string job, Shelf shelf);
 }

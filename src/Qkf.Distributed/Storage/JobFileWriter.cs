@@ -21,7 +21,12 @@ internal sealed class JobFileWriter(JobStore store, CancellationToken cancellati
     }
 
     /// <summary>Stores the last chunk of each file. Disposing of a stream does not, since that also happens when writing has failed.</summary>
-    public async Task<JobFile[]> CompleteAsync() => await Task.WhenAll(files.Select(file => file.CompleteAsync()));
+    public async Task<JobFile[]> CompleteAsync()
+    {
+        var written = await Task.WhenAll(files.Select(file => file.CompleteAsync()));
+        var found = await Task.WhenAll(written.SelectMany((file, number) => Enumerable.Range(0, file.Chunks).Select(chunk => store.HasChunkAsync(number, chunk))));
+        return found.Contains(false) ? throw new StorageException("Part of a table was lost from storage, and is being written again.") : written;
+    }
 
     private sealed class ChunkStream(string name, Func<int, ReadOnlyMemory<byte>, Task> writeChunk) : Stream
     {

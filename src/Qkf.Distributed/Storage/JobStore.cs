@@ -30,13 +30,17 @@ internal sealed class JobStore(IBlobStore blobs, string job)
     }
 
     public async Task<(int Parts, byte[] State)?> ReadCheckpointAsync(int block) =>
-        await blobs.ReadAsync(job, Shelf.Work, $"checkpoint-{block}") is { } bytes
+        await blobs.ReadAsync(job, Shelf.Work, $"checkpoint-{block}") is { Length: > 0 } bytes
             ? (BinaryPrimitives.ReadInt32LittleEndian(bytes), bytes[sizeof(int)..])
             : null;
+
+    public Task ForgetCheckpointAsync(int block) => blobs.WriteAsync(job, Shelf.Work, $"checkpoint-{block}", default);
 
     public Task WriteChunkAsync(int file, int chunk, ReadOnlyMemory<byte> bytes) => blobs.WriteAsync(job, Shelf.Files, $"{file}-{chunk}", bytes);
 
     public Task<byte[]> ReadChunkAsync(int file, int chunk) => RequireAsync(Shelf.Files, $"{file}-{chunk}");
+
+    public Task<bool> HasChunkAsync(int file, int chunk) => blobs.ContainsAsync(job, Shelf.Files, $"{file}-{chunk}");
 
     public Task RemoveWorkAsync() => blobs.RemoveAsync(job, Shelf.Work);
 

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Qkf.Filters;
 using Qkf.Filters.Algebra;
+using Qkf.Filters.Estimates;
 using Qkf.Scenarios;
 
 namespace Qkf.Results.Campaigns;
@@ -13,11 +15,13 @@ internal sealed class Run
     private readonly Scenario scenario;
     private readonly Simulator simulator;
     private readonly FilterState[] filters;
+    private readonly Kernel mahalanobis;
 
     public Run(Scenario scenario, ulong seed, long number)
     {
         this.scenario = scenario;
         simulator = new Simulator(scenario, seed, (ulong)number);
+        mahalanobis = Kernel.For(new Mahalanobis(scenario.States.Length));
         filters = new FilterState[scenario.Filters.Length];
         for (var i = 0; i < filters.Length; i++)
             filters[i] = new FilterState(scenario.Filters[i].Start(scenario.Prior, seed, (ulong)number));
@@ -41,15 +45,16 @@ internal sealed class Run
     public void Advance(Span<double> records, Span<double> traces)
     {
         simulator.Advance();
+        using var scope = Workspace.Open();
         var width = StepCells.Width(scenario.States.Length);
+        records[..(filters.Length * width)].Clear();
         for (var i = 0; i < filters.Length; i++)
         {
             var cells = records.Slice(i * width, width);
             var trace = traces.IsEmpty ? default : TraceCells.At(traces, i, scenario);
-            cells.Clear();
             var record = new StepCells(cells);
-            var status = Filter(scenario.Filters[i], filters[i], record, trace.Residuals);
-            if (status == StepStatus.Failed || !Compare(filters[i], record))
+            var status = Filter(scenario.Filters[i], filters[i], record, trace.Residuals, scope.Work);
+            if (status == StepStatus.Failed || !Compare(filters[i], record, scope.Work))
             {
                 TruthFailed |= !(Simd.Dot(Truth, Truth) < LargestSquare);
                 status = StepStatus.Failed;
@@ -63,15 +68,19 @@ internal sealed class Run
     }
 
     /// <summary>Predicts, and updates with each sensor. Returns the most troubled of their outcomes, which is the last in the enumeration.</summary>
-    private StepStatus Filter(ScenarioFilter filter, FilterState state, StepCells record, Span<double> residuals)
+    private StepStatus Filter(ScenarioFilter filter, FilterState state, in StepCells record, Span<double> residuals, Workspace work)
     {
         var worst = StepStatus.Initial;
-        residuals.Fill(double.NaN);
+        if (!residuals.IsEmpty)
+            residuals.Fill(double.NaN);
         for (var sensor = 0; sensor < filter.Updates.Length; sensor++)
         {
             try
             {
-                filter.Pipeline.Advance(state, simulator.Reading(sensor));
+                using var scope = work.Nested();
+                var reading = simulator.Reading(sensor);
+                filter.Predict.Run(state, reading, work);
+                filter.Updates[sensor].Run(state, reading, work);
             }
             catch (Exception fault) when (fault is ArithmeticException or ArgumentException or InvalidOperationException)
             {
@@ -88,7 +97,8 @@ internal sealed class Run
         return worst;
     }
 
-    private static void Count(FilterState state, StepCells record)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Count(FilterState state, in StepCells record)
     {
         switch (state.Status)
         {
@@ -112,7 +122,7 @@ internal sealed class Run
     }
 
     /// <summary>Records the errors, and returns whether all is finite.</summary>
-    private bool Compare(FilterState state, StepCells record)
+    private bool Compare(FilterState state, in StepCells record, Workspace work)
     {
         ReadOnlySpan<double> truth = simulator.Truth, mean = state.Mean, covariance = state.PackedCovariance;
         Span<double> errors = record.Errors, squares = record.SquaredErrors, variances = record.Variances;
@@ -124,7 +134,8 @@ internal sealed class Run
         for (int i = 0, diagonal = 0; i < errors.Length; i++, diagonal += i + 1)
             size += (squares[i] = errors[i] * errors[i]) + (variances[i] = covariance[diagonal]);
         record.Count = 1;
-        record.Nees = state.Nees(truth);
+        using var scope = work.Nested();
+        mahalanobis.Run(covariance, errors, [], new(ref record.Nees), work);
         return size + record.Nees < LargestSquare;
     }
 }

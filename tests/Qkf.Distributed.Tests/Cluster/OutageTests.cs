@@ -57,7 +57,7 @@ public sealed class OutageTests
 
         await LimitFilesAsync(cluster.Redis, "1000");
         await cluster.AwaitAsync(id, "it waits for the disk", status => status.Problem is not null);
-        AssertFailed(await Tool.RunAsync([.. command, "--patience", "3"]), "Redis cannot write to its disk");
+        AssertFailed(await Tool.RunAsync(command), "Redis cannot write to its disk");
         await LimitFilesAsync(cluster.Redis, "unlimited");
 
         AssertFailed(await Tool.RunAsync(Child.WithFileLimit(Tool.Command([.. command, "--patience", "120"]), "100000")), "If the disk is full");

@@ -45,6 +45,19 @@ public sealed class CoordinatorTests : IDisposable
         Assert.Equal("abcdefgh abcdefgh", (await RunAsync(job)).Summary);
     }
 
+    [Fact]
+    public async Task A_part_that_storage_has_lost_is_made_again()
+    {
+        var job = new Letters((block, attempt) =>
+        {
+            if (block.Index == 2 && attempt == 1)
+                File.Delete(Directory.GetFiles(folder.Path, "part-2-0", SearchOption.AllDirectories).Single());
+            return Task.CompletedTask;
+        });
+        Assert.Equal("abcdefgh abcdefgh", (await RunAsync(job)).Summary);
+        Assert.Equal(2, job.Attempts[2]);
+    }
+
     [Theory]
     [InlineData(0, "newer qkf")]
     [InlineData(20, "is damaged")]

@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using Qkf.Distributed.Campaigns;
+using Qkf.Distributed.Coordination;
+using Qkf.Distributed.Hosting;
+using Qkf.Results.Campaigns;
+using Qkf.Scenarios;
+
+namespace Qkf.Benchmarks.Campaigns;
+
+/// <summary>What grains cost. They also store their blocks and write the tables, and the bare loop does neither.</summary>
+internal sealed class GrainBenchmark : IBenchmark
+{
+    private const int Runs = 10_000;
+    private const int Rounds = 3;
+
+    public string Name => "grains";
+
+    public string Description => "A campaign through grains, beside the same work in a bare parallel loop";
+
+    /// <summary>Simulates, filters and records some runs on the calling thread.</summary>
+    public static RunRecorder Record(Campaign campaign, long first, long end)
+    {
+        var variant = campaign.Variants[0];
+        var width = variant.Filters * variant.RecordWidth;
+        var records = new double[variant.Steps * width];
+        var recorder = new RunRecorder(campaign, 0);
+        for (var number = first; number < end; number++)
+        {
+            var run = new Run(variant.Scenario, campaign.Seed, number);
+            while (!run.IsDone)
+                run.Advance(records.AsSpan(run.Step * width, width), []);
+            recorder.AddSteps(number, records, []);
+            recorder.EndRun(number, run.TruthFailed);
+        }
+
+        return recorder;
+    }
+
+    public async Task RunAsync(string[] arguments)
+    {
+        var folder = Directory.CreateTempSubdirectory("qkf-benchmark-");
+        await using (var silo = await EmbeddedSilo.StartAsync(folder.FullName))
+        {
+            foreach (var filters in new[] { "ekf,qekf", "ekf,ukf,qekf,qukf" })
+            {
+                var rounds = new List<(double Grains, double Bare)>();
+                for (var round = 0ul; round <= Rounds; round++)
+                {
+                    var campaign = new Campaign([new(null, Scenario.Load("rendezvous", filters: filters.Split(',')))], null, Runs, seed: round, keepRuns: 0);
+                    rounds.Add((await RateAsync(() => ThroughGrainsAsync(silo, campaign)), await RateAsync(() => BareAsync(campaign))));
+                }
+
+                // The first round only warms the code up.
+                var (grains, bare) = rounds.Skip(1).OrderBy(round => round.Grains / round.Bare).ElementAt(Rounds / 2);
+                Console.WriteLine($"{filters}: {grains:N0} runs a second through grains, {bare:N0} in a bare loop: {100 * grains / bare:F0}%");
+            }
+        }
+
+        folder.Delete(recursive: true);
+    }
+
+    private static async Task<double> RateAsync(Func<Task> work)
+    {
+        var clock = Stopwatch.StartNew();
+        await work();
+        return Runs / clock.Elapsed.TotalSeconds;
+    }
+
+    private static async Task ThroughGrainsAsync(EmbeddedSilo silo, Campaign campaign)
+    {
+        var definition = CampaignJob.Define(campaign);
+        var job = new JobClient(silo, definition.ComputeId(), CancellationToken.None);
+        await job.SubmitAsync(definition);
+        await job.FollowAsync(_ => { });
+    }
+
+    private static Task BareAsync(Campaign campaign)
+    {
+        var plan = new BlockPlan(campaign);
+        return Parallel.ForAsync(0, plan.Count, (block, _) =>
+        {
+            Record(campaign, plan[block].First, plan[block].End).Dispose();
+            return default;
+        });
+    }
+}
