@@ -2,7 +2,7 @@
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /source
 COPY . .
-RUN dotnet publish src/Qkf.Cli --configuration Release --output /app
+RUN dotnet publish src/Qkf.Cli --configuration Release --use-current-runtime -p:PublishReadyToRun=true --output /app
 
 FROM mcr.microsoft.com/dotnet/runtime:10.0
 COPY --from=build /app /app

@@ -37,15 +37,20 @@ internal sealed class RunCommand : QkfCommand
 
     public override async Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
+        var output = format.Read(arguments);
+        if (await runner.RunAsync(arguments, scenario.Name(arguments), () => CampaignJob.Define(Read(arguments)), output, terminal, cancellation) is { } result)
+            CampaignPrinter.Print(result, output, terminal);
+    }
+
+    private Campaign Read(ParseResult arguments)
+    {
         var swept = arguments.GetValue(sweep) is { } text ? Sweep.Parse(text) : null;
-        var campaign = new Campaign(
+        return new Campaign(
             swept is null ? [new(null, scenario.Load(arguments))] : [.. swept.Values.Select(value => new Variant(value, LoadSwept(arguments, $"{swept.Key}={value}")))],
             swept?.Key,
             arguments.GetValue(runs),
             arguments.GetValue(seed),
             arguments.GetResult(keepRuns) is null ? null : arguments.GetValue(keepRuns));
-        if (await runner.RunAsync(arguments, scenario.Name(arguments), CampaignJob.Define(campaign), format.Read(arguments), terminal, cancellation) is { } result)
-            CampaignPrinter.Print(result, format.Read(arguments), terminal);
     }
 
     private Scenario LoadSwept(ParseResult arguments, string swept)

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Qkf.Cli.Jobs;
 using Qkf.Cli.Shell;
 using Qkf.Cli.Tracking;
+using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Tracking;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Tracking;
@@ -42,11 +43,15 @@ internal sealed class TrackCommand : QkfCommand
     public override async Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
         var output = format.Read(arguments);
-        var tracking = TrackingSection.Read(scenario.Load(arguments), scenario.Source(arguments));
-        var recording = ReadRecording(arguments, tracking, terminal, cancellation);
-        var definition = TrackingJob.Define(tracking, arguments.GetValue(seed), arguments.GetValue(runs), recording);
-        if (await runner.RunAsync(arguments, scenario.Name(arguments), definition, output, terminal, cancellation) is { } result)
+        if (await runner.RunAsync(arguments, scenario.Name(arguments), Define, output, terminal, cancellation) is { } result)
             TrackingPrinter.Print(result, output, terminal, cancellation);
+
+        JobDefinition Define()
+        {
+            var tracking = TrackingSection.Read(scenario.Load(arguments), scenario.Source(arguments));
+            var recording = ReadRecording(arguments, tracking, terminal, cancellation);
+            return TrackingJob.Define(tracking, arguments.GetValue(seed), arguments.GetValue(runs), recording);
+        }
     }
 
     private Frame[]? ReadRecording(ParseResult arguments, TrackingScenario tracking, Terminal terminal, CancellationToken cancellation)

@@ -26,10 +26,16 @@ internal sealed class JobRunner
         command.Add(detach);
     }
 
-    /// <summary>Starts, resumes or finds the job. Returns null if it was left to a cluster, having printed its id.</summary>
+    /// <summary>
+    /// Reads the input with <paramref name="define"/>, then starts, resumes or finds the job.
+    /// Returns null if it was left to a cluster, having printed its id.
+    /// </summary>
     public async Task<JobResult?> RunAsync(
-        ParseResult arguments, string name, JobDefinition definition, OutputFormat format, Terminal terminal, CancellationToken cancellation)
+        ParseResult arguments, string name, Func<JobDefinition> define, OutputFormat format, Terminal terminal, CancellationToken cancellation)
     {
+        var onCluster = client.NamesCluster(arguments);
+        using var headStart = onCluster ? null : new HeadStart();
+        var definition = define();
         var id = definition.ComputeId();
         if (arguments.GetValue(detach))
         {
@@ -45,13 +51,12 @@ internal sealed class JobRunner
             return new(summary, folder.Path);
         }
 
-        var onCluster = client.NamesCluster(arguments);
         using var farewell = cancellation.Register(() => terminal.Note(onCluster
             ? $"The cluster goes on with campaign {id}. The same command collects it, and 'qkf cancel {id}' stops it."
             : "Finished work is kept, and the same command resumes."));
 
         // The embedded silo must have stopped before its state is cleared away.
-        await using (IJobHost host = onCluster ? await client.ConnectAsync(arguments, terminal, cancellation) : await EmbeddedSilo.StartAsync(folder.StateFolder))
+        await using (IJobHost host = headStart is null ? await client.ConnectAsync(arguments, terminal, cancellation) : await headStart.TakeAsync(folder.StateFolder))
         {
             var job = new JobClient(host, id, cancellation);
             var status = await job.SubmitAsync(definition);

@@ -5,9 +5,15 @@ using Qkf.Distributed.Jobs;
 namespace Qkf.Distributed.Storage;
 
 /// <summary>Blobs as files, for the embedded silo. Each starts with the format's version and a checksum, and is renamed into place.</summary>
-internal sealed class FolderBlobStore(string root) : IBlobStore
+/// <param name="folder">Not asked before the first access, so that a silo can start before its job is known.</param>
+internal sealed class FolderBlobStore(Func<string> folder) : IBlobStore
 {
     private const int HeaderBytes = sizeof(int) + sizeof(ulong);
+
+    public FolderBlobStore(string folder)
+        : this(() => folder)
+    {
+    }
 
     public Task OpenAsync(string job) => OnOwnThread(() =>
     {
@@ -49,7 +55,7 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         }
         catch (Exception fault) when (StorageException.IsDiskFault(fault))
         {
-            throw StorageException.FromDisk(root, fault);
+            throw StorageException.FromDisk(folder(), fault);
         }
     }
 
@@ -68,17 +74,17 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         if (file.ReadAtLeast(header, HeaderBytes, throwOnEndOfStream: false) == HeaderBytes)
         {
             if (BinaryPrimitives.ReadInt32LittleEndian(header) > Versions.State)
-                throw new RefusedException($"{path} was written by a newer qkf. Use that version, or delete {root} to start afresh.");
+                throw new RefusedException($"{path} was written by a newer qkf. Use that version, or delete {folder()} to start afresh.");
             var bytes = GC.AllocateUninitializedArray<byte>((int)(file.Length - HeaderBytes));
             file.ReadExactly(bytes);
             if (BinaryPrimitives.ReadUInt64LittleEndian(header[sizeof(int)..]) == XxHash3.HashToUInt64(bytes))
                 return bytes;
         }
 
-        throw new RefusedException($"{path} is damaged. Delete {root} to start afresh.");
+        throw new RefusedException($"{path} is damaged. Delete {folder()} to start afresh.");
     }
 
-    private string PathOf(string job, Shelf shelf, string name = "") => Path.Combine(root, job, shelf == Shelf.Work ? "work" : "files", name);
+    private string PathOf(string job, Shelf shelf, string name = "") => Path.Combine(folder(), job, shelf == Shelf.Work ? "work" : "files", name);
 
     /// <summary>Waiting for the disk on a pool thread would leave a core idle.</summary>
     private Task OnOwnThread(Action access) => Task.Factory.StartNew(
@@ -90,7 +96,7 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
             }
             catch (Exception fault) when (StorageException.IsDiskFault(fault))
             {
-                throw StorageException.FromDisk(root, fault);
+                throw StorageException.FromDisk(folder(), fault);
             }
         },
         CancellationToken.None,
