@@ -12,14 +12,21 @@ namespace Qkf.Filters.Motion;
 /// </remarks>
 internal static class Discretization
 {
-    private const int MostTerms = 40;
+    public const int MostTerms = 40;
+
     private const double Negligible = 1e-17;
 
     public static void Solve(
         Grid<double> slopes, ReadOnlySpan<double> density, double dt, Grid<double> f, Span<double> q, Grid<double> g, Workspace work)
     {
-        var doublings = Doublings(slopes, dt, work);
+        var doublings = Doublings(Speed(slopes, work), dt);
         SumSeries(slopes, density, Math.ScaleB(dt, -doublings), f, q, g, work);
+        Double(doublings, f, q, g, work);
+    }
+
+    /// <summary>Doubles the length of a solved step, so many times.</summary>
+    public static void Double(int doublings, Grid<double> f, Span<double> q, Grid<double> g, Workspace work)
+    {
         for (var i = 0; i < doublings; i++)
         {
             using var scope = work.Nested();
@@ -33,16 +40,17 @@ internal static class Discretization
     }
 
     // The size of A² tells the flow's speed better than that of A, in which a position's derivative is a 1 in any units.
-    private static int Doublings(Grid<double> slopes, double dt, Workspace work)
+    public static double Speed(Grid<double> slopes, Workspace work)
     {
         var square = work.Grid(slopes.Rows, slopes.Rows);
         Dense.Multiply(slopes, slopes, square);
         var norm = 0.0;
         foreach (var cell in square.Cells)
             norm += Math.Abs(cell);
-        var turn = Math.Sqrt(norm) * dt;
-        return turn > 0.5 && double.IsFinite(turn) ? Math.ILogB(turn) + 2 : 0;
+        return Math.Sqrt(norm);
     }
+
+    public static int Doublings(double speed, double dt) => speed * dt is > 0.5 and < double.PositiveInfinity and var turn ? Math.ILogB(turn) + 2 : 0;
 
     private static void SumSeries(
         Grid<double> slopes, ReadOnlySpan<double> density, double h, Grid<double> f, Span<double> q, Grid<double> g, Workspace work)

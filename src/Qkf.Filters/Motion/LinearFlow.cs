@@ -11,6 +11,7 @@ internal sealed record LinearFlow : Flow
     // Steps of one length recur. A slot is filled once, so that ever-new lengths cost no allocation.
     private readonly Derived<Remembered?[]> remembered = new(new Remembered?[1 << RememberedBits]);
     private readonly Derived<Kernel> affineMap;
+    private readonly Derived<Lazy<SolutionSeries>> series;
     private readonly bool isAutonomous;
     private readonly bool hasFixedSlopes;
 
@@ -18,6 +19,7 @@ internal sealed record LinearFlow : Flow
         : base(derivative, density)
     {
         affineMap = new(Kernel.For(new AffineMap(Size, Reach)));
+        series = new(new(Expand));
         (isAutonomous, hasFixedSlopes) = (derivative.Structure.IsAutonomous, derivative.Structure.HasFixedJacobian);
     }
 
@@ -59,19 +61,37 @@ internal sealed record LinearFlow : Flow
         var solution = work.Take(SolutionLength);
         var line = work.Take(Size + (Size * Size));
         Model.Linearize(work.Zeros<double>(Size), context, line[..Size], line[Size..]);
-        Discretization.Solve(
-            new Grid<double>(line[Size..], Size, Size),
-            Noise.Span,
-            context.Dt,
-            new Grid<double>(solution, Size, Size),
-            solution.Slice(Size * Size, Noise.Length),
-            new Grid<double>(solution[TransitionLength..], Size, Size),
-            work);
+        if (hasFixedSlopes && series.Value.Value.IsFor(line[Size..]))
+        {
+            series.Value.Value.Solve(context.Dt, solution, work);
+        }
+        else
+        {
+            Discretization.Solve(
+                new Grid<double>(line[Size..], Size, Size),
+                Noise.Span,
+                context.Dt,
+                new Grid<double>(solution, Size, Size),
+                solution.Slice(Size * Size, Noise.Length),
+                new Grid<double>(solution[TransitionLength..], Size, Size),
+                work);
+        }
+
         Integrate(solution, line[..Size], solution[^Size..]);
 
         if (hasFixedSlopes && remembered.Value[slot] is null)
             Volatile.Write(ref remembered.Value[slot], new(context.Dt, solution.ToArray()));
         return solution;
+    }
+
+    // Fixed slopes may still read dt, and then those of a unit step serve no other.
+    private SolutionSeries Expand()
+    {
+        using var scope = Workspace.Open();
+        var (work, inputs) = (scope.Work, Model.Structure.Inputs.Items.DefaultIfEmpty(-1).Max() + 1);
+        var slopes = work.Grid(Size, Size);
+        Model.Linearize(work.Zeros<double>(Size), new(0, 1, work.Zeros<double>(inputs)), work.Take(Size), slopes.Cells);
+        return new(slopes, Noise.Span, work);
     }
 
     private ReadOnlySpan<double> Offset(ReadOnlySpan<double> solution, in ModelContext context, Workspace work) =>

@@ -50,7 +50,12 @@ internal sealed class EstimatesTable
         table.EndRow();
     }
 
-    public void Complete() => table.Complete();
+    public void Complete(LogSummary summary)
+    {
+        if (table is ParquetTableWriter file)
+            file.Metadata = file.Metadata.With("summary", summary.ToJson());
+        table.Complete();
+    }
 
     private static IEnumerable<Column> Columns(Scenario scenario) =>
     [

@@ -66,9 +66,10 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
                 progress((smoothed.Length + ((double)done / Log.Rows)) / (smoothed.Length + 1));
         }
 
+        var summary = LogSummary.Of(this, filters, scores);
         foreach (var table in tables)
-            table.Complete();
-        return LogSummary.Of(this, filters, scores);
+            table.Complete(summary);
+        return summary;
     }
 
     private RowFilter Start(ScenarioFilter filter) => new(Scenario, filter, Log.Start, Seed);

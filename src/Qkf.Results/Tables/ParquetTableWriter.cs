@@ -30,8 +30,11 @@ internal sealed class ParquetTableWriter : TableWriter
 
         var schema = new ParquetSchema(this.columns.Select(buffer => buffer.Field));
         writer = ParquetWriter.CreateAsync(schema, new InlineStream(output), options).GetAwaiter().GetResult();
-        writer.CustomMetadata = metadata.ToPairs();
+        Metadata = metadata;
     }
+
+    /// <summary>Stored at the end of the file, so it may take in what only the last row shows.</summary>
+    public TableMetadata Metadata { get; set; }
 
     public override void Add(double number) => ((ColumnBuffer.Numbers)columns[column++]).Cells[row] = number;
 
@@ -54,6 +57,7 @@ internal sealed class ParquetTableWriter : TableWriter
     {
         if (row > 0)
             WriteGroup();
+        writer.CustomMetadata = Metadata.ToPairs();
         writer.DisposeAsync().AsTask().GetAwaiter().GetResult();
         output.Flush();
     }
