@@ -1,5 +1,6 @@
 using Parquet;
 using Parquet.Schema;
+using Qkf.Filters.Algebra;
 
 namespace Qkf.Results.Tables;
 
@@ -48,8 +49,10 @@ internal abstract class ColumnBuffer(DataField schema)
 
         public override Task WriteAsync(ParquetRowGroupWriter group, int rows)
         {
-            var present = 0;
-            for (var row = 0; row < rows; row++)
+            // Most columns have no gap at all, and then no NaN spoils the sum of their squares.
+            var present = !double.IsNaN(Simd.Dot(Cells.AsSpan(0, rows), Cells)) ? rows : 0;
+            isPresent.AsSpan().Fill(1);
+            for (var row = present; row < rows; row++)
             {
                 Cells[present] = Cells[row];
                 present += isPresent[row] = double.IsNaN(Cells[row]) ? 0 : 1;

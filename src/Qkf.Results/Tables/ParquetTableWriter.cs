@@ -7,7 +7,7 @@ namespace Qkf.Results.Tables;
 /// <summary>Writes a table as Parquet, a row group at a time, so that memory does not depend on its length. The stream stays open.</summary>
 internal sealed class ParquetTableWriter : TableWriter
 {
-    private const int GroupCells = 1 << 19;
+    private const int GroupCells = 400_000;
 
     private readonly Stream output;
     private readonly ColumnBuffer[] columns;
@@ -22,7 +22,7 @@ internal sealed class ParquetTableWriter : TableWriter
     public ParquetTableWriter(Stream output, IReadOnlyList<Column> columns, TableMetadata metadata)
     {
         this.output = output;
-        groupRows = Math.Clamp(GroupCells / columns.Count, 256, 1 << 15);
+        groupRows = Math.Clamp(GroupCells / columns.Count, 256, 30_000);
         this.columns = [.. columns.Select(column => ColumnBuffer.For(column, groupRows))];
         var options = new ParquetOptions { CompressionMethod = CompressionMethod.Snappy, CompressionLevel = CompressionLevel.Fastest };
         foreach (var text in columns.Where(column => column.Type == ColumnType.Text))

@@ -17,7 +17,7 @@ internal sealed class LogRow(Scenario scenario)
     public double[] Inputs { get; } = new double[scenario.Inputs.Length];
 
     /// <summary>A value for each state.</summary>
-    public double[] Truth { get; } = new double[scenario.States.Length];
+    public double[] Truth { get; } = Enumerable.Repeat(double.NaN, scenario.States.Length).ToArray();
 
     public bool Has(int sensor) => ((Sensors >> sensor) & 1) != 0;
 

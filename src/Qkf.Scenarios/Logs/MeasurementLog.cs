@@ -4,46 +4,43 @@ using Qkf.Scenarios.Logs.Sheets;
 namespace Qkf.Scenarios.Logs;
 
 /// <summary>
-/// A recorded log, checked against a scenario. Opening it reads every row once, so that all faults show before any result does. The rows
-/// are then read again and not kept, so its length costs no memory.
+/// A recorded log, checked against a scenario. Opening it reads every row, so that all faults show before any result does. The rows
+/// wait in a <see cref="RowSpool"/>, so its length costs no memory.
 /// </summary>
 internal sealed class MeasurementLog : IDisposable
 {
-    // Dates are counted from another origin in the second reading, which may round their differences another way.
-    private const double DateRounding = 1e-3;
-
-    private readonly SheetFile file;
     private readonly Scenario scenario;
+    private readonly RowSpool spool;
     private readonly double lateness;
 
-    private MeasurementLog(SheetFile file, Scenario scenario, CancellationToken cancellation)
+    // Dates are read as seconds since the first row, and belong in seconds since the earliest.
+    private readonly double shift;
+
+    private MeasurementLog(string name, Sheet sheet, RowReader reader, RowSpool spool, Scenario scenario, CancellationToken cancellation)
     {
-        (this.file, this.scenario) = (file, scenario);
-        using var sheet = OpenSheet();
-        var (clock, survey, row) = (new Clock(scenario.StartDate), new LogSurvey(scenario), new LogRow(scenario));
-        var reader = new RowReader(sheet, scenario, clock);
+        (Name, this.spool, this.scenario) = (name, spool, scenario);
+        var (clock, survey, row) = (reader.Clock, new LogSurvey(scenario), new LogRow(scenario));
         while (reader.Read(row))
         {
             cancellation.ThrowIfCancellationRequested();
             survey.Add(row);
+            spool.Add(row);
         }
 
         var earliest = survey.Rows == 0 ? 0 : survey.Earliest;
-        if (clock.HasDates && scenario.StartDate is null)
-            (Origin, earliest) = (clock.Origin!.Value.AddTicks((long)Math.Round(earliest * TimeSpan.TicksPerSecond)), 0);
-        Origin ??= scenario.StartDate;
-        Start = scenario.StartTime ?? (scenario.StartDate is null ? earliest : 0);
+        shift = clock.HasDates && scenario.StartDate is null ? earliest : 0;
+        Origin = clock.Origin?.AddTicks((long)Math.Round(shift * TimeSpan.TicksPerSecond));
+        Start = scenario.StartTime ?? (scenario.StartDate is null ? earliest - shift : 0);
         if (survey.Rows > 0)
-            survey.RequireStart(earliest - Start, sheet, reader);
+            survey.RequireStart(earliest - shift - Start, sheet, reader);
 
-        Rows = survey.Rows;
+        (Rows, lateness) = (survey.Rows, survey.Lateness);
         StatesWithTruth = [.. reader.StatesWithTruth];
         Warnings = [.. sheet.Warnings, .. reader.Warnings.Concat(survey.Warnings(sheet)).Select(warning => $"{Name}: {warning}")];
-        lateness = survey.Lateness + (survey.Lateness > 0 && clock.HasDates ? DateRounding : 0);
     }
 
     /// <summary>What messages call it.</summary>
-    public string Name => file.Name;
+    public string Name { get; }
 
     /// <summary>There may be none.</summary>
     public long Rows { get; }
@@ -61,14 +58,17 @@ internal sealed class MeasurementLog : IDisposable
 
     public static MeasurementLog Open(string path, Scenario scenario, CancellationToken cancellation = default)
     {
-        var file = new SheetFile(path);
+        using var file = new SheetFile(path);
+        using var sheet = file.Read(RowReader.NamesIn(scenario), scenario.DecimalMark);
+        var reader = new RowReader(sheet, scenario);
+        var spool = new RowSpool(scenario, reader.StatesWithTruth);
         try
         {
-            return new(file, scenario, cancellation);
+            return new(file.Name, sheet, reader, spool, scenario, cancellation);
         }
         catch
         {
-            file.Dispose();
+            spool.Dispose();
             throw;
         }
     }
@@ -76,35 +76,36 @@ internal sealed class MeasurementLog : IDisposable
     /// <summary>The rows in order of time, and of the file where times are equal. A row is reused once the next is asked for.</summary>
     public IEnumerable<LogRow> Read(CancellationToken cancellation = default)
     {
-        using var sheet = OpenSheet();
-        var reader = new RowReader(sheet, scenario, new Clock(Origin));
-
-        // A row waits until none that is still unread can precede it, so memory follows the log's disorder and not its length.
-        var waiting = new PriorityQueue<LogRow, (double Time, long Line)>();
-        var spare = new Stack<LogRow>();
-        var (latest, released) = (double.NegativeInfinity, Start);
-        for (var unread = Rows - 1; unread >= 0; unread--)
+        var only = new LogRow(scenario);
+        foreach (var row in lateness == 0 ? spool.Read(() => only) : Sorted())
         {
             cancellation.ThrowIfCancellationRequested();
-            var row = spare.TryPop(out var used) ? used : new(scenario);
-            if (!reader.Read(row) || row.Time < released)
-                throw new IOException($"{Name} changed while it was being read. Try again on a copy.");
-
-            latest = Math.Max(latest, row.Time);
-            waiting.Enqueue(row, (row.Time, row.Line));
-            while (waiting.TryPeek(out row, out _) && (unread == 0 || lateness == 0 || latest - row.Time > lateness))
-            {
-                released = row.Time;
-                yield return waiting.Dequeue();
-                spare.Push(row);
-            }
+            if (shift != 0)
+                row.Time = Math.Round((row.Time - shift) * TimeSpan.TicksPerSecond) / TimeSpan.TicksPerSecond;
+            yield return row;
         }
     }
 
-    /// <summary>Identifies the file's content. Not to be called in the middle of <see cref="Read"/>.</summary>
-    public byte[] Hash() => file.Hash();
+    /// <summary>Identifies the rows, whatever the file's encoding and separators.</summary>
+    public byte[] Hash() => [.. spool.Hash(), .. BitConverter.GetBytes(Origin?.UtcTicks ?? 0)];
 
-    public void Dispose() => file.Dispose();
+    public void Dispose() => spool.Dispose();
 
-    private Sheet OpenSheet() => file.Read(RowReader.NamesIn(scenario), scenario.DecimalMark);
+    /// <summary>A row waits until none that is still unread can precede it, so memory follows the log's disorder and not its length.</summary>
+    private IEnumerable<LogRow> Sorted()
+    {
+        var waiting = new PriorityQueue<LogRow, (double Time, long Line)>();
+        var spare = new Stack<LogRow>();
+        var (latest, unread) = (double.NegativeInfinity, Rows);
+        foreach (var row in spool.Read(() => spare.TryPop(out var used) ? used : new(scenario)))
+        {
+            (latest, unread) = (Math.Max(latest, row.Time), unread - 1);
+            waiting.Enqueue(row, (row.Time, row.Line));
+            while (waiting.TryPeek(out var earliest, out _) && (unread == 0 || latest - earliest.Time > lateness))
+            {
+                yield return waiting.Dequeue();
+                spare.Push(earliest);
+            }
+        }
+    }
 }

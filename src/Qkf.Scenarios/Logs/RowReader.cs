@@ -13,7 +13,6 @@ internal sealed class RowReader
 
     private readonly Sheet sheet;
     private readonly Scenario scenario;
-    private readonly Clock clock;
     private readonly int sensorColumn;
     private readonly int[] truthColumns;
     private readonly Measured[] measured;
@@ -23,9 +22,9 @@ internal sealed class RowReader
     private readonly ulong sensorsWithoutColumns;
     private readonly Tally strayValues = new();
 
-    public RowReader(Sheet sheet, Scenario scenario, Clock clock)
+    public RowReader(Sheet sheet, Scenario scenario)
     {
-        (this.sheet, this.scenario, this.clock) = (sheet, scenario, clock);
+        (this.sheet, this.scenario, Clock) = (sheet, scenario, new(scenario.StartDate));
         TimeColumn = sheet.Require(scenario.TimeColumn, "the time", "To use another, add --set log.time=NAME.");
         sensorColumn = sheet.Find(SensorColumn);
         truthColumns = [.. scenario.States.Select(state => sheet.Find(TruthPrefix + state.Name))];
@@ -48,6 +47,8 @@ internal sealed class RowReader
         cells = new double[measured.Length];
         InputColumns = [.. scenario.Inputs.Select(input => sheet.Require(input, "an input that log.inputs lists"))];
     }
+
+    public Clock Clock { get; }
 
     public int TimeColumn { get; }
 
@@ -88,7 +89,7 @@ internal sealed class RowReader
             return false;
 
         row.Line = sheet.Line;
-        row.Time = clock.Read(sheet, TimeColumn);
+        row.Time = Clock.Read(sheet, TimeColumn);
         ReadNumbers(InputColumns, row.Inputs);
         ReadNumbers(truthColumns, row.Truth);
         for (var i = 0; i < measured.Length; i++)
@@ -111,7 +112,9 @@ internal sealed class RowReader
 
     private int NamedSensor()
     {
-        var name = sensorColumn < 0 ? [] : sheet.Text(sensorColumn);
+        if (sensorColumn < 0)
+            return -1;
+        var name = sheet.Text(sensorColumn);
         if (!sensorsByName.TryGetValue(name, out var sensor))
         {
             return NumberReader.IsAbsent(name) ? -1 : throw sheet.Error(

@@ -62,10 +62,7 @@ internal sealed class CsvSheet : Sheet
     public override ReadOnlySpan<char> Text(int column)
     {
         var cell = reader.Current[cells[column]].Span;
-        if (cell.IsEmpty || (cell[0] is > '"' and < '\x7F' && cell[^1] is > '"' and < '\x7F'))
-            return cell;
-        cell = Trim(cell);
-        return cell is ['"', .. var quoted, '"'] ? Trim(quoted) : cell;
+        return cell is [] or [> '"' and < '\x7F', .., > '"' and < '\x7F'] ? cell : Unwrap(cell);
     }
 
     public override string Row(long line) => $"line {line}";
@@ -87,12 +84,13 @@ internal sealed class CsvSheet : Sheet
                 continue;
 
             // A spreadsheet puts quotes around a comment that holds a separator.
-            if (Comment.Is(Text(0)))
+            var first = Text(0);
+            if (Comment.Is(first))
             {
                 if (cells.Count == header.Length && filled > 1 && reader.Current.Span.ContainsAnyInRange('0', '9'))
                     commentedRows.Add(Line);
             }
-            else if (IsHeader())
+            else if (first.SequenceEqual(header[0]) && IsHeader())
             {
                 repeatedHeaders.Add(Line);
             }
@@ -107,6 +105,8 @@ internal sealed class CsvSheet : Sheet
     }
 
     protected override InputException HeaderError(string message) => new(Name, layout.HeaderLine, message);
+
+    private static ReadOnlySpan<char> Unwrap(ReadOnlySpan<char> cell) => Trim(cell) is ['"', .. var quoted, '"'] ? Trim(quoted) : Trim(cell);
 
     // Fixed-width exports pad with zeros, DOS ends a file with Ctrl+Z, and joined files keep their byte-order marks.
     private static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell) => cell.Trim().Trim("\0\x1A\uFEFF").Trim();

@@ -37,14 +37,43 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
     /// <summary>Whether every number with a mark so far could as well have had a thousands separator.</summary>
     public bool IsInDoubt => Mark is not null && !isSettled;
 
+    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
     public static bool IsAbsent(ReadOnlySpan<char> cell) => cell.IsEmpty || Absences.Contains(cell);
 
     public NumberReading Read(ReadOnlySpan<char> cell, out double value)
     {
-        if ((isSettled || !cell.ContainsAny('.', ',')) && TryPlain(cell, Mark ?? '.', out value))
+        var mark = Mark ?? '.';
+        value = double.NaN;
+        if (cell.IsEmpty)
+            return NumberReading.Value;
+        if ((isSettled || !cell.ContainsAny('.', ',')) && (TryShort(cell, mark, out value) || TryPlain(cell, mark, out value)))
             return NumberReading.Value;
         value = double.NaN;
         return IsAbsent(cell) ? NumberReading.Value : ReadUnusual(cell.ToString().Replace('\u2212', '-'), out value);
+    }
+
+    /// <summary>Most cells are short decimals. Up to 15 digits and their power of ten are exact doubles, so the quotient is rightly rounded.</summary>
+    private static bool TryShort(ReadOnlySpan<char> cell, char mark, out double value)
+    {
+        var (isNegative, whole, decimals) = (cell is ['-', ..], 0L, -1);
+        var digits = isNegative ? cell[1..] : cell;
+        value = double.NaN;
+        if (digits.IsEmpty || digits.Length >= PowersOfTen.Length)
+            return false;
+        for (var i = 0; i < digits.Length; i++)
+        {
+            if (char.IsAsciiDigit(digits[i]))
+                whole = (10 * whole) + (digits[i] - '0');
+            else if (digits[i] == mark && decimals < 0 && i > 0)
+                decimals = digits.Length - 1 - i;
+            else
+                return false;
+        }
+
+        value = whole / PowersOfTen[Math.Max(decimals, 0)];
+        value = isNegative ? -value : value;
+        return true;
     }
 
     // The parser stops at the first character that it does not know, and has its own ideas of words such as "nan".

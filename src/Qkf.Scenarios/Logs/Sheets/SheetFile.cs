@@ -1,19 +1,18 @@
-using System.Security.Cryptography;
 using Qkf.Scenarios.Text;
 
 namespace Qkf.Scenarios.Logs.Sheets;
 
-/// <summary>A CSV or Parquet file that can be read more than once, one reading at a time. Its content tells which it is, not its name.</summary>
+/// <summary>A CSV or Parquet file. Its content tells which it is, not its name.</summary>
 internal sealed class SheetFile : IDisposable
 {
-    private readonly FileStream stream;
+    private readonly Stream stream;
 
     /// <param name="path">A file, a pipe, or <c>-</c> for standard input.</param>
     public SheetFile(string path)
     {
         Name = path == "-" ? "standard input" : path;
         var source = path == "-" ? Console.OpenStandardInput() : TextFile.OpenBytes(path);
-        stream = source is FileStream { CanSeek: true } file ? file : Spool(source);
+        stream = source.CanSeek ? source : Copy(source);
     }
 
     /// <summary>What messages call it.</summary>
@@ -26,19 +25,16 @@ internal sealed class SheetFile : IDisposable
             ? new ParquetSheet(new(stream, Name), Name, decimalMark)
             : CsvSheet.Open(stream, Name, expected, decimalMark);
 
-    public byte[] Hash()
-    {
-        stream.Position = 0;
-        return SHA256.HashData(stream);
-    }
-
     public void Dispose() => stream.Dispose();
 
-    private static FileStream Spool(Stream pipe)
+    /// <summary>A header is found, and Parquet is read, by going back and forth, which a pipe does not allow.</summary>
+    private static Stream Copy(Stream pipe)
     {
-        var copy = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
-        using (pipe)
-            pipe.CopyTo(copy);
-        return copy;
+        using var source = pipe;
+        FileStream? copy = null;
+        var block = new byte[1 << 16];
+        for (int length; (length = source.Read(block)) > 0;)
+            ScratchFile.Append(ref copy, block.AsSpan(0, length));
+        return copy ?? Stream.Null;
     }
 }
