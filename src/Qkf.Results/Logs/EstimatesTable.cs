@@ -1,5 +1,6 @@
 using System.Globalization;
 using Qkf.Filters;
+using Qkf.Filters.Algebra;
 using Qkf.Results.Tables;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Logs;
@@ -16,7 +17,16 @@ internal sealed class EstimatesTable
     private readonly bool hasDetail;
     private readonly Dictionary<ulong, string> sensorNames = [];
 
-    private EstimatesTable(TableWriter table, LogRun run, bool hasDetail) => (this.table, this.run, this.hasDetail) = (table, run, hasDetail);
+    // The variances and covariances of a row, and where each is in a packed covariance.
+    private readonly double[] spread;
+    private readonly int[] spreadCells;
+
+    private EstimatesTable(TableWriter table, LogRun run, bool hasDetail)
+    {
+        (this.table, this.run, this.hasDetail) = (table, run, hasDetail);
+        spreadCells = [.. SpreadColumns(run.Scenario).Select(column => column.Cell)];
+        spread = new double[spreadCells.Length];
+    }
 
     public static EstimatesTable Csv(TextWriter output, LogRun run) => new(new CsvTableWriter(output, Columns(run.Scenario)), run, hasDetail: false);
 
@@ -35,14 +45,10 @@ internal sealed class EstimatesTable
         table.Add(row.Time);
         table.Add(filter);
         table.Add(estimate.Mean);
-        for (var i = 0; i < estimate.Size; i++)
-            table.Add(estimate.Variance(i));
-        for (var i = 0; i < estimate.Size; i++)
-        {
-            for (var j = i + 1; j < estimate.Size; j++)
-                table.Add(estimate.Covariance(i, j));
-        }
-
+        var packed = estimate.PackedCovariance;
+        for (var i = 0; i < spread.Length; i++)
+            spread[i] = packed[spreadCells[i]];
+        table.Add(spread);
         table.Add(report.Nis);
         table.Add(report.Status);
         if (hasDetail)
@@ -62,10 +68,17 @@ internal sealed class EstimatesTable
         Column.Number("time"),
         Column.Text("filter"),
         .. scenario.States.Select(state => Column.Number(state.Name)),
-        .. scenario.States.Select(state => Column.Number($"var_{state.Name}")),
-        .. scenario.States.SelectMany((a, i) => scenario.States.Skip(i + 1).Select(b => Column.Number($"cov_{a.Name}_{b.Name}"))),
+        .. SpreadColumns(scenario).Select(column => Column.Number(column.Name)),
         Column.Number("nis"),
         Column.Text("status"),
+    ];
+
+    private static IEnumerable<(string Name, int Cell)> SpreadColumns(Scenario scenario) =>
+    [
+        .. scenario.States.Select((state, i) => ($"var_{state.Name}", Packed.Index(i, i))),
+        .. from a in scenario.States.Index()
+           from b in scenario.States.Index().Skip(a.Index + 1)
+           select ($"cov_{a.Item.Name}_{b.Item.Name}", Packed.Index(a.Index, b.Index)),
     ];
 
     private static IEnumerable<Column> DetailColumns(LogRun run) =>

@@ -11,6 +11,9 @@ internal sealed class ParquetTableWriter : TableWriter
 
     private readonly Stream output;
     private readonly ColumnBuffer[] columns;
+
+    // Most cells are numbers, so their arrays are kept at hand. Other columns have an empty one, which refuses a number.
+    private readonly double[][] numbers;
     private readonly ParquetWriter writer;
     private readonly int groupRows;
     private int row;
@@ -24,6 +27,7 @@ internal sealed class ParquetTableWriter : TableWriter
         this.output = output;
         groupRows = Math.Clamp(GroupCells / columns.Count, 256, 30_000);
         this.columns = [.. columns.Select(column => ColumnBuffer.For(column, groupRows))];
+        numbers = [.. this.columns.Select(buffer => (buffer as ColumnBuffer.Numbers)?.Cells ?? [])];
         var options = new ParquetOptions { CompressionMethod = CompressionMethod.Snappy, CompressionLevel = CompressionLevel.Fastest };
         foreach (var text in columns.Where(column => column.Type == ColumnType.Text))
             options.ColumnEncodingHints[text.Name] = EncodingHint.Dictionary;
@@ -36,7 +40,15 @@ internal sealed class ParquetTableWriter : TableWriter
     /// <summary>Stored at the end of the file, so it may take in what only the last row shows.</summary>
     public TableMetadata Metadata { get; set; }
 
-    public override void Add(double number) => ((ColumnBuffer.Numbers)columns[column++]).Cells[row] = number;
+    public override void Add(double number) => numbers[column++][row] = number;
+
+    public override void Add(ReadOnlySpan<double> values)
+    {
+        var targets = numbers.AsSpan(column, values.Length);
+        for (var i = 0; i < targets.Length; i++)
+            targets[i][row] = values[i];
+        column += values.Length;
+    }
 
     public override void Add(long integer) => ((ColumnBuffer.Values<long>)columns[column++]).Cells[row] = integer;
 

@@ -11,9 +11,9 @@ internal abstract class TableWriter
 
     public abstract void Add(bool flag);
 
-    public void Add(ReadOnlySpan<double> numbers)
+    public virtual void Add(ReadOnlySpan<double> values)
     {
-        foreach (var number in numbers)
+        foreach (var number in values)
             Add(number);
     }
 

@@ -115,17 +115,23 @@ public sealed class KnownAnswerTests : FilterFixture
         Assert.Equal((0.1251, 0.01276, 1.21, 6.56), (Moment("mean", 4), Moment("variance", 5), Moment("skewness", 2), Moment("kurtosis", 2)));
         Assert.Equal(4, (int)range["correlated_at_lag"]!);
 
+        // The reference figures were made with the example's rounded moments. The printed ones move them by less than 0.1 mm.
+        scenario += "[filters.published]\nkind = \"qekf\"\nsafeguard = false\n";
+        var rounded = await PositionErrors(scenario);
         var printed = (await Run("fit-noise", scenario, calibration)).Output.Split('\n').Single(IsNoise);
-        var pasted = string.Join('\n', scenario.Split('\n').Select(line => IsNoise(line) ? printed : line)) + "[filters.published]\nkind = \"qekf\"\nsafeguard = false\n";
-        var filters = (await FilterFile(pasted, Repository.Data("labyrinth/run.csv"), "--json")).Json["filters"]!;
+        var pasted = await PositionErrors(string.Join('\n', scenario.Split('\n').Select(line => IsNoise(line) ? printed : line)));
 
-        Assert.Equal(0.1561, Position("ekf"), 0.00005);
-        Assert.Equal(0.1472, Position("published"), 0.00005);
-        Assert.InRange(Position("qekf"), 0.14, 0.150);
+        Assert.Equal((0.1561, 0.1472), (Math.Round(rounded["ekf"], 4), Math.Round(rounded["published"], 4)));
+        Assert.All(pasted, filter => Assert.Equal(rounded[filter.Key], filter.Value, 1e-4));
+        Assert.InRange(pasted["qekf"], 0.14, 0.150);
 
         static bool IsNoise(string line) => line.StartsWith("noise = ", StringComparison.Ordinal);
+
         double Moment(string name, int digits) => Math.Round((double)range[name]!, digits);
-        double Position(string filter) => (double)filters[filter]!["rmse"]!["position"]!;
+
+        async Task<Dictionary<string, double>> PositionErrors(string text) =>
+            (await FilterFile(text, Repository.Data("labyrinth/run.csv"), "--json")).Json["filters"]!.AsObject()
+                .ToDictionary(filter => filter.Key, filter => (double)filter.Value!["rmse"]!["position"]!);
     }
 
     private static void AssertCells(Dictionary<string, string> row, double tolerance, params (string Column, double Value)[] expected) =>

@@ -15,6 +15,7 @@ public sealed class ParquetLogTests : FilterFixture
     [InlineData("(timestamp '2024-05-01 10:00:00.25' + to_seconds(time))::timestamp_ns as time, y, true_x", "snappy, parquet_version v2")]
     [InlineData("(timestamp '2024-05-01 10:00:00.25' + to_seconds(time))::timestamp_ms as time, y, true_x", "snappy")]
     [InlineData("time, y::double as y, true_x::float as true_x, 's' as sensor", "snappy, parquet_version v2")]
+    [InlineData("time::decimal(18, 3) as time, y::decimal(4, 1) as y, true_x::utinyint as true_x", "snappy, parquet_version v2")]
     [InlineData("time '00:00:00' + to_seconds(time) as time, y, true_x", "snappy")]
     public async Task Any_column_types_give_the_result_of_the_csv_file(string columns, string codec)
     {

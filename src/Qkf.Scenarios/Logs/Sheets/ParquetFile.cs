@@ -59,14 +59,10 @@ internal sealed class ParquetFile
         {
             RawColumnData<double> data => Widen(data.Values, cells),
             RawColumnData<float> data => Widen(data.Values, cells),
-            RawColumnData<long> data => Widen(data.Values, cells),
-            RawColumnData<int> data => Widen(data.Values, cells),
-            RawColumnData<short> data => Widen(data.Values, cells),
-            RawColumnData<sbyte> data => Widen(data.Values, cells),
+            RawColumnData<long> data => Widen(data.Values, cells, StoredIntegers.Divisor(field)),
+            RawColumnData<int> data => Widen(data.Values, cells, StoredIntegers.Divisor(field)),
             RawColumnData<ulong> data => Widen(data.Values, cells),
             RawColumnData<uint> data => Widen(data.Values, cells),
-            RawColumnData<ushort> data => Widen(data.Values, cells),
-            RawColumnData<byte> data => Widen(data.Values, cells),
             RawColumnData<decimal> data => Widen(data.Values, cells),
             RawColumnData<bool> data => Convert(data.Values, cells, flag => flag ? 1 : 0),
             _ => throw Unreadable(field, "numbers"),
@@ -82,19 +78,24 @@ internal sealed class ParquetFile
         {
             RawColumnData<ReadOnlyMemory<char>> data => Convert(data.Values, cells, text => text.ToString()),
             RawColumnData<ReadOnlyMemory<byte>> data => Convert(data.Values, cells, bytes => Encoding.UTF8.GetString(bytes.Span)),
-            RawColumnData<DateTime> data => Convert(data.Values, cells, time => time.ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFFZ", CultureInfo.InvariantCulture)),
+            RawColumnData<long> data when field is DateTimeDataField date => Convert(data.Values, cells, stored => Iso(StoredIntegers.Instant(date, stored))),
+            RawColumnData<int> data when field is DateTimeDataField date => Convert(data.Values, cells, stored => Iso(StoredIntegers.Instant(date, stored))),
+            RawColumnData<DateTime> data => Convert(data.Values, cells, instant => Iso(instant)),
             RawColumnData<Guid> data => Convert(data.Values, cells, id => id.ToString()),
             _ => throw Unreadable(field, "numbers, text or dates"),
         };
         SpreadOverNulls(column, field, cells, count, "");
     }
 
-    private static int Widen<T>(ReadOnlySpan<T> values, Span<double> cells)
+    private static string Iso(DateTime? instant) =>
+        instant is { } known ? DateTime.SpecifyKind(known, DateTimeKind.Utc).ToString("O", CultureInfo.InvariantCulture) : "out of range";
+
+    private static int Widen<T>(ReadOnlySpan<T> values, Span<double> cells, double divisor = 1)
         where T : INumberBase<T>
     {
         var count = Math.Min(values.Length, cells.Length);
         for (var i = 0; i < count; i++)
-            cells[i] = double.CreateTruncating(values[i]);
+            cells[i] = double.CreateTruncating(values[i]) / divisor;
         return count;
     }
 
@@ -123,8 +124,8 @@ internal sealed class ParquetFile
             throw Unreadable(field, "one value a row");
         var firstRow = 1 + reader.RowGroups.Take(group).Sum(earlier => earlier.RowCount);
         return Guard(
-            async () => await reader.OpenRowGroupReader(group).ReadRawColumnDataBaseAsync(data),
-            FormattableString.Invariant($"The Parquet file is damaged: column '{field.Name}' cannot be read from row {firstRow} on."));
+            async () => await reader.OpenRowGroupReader(group).ReadRawColumnDataBaseAsync(StoredIntegers.Plain(data)),
+            FormattableString.Invariant($"The Parquet file is damaged, or has an unusual encoding: column '{field.Name}' cannot be read from row {firstRow} on."));
     }
 
     private InputException Unreadable(Field field, string expected) => new(name, null, $"Column '{field.Name}' must hold {expected}.");
