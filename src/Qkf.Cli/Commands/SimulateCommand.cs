@@ -58,6 +58,8 @@ internal sealed class SimulateCommand : QkfCommand
     {
         if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
             throw new InputException(path, null, "This is a folder. Name the file to write.");
+        if (Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd")
+            throw new InputException(path, null, "This is a device. Leave LOG out to print the log.");
         if (File.Exists(path) && !force)
             throw new InputException(path, null, "This file exists. Choose another name, or replace it with --force.");
 

@@ -34,6 +34,8 @@ public sealed class SavedFormsTests : LogFixture
         { "comments", "# time, range and px, 5\" mast\n% note\n" + Header + "// it said \"go\n" + Body + "  # end\n" },
         { "header as a comment", "# " + Clean },
         { "header in a comment too", "# " + Header + Clean },
+        { "a comment that names more", "# time,sensor,px,range,range_rate,true_x,true_v\n" + Clean },
+        { "a column that only looks marked", "#,% px," + Header + "1,9,0.5,gps,1234.5,,,1\n2,9,1,radar,,-2.25,0.001,\n" },
         { "empty rows", "\n\n" + Header + "\n  \n,,,,,\n" + Body + ",,\n\n" },
         { "trailing separators", Clean.Replace("\n", ",\n", StringComparison.Ordinal) },
         { "signs of absence", Header + "0.5,gps,1234.5,NaN,n/a,1\n1,radar,#N/A,-2.25,0.001,NULL\n" },

@@ -24,14 +24,22 @@ internal sealed class CsvSheet : Sheet
             text.ReadLine();
 
         // A header that is written as a comment.
-        while (text.Peek() is '#' or '%' or '/' or '\uFEFF' || (text.Peek() == ' ' && layout.Separator == ' '))
+        while (text.Peek() is '#' or '%' or '/' or ' ' or '\uFEFF')
             text.Read();
 
         Line = layout.HeaderLine;
         var options = new Sep(layout.Separator).Reader() with { HasHeader = false, DisableColCountCheck = true };
-        reader = Guard(() => options.From(new QuoteGuard(text, layout.Separator)));
+        try
+        {
+            reader = options.From(new QuoteGuard(text, layout.Separator));
+        }
+        catch (NotSupportedException)
+        {
+            throw TooLong(Line);
+        }
+
         ReadLine();
-        var names = Enumerable.Range(0, cells.Count).Select(cell => Comment.Unmark(Text(cell).ToString())).ToArray();
+        var names = Enumerable.Range(0, cells.Count).Select(cell => Text(cell).ToString()).ToArray();
         header = names[..(Array.FindLastIndex(names, column => column.Length > 0) + 1)];
     }
 
@@ -87,7 +95,7 @@ internal sealed class CsvSheet : Sheet
             var first = Text(0);
             if (Comment.Is(first))
             {
-                if (cells.Count == header.Length && filled > 1 && reader.Current.Span.ContainsAnyInRange('0', '9'))
+                if (Fits(filled) && filled > 1 && reader.Current.Span.ContainsAnyInRange('0', '9'))
                     commentedRows.Add(Line);
             }
             else if (first.SequenceEqual(header[0]) && IsHeader())
@@ -97,7 +105,7 @@ internal sealed class CsvSheet : Sheet
             else
             {
                 rows++;
-                return cells.Count >= header.Length && filled <= header.Length ? true : throw WrongWidth(filled);
+                return Fits(filled) ? true : throw WrongWidth(filled);
             }
         }
 
@@ -142,6 +150,8 @@ internal sealed class CsvSheet : Sheet
         }
     }
 
+    private bool Fits(int filled) => cells.Count >= header.Length && filled <= header.Length;
+
     private bool IsHeader()
     {
         for (var column = 0; column < header.Length; column++)
@@ -167,18 +177,6 @@ internal sealed class CsvSheet : Sheet
         catch (NotSupportedException)
         {
             throw TooLong(Line + 1);
-        }
-    }
-
-    private SepReader Guard(Func<SepReader> open)
-    {
-        try
-        {
-            return open();
-        }
-        catch (NotSupportedException)
-        {
-            throw TooLong(Line);
         }
     }
 
