@@ -134,8 +134,7 @@ internal sealed class Run
         for (int i = 0, diagonal = 0; i < errors.Length; i++, diagonal += i + 1)
             size += (squares[i] = errors[i] * errors[i]) + (variances[i] = covariance[diagonal]);
         record.Count = 1;
-        using var scope = work.Nested();
-        mahalanobis.Run(covariance, errors, [], new(ref record.Nees), work);
+        mahalanobis.Run(covariance, errors, [], new(ref record.Nees));
         return size + record.Nees < LargestSquare;
     }
 }
