@@ -1,6 +1,7 @@
 /// The report on a result folder, as one HTML file that needs nothing else.
 module internal Qkf.Report.HtmlReport
 
+open System.Collections.Generic
 open System.IO
 open Qkf.Results.Campaigns
 open Qkf.Results.Logs
@@ -19,7 +20,11 @@ let render (path: string) : byte[] =
     use folder = new Folder(path)
 
     match kinds |> List.filter (fst >> List.exists folder.Has) with
-    | [ _, page ] -> Page.html (page folder)
+    | [ _, page ] ->
+        try
+            Page.html (page folder)
+        with :? KeyNotFoundException ->
+            refuse "The results are damaged: their summary does not match their scenario. Run the command that wrote them again."
     | _ :: _ -> refuse "This folder holds tables of more than one kind of work. Give each its own folder with --out."
     | [] when File.Exists path -> refuse "This is a file. Name the folder that holds the results."
     | [] when not (Directory.Exists path) -> refuse "There is no such folder. Name one that 'qkf run', 'qkf filter' or 'qkf track' wrote."

@@ -51,7 +51,7 @@ let private sweep (key: string) (campaigns: Results list) (page: Page) =
         Figures =
             Sweep.figures key campaigns
             @ [ for results in ends do
-                    for figure in figures results -> { figure with Title = $"{figure.Title}, at {Sweep.setting key results}" } ] }
+                    for figure in figures results -> { figure with Part = Sweep.setting key results } ] }
 
 /// Refuses a summary that is not of this campaign.
 let private parseSummary (campaign: Campaign) (json: string) =
@@ -74,7 +74,7 @@ let page (folder: Folder) : Page =
           Runs = folder.Table CampaignTables.Runs |> Table.expectRows (campaign.Runs * int64 (campaign.Variants |> Seq.sumBy _.Filters))
           Traces = folder.Table CampaignTables.Traces |> Table.expectRows (campaign.KeepRuns * stepRows) }
 
-    let pens = Palette.pens (campaign.Variants |> Seq.collect _.Scenario.Filters |> Seq.map _.Name)
+    let pens = Palette.pens (campaign.Variants |> Seq.collect _.Scenario.Filters)
     let campaigns = List.init campaign.Variants.Length (fun index -> Results(campaign, index, summary, tables, pens))
     let first = campaigns.Head
 

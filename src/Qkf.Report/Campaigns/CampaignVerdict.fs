@@ -4,14 +4,9 @@ open Qkf.Report
 open Qkf.Results.Campaigns
 open Qkf.Scenarios
 
-let private errorColumns = 3
-
 let private lostRunsNamed = 8
 
-let comparison (filter: FilterSummary) (quantity: Quantity) =
-    match filter.Baseline, filter.Gain with
-    | NonNull baseline, NonNull gains -> Some(baseline, gains[quantity.Name])
-    | _ -> None
+let comparison (filter: FilterSummary) = Verdict.comparison filter.Baseline filter.Gain
 
 let rows (results: Results) : Row list =
     let scenario, lead = results.Scenario, results.Headline.Head
@@ -21,8 +16,7 @@ let rows (results: Results) : Row list =
         let judge expected mean = Verdict.consistency (float results.Runs) (float expected) (Verdict.orNan mean)
 
         let cells =
-            [ for quantity in List.truncate errorColumns results.Headline do
-                  Words.inUnitOf quantity $"{quantity.Name} RMSE", Verdict.figure (Verdict.orNan filter.Rmse[quantity.Name])
+            [ yield! Verdict.errors (sprintf "%s RMSE") filter.Rmse results.Headline
               $"Gain in {lead.Name}", Verdict.gain (comparison filter lead)
               "Mean NEES", judge scenario.States.Length filter.Nees
               "Mean NIS", judge scenario.Components.Length filter.Nis
@@ -47,11 +41,11 @@ let losses (results: Results) =
           if filter.Lost > 0L then
               let named = filter.LostRuns |> Seq.truncate lostRunsNamed |> Seq.map string |> String.concat ", "
               let more = if filter.Lost > int64 lostRunsNamed then " and more" else ""
-              $"""{pen.Filter} lost {Words.counted filter.Lost "run"}: {named}{more}. "qkf replay" shows any of them step by step.""" ]
+              $"""{pen.Filter} lost {Words.counted filter.Lost "run"}: {named}{more}.""" ]
 
 let method (scenario: Scenario) =
     "RMSE is over all runs and steps, lost runs included. The gain is the share by which it is below that of the linear "
     + "filter, with a 95% confidence interval from paired runs. "
     + Verdict.consistencyMethod
-    + $" A run is lost where its filter failed or its last NEES exceeds {100 + 2 * scenario.States.Length}. "
+    + $" A run is lost where its filter failed or its last NEES exceeds {100 + 2 * scenario.States.Length}; qkf replay shows it step by step. "
     + "A fallback is a step at which a quadratic filter took the linear update."

@@ -4,7 +4,7 @@ module internal Qkf.Report.Campaigns.Consistency
 open Qkf.Report
 open Qkf.Scenarios
 
-let runsDrawn = 25
+let private runsDrawn = 25
 
 let private thrice (sigmas: float[]) = Array.map ((*) 3.0) sigmas
 
@@ -14,13 +14,13 @@ let private effective (quantity: Quantity) (steps: Rows) = steps[$"effective_sig
 
 let errorsInBounds (results: Results) (traces: (Pen * Rows) list) =
     let scenario = results.Scenario
-    let shown, rest = Quantities.few "states" scenario.States
+    let shown, rest = Quantities.fewWithPanels results.Pens.Length "states" scenario.States
 
     let runs =
         [ for _, rows in traces -> rows |> Rows.splitBy rows["run"] |> Array.truncate runsDrawn |> Array.map snd ]
 
     let panels (state: Quantity) =
-        let axis = Common.errorAxis state [ for _, steps in results.Steps -> thrice (estimated state steps) ]
+        let axis = Common.errorAxis state [| for _, steps in results.Steps -> Common.reach (thrice (estimated state steps)) |]
 
         [ for (pen, steps), runs in List.zip results.Steps runs ->
               let errors = [| for run in runs -> Plot.path run["time"] (Quantities.errors scenario state run) |]

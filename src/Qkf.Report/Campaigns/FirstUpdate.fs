@@ -63,18 +63,18 @@ let private panels (scenario: Scenario) (filters: (Pen * Rows) list) (measured: 
             let spaced = points |> Array.sort |> Array.distinctBy (fun (struct (y, _)) -> floor (y / spacing))
             Plot.paths (Line(estimator.Dash, estimator.Pen.Width)) estimator.Pen.Filter estimator.Pen.Colour [| spaced |]
         else
-            Plot.paths (Dots(2.0 + 1.7 * estimator.Pen.Width)) estimator.Pen.Filter estimator.Pen.Colour [| Array.truncate pointsInCurve points |]
+            Plot.paths (Dots(3.0 + 1.2 * estimator.Pen.Width)) estimator.Pen.Filter estimator.Pen.Colour [| Array.truncate pointsInCurve points |]
 
     let cloud =
         Plot.paths (Dots 4.0) "truth" Palette.grey [| Plot.path ys (truthOf state) |> Array.truncate samplesInCloud |]
-        |> Plot.faded 0.45
+        |> Plot.faded (if samples.Count > 500 then 0.45 else 0.9)
 
     let curves = estimators |> List.take (if scenario.Components.Length = 1 then estimators.Length else filters.Length) |> List.map curve
 
     let error (estimator: Estimator) =
         estimator.Pen, Sample.rootMeanSquare (Quantities.differences scenario state estimator.Estimates (truthOf state))
 
-    [ Plot.panel $"{state.Name} from {measured.Name}" (Plot.axis (Words.inUnitOf measured $"measured {measured.Name}")) (Plot.axis (Words.label state)) (cloud :: curves)
+    [ { Plot.panel $"{state.Name} from {measured.Name}" (Plot.axis (Words.inUnitOf measured $"measured {measured.Name}")) (Plot.axis (Words.label state)) (cloud :: curves) with Shape = Tall }
       Common.bars $"Error in {state.Name} on these samples" (Words.inUnitOf state "RMSE") (List.map error estimators) ]
 
 let figure (results: Results) =

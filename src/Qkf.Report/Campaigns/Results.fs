@@ -8,9 +8,9 @@ open Qkf.Scenarios
 type internal Tables = { Steps: Table; Runs: Table; Traces: Table }
 
 /// The results of one campaign, which in a sweep is that of one value.
-type internal Results(campaign: Campaign, index: int, summary: CampaignSummary, tables: Tables, pen: string -> Pen) =
+type internal Results(campaign: Campaign, index: int, summary: CampaignSummary, tables: Tables, allPens: Pen list) =
     let variant = campaign.Variants[index]
-    let pens = [ for filter in variant.Scenario.Filters -> pen filter.Name ]
+    let pens = [ for filter in variant.Scenario.Filters -> allPens |> List.find (fun pen -> pen.Filter = filter.Name) ]
 
     let isOwn (batch: Rows) : int -> bool =
         match variant.Value with
@@ -19,14 +19,19 @@ type internal Results(campaign: Campaign, index: int, summary: CampaignSummary, 
         | text -> Array.get (batch.Texts "sweep") >> (=) text
 
     let byFilter (table: Table) (keep: Rows -> int -> bool) =
-        let rows =
-            table.Where(fun batch ->
-                let own, kept = isOwn batch, keep batch
-                fun row -> own row && kept row)
+        table.Where(fun batch ->
+            let own, kept = isOwn batch, keep batch
+            fun row -> own row && kept row)
+        |> Common.byFilter table pens
 
-        [ for pen in pens -> pen, Rows.ofFilter pen.Filter rows ]
+    let steps =
+        lazy
+            (let filters = byFilter tables.Steps (fun _ _ -> true)
 
-    let steps = lazy (byFilter tables.Steps (fun _ _ -> true))
+             if (snd filters.Head).Count <> variant.Steps then
+                 Table.damaged "some steps are missing" tables.Steps
+
+             filters)
 
     member _.Scenario: Scenario = variant.Scenario
 

@@ -89,10 +89,13 @@ type internal Folder(path: string) =
                 reader.Dispose()
 
 module internal Table =
+    let damaged (sign: string) (table: Table) : unit =
+        raise (InputException $"{table.Path}: The table is damaged: {sign}. Run the command that wrote it again.")
+
     /// Refuses a table that has lost or gained rows since it was written.
     let expectRows (expected: int64) (table: Table) =
         if table.Rows <> expected then
-            raise (InputException $"{table.Path}: The table is damaged: it has {table.Rows} rows, and should have {expected}.")
+            damaged $"it has {table.Rows} rows, and should have {expected}" table
 
         table
 

@@ -78,10 +78,10 @@ module internal Page =
 
     let private panel (columns: int) (panel: Panel) =
         let height =
-            match panel.Y.Scale with
-            | Named names -> 70 + 28 * names.Length
-            | _ when panel.IsMap -> if columns < 3 then 520 else 340
-            | _ -> if columns < 3 then 330 else 240
+            match panel.Y.Scale, panel.Shape with
+            | Named names, _ -> 70 + 28 * names.Length
+            | _, Wide -> if columns < 3 then 330 else 240
+            | _ -> if columns < 3 then 520 else 340
 
         div [ _class "panel" ] [
             h3 [] [ str panel.Title ]
@@ -91,11 +91,20 @@ module internal Page =
 
     let private section index (shown: Figure) =
         section [ _id $"figure-{index + 1}" ] [
-            h2 [] [ str shown.Title ]
+            h2 [] [ str shown.Title; span [] [ str shown.Part ] ]
             p [] [ str shown.Caption ]
             key shown
             div [ _class "panels"; _style $"--columns: {shown.Columns}" ] (List.map (panel shown.Columns) shown.Panels)
         ]
+
+    let private contents (figures: Figure list) =
+        [ for part, members in figures |> List.indexed |> List.groupBy (fun (_, shown) -> shown.Part) ->
+              nav [] [
+                  if part <> "" then
+                      b [] [ str part ]
+                  for index, shown in members do
+                      a [ _href $"#figure-{index + 1}" ] [ str shown.Title ]
+              ] ]
 
     let html (page: Page) =
         let figures = Thinning.fit page.Figures
@@ -106,7 +115,8 @@ module internal Page =
               div [ _class "wide" ] [ verdict page.Verdict ]
               ul [ _id "findings" ] [ for finding in page.Findings -> li [] [ str finding ] ]
               p [ _class "method" ] [ str page.Method ]
-              nav [] (figures |> List.mapi (fun index shown -> a [ _href $"#figure-{index + 1}" ] [ str shown.Title ]))
+              yield! contents figures
+              p [ _class "method" ] [ str "Drag in a plot to zoom, and click in a key to hide a line. Where filters coincide, a thin line lies on a wide one." ]
               noscript [] [ str "The plots need JavaScript." ] ]
 
         let closing =

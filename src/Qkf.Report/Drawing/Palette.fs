@@ -1,10 +1,11 @@
 namespace Qkf.Report
 
+open Qkf.Scenarios
+
 /// How one filter is drawn, everywhere in a report.
 type internal Pen =
     { Filter: string
       Colour: string
-      /// Later filters are thinner, so that two which coincide both show.
       Width: float }
 
 module internal Palette =
@@ -28,14 +29,21 @@ module internal Palette =
     // Steps of the golden angle keep any number of hues apart.
     let private other index = $"hsl({(305 + 137 * index) % 360}, 62%%, {38 + 7 * (index % 3)}%%)"
 
-    /// The pen of each of these filters.
-    let pens (filters: string seq) : string -> Pen =
-        let names = filters |> Seq.distinct |> Seq.toList
-        let others = names |> List.filter (kinds.ContainsKey >> not)
+    /// Filters of one degree often coincide. The first is then drawn wide, so that it shows on both sides of the others.
+    let private width (filters: ScenarioFilter list) (filter: ScenarioFilter) =
+        match filters |> List.filter (fun other -> other.Kind.IsQuadratic = filter.Kind.IsQuadratic) with
+        | [ _ ] -> if filter.Kind.IsQuadratic then 1.6 else 2.2
+        | first :: _ when first.Name = filter.Name -> if filter.Kind.IsQuadratic then 4.0 else 5.0
+        | _ -> 1.4
 
-        fun name ->
-            { Filter = name
-              Colour = kinds.TryFind name |> Option.defaultWith (fun () -> other (List.findIndex ((=) name) others))
-              Width = 3.0 - 1.7 * float (List.findIndex ((=) name) names) / float (max 1 (names.Length - 1)) }
+    /// A pen for each filter of a different name.
+    let pens (filters: ScenarioFilter seq) =
+        let filters = filters |> Seq.distinctBy _.Name |> Seq.toList
+        let others = filters |> List.map _.Name |> List.filter (kinds.ContainsKey >> not)
+
+        [ for filter in filters ->
+              { Filter = filter.Name
+                Colour = kinds.TryFind filter.Name |> Option.defaultWith (fun () -> other (List.findIndex ((=) filter.Name) others))
+                Width = width filters filter } ]
 
     let line (pen: Pen) xs ys = Plot.series (Line(Solid, pen.Width)) pen.Filter pen.Colour xs ys

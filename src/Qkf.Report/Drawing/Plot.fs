@@ -1,6 +1,7 @@
 namespace Qkf.Report
 
 open System
+open Qkf.Scenarios
 
 type internal Dash =
     | Solid
@@ -37,16 +38,23 @@ type internal Scale =
 
 type internal Axis = { Label: string; Scale: Scale }
 
+type internal Shape =
+    | Wide
+    | Tall
+    /// Tall, with a unit as long on one axis as on the other.
+    | ToScale
+
 type internal Panel =
     { Title: string
       X: Axis
       Y: Axis
-      /// Whether a unit is as long on one axis as on the other.
-      IsMap: bool
+      Shape: Shape
       Series: Series list }
 
 type internal Figure =
     { Title: string
+      /// Which part of the results it shows, such as one value of a sweep; empty if it is of all of them.
+      Part: string
       Caption: string
       /// The most panels that stand side by side.
       Columns: int
@@ -83,10 +91,23 @@ module internal Plot =
         { Title = title
           X = x
           Y = y
-          IsMap = false
+          Shape = Wide
           Series = series }
 
-    let points (series: Series seq) = series |> Seq.collect _.Paths |> Array.concat
+    /// The horizontal and the vertical places of all the points.
+    let coordinates (series: Series seq) =
+        let points = series |> Seq.collect _.Paths |> Array.concat
+        [| for struct (x, _) in points -> x |], [| for struct (_, y) in points -> y |]
+
+    /// A view from above that frames the series in `focus`, with room around them.
+    let map title (x: Quantity) (y: Quantity) (focus: Series list) series =
+        let frame (quantity: Quantity) (places: float[]) =
+            let low, high = Sample.quantile 0.0 places, Sample.quantile 1.0 places
+            let room = 0.06 * (high - low)
+            { Label = Words.label quantity; Scale = if room > 0.0 then Between(low - room, high + room) else Linear }
+
+        let xs, ys = coordinates focus
+        { panel title (frame x xs) (frame y ys) series with Shape = if x.Unit = y.Unit then ToScale else Tall }
 
     /// An axis for values that cannot be negative: logarithmic if the largest would flatten the others.
     let magnitudeAxis label (values: float[]) =
@@ -99,15 +120,15 @@ module internal Plot =
 
     /// A panel whose vertical axis is a magnitude.
     let magnitudes title x label series =
-        let heights = points series |> Array.map (fun (struct (_, y)) -> y)
-        panel title x (magnitudeAxis label heights) series
+        panel title x (magnitudeAxis label (snd (coordinates series))) series
 
     /// A figure with its empty panels left out, or none if all are empty.
     let figure title caption columns (panels: Panel seq) : Figure list =
-        match panels |> Seq.filter (fun panel -> (points panel.Series).Length > 0) |> Seq.toList with
+        match panels |> Seq.filter (fun panel -> panel.Series |> List.exists (fun series -> series.Paths.Length > 0)) |> Seq.toList with
         | [] -> []
         | drawn ->
             [ { Title = title
+                Part = ""
                 Caption = caption
                 Columns = min columns drawn.Length
                 Panels = drawn } ]

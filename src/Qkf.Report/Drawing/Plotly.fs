@@ -48,7 +48,9 @@ let private trace (series: Series) =
             >> style
         )
 
-    let stroke dash width = TraceStyle.Line(Color = colour, Width = width, Dash = dash)
+    // A crowded line would be a smear at its full width.
+    let crowding = if series.Paths |> Array.exists (fun path -> path.Length > 1000) then 0.6 else 1.0
+    let stroke dash width = TraceStyle.Line(Color = colour, Width = crowding * width, Dash = dash)
     let dots (size: float) = TraceStyle.Marker(Color = colour, Size = int size)
 
     match series.Mark with
@@ -71,7 +73,7 @@ let private trace (series: Series) =
                 Y = ys,
                 Orientation = StyleParam.Orientation.Horizontal,
                 Width = 0.68,
-                MultiText = [| for struct (x, _) in Plot.points [ series ] -> Words.figure x |],
+                MultiText = Array.map Words.figure xs,
                 TextPosition = StyleParam.TextPosition.Outside,
                 ClipOnAxis = false,
                 Marker = Marker.init (Color = colour, Opacity = series.Opacity)
@@ -88,13 +90,14 @@ let private axis (isVertical: bool) (given: Axis) =
             ShowLine = true,
             ZeroLine = false,
             // The default would write 0.00002 km/s as "20µ".
-            TickFormat = ".12~g"
+            ExponentFormat = StyleParam.ExponentFormat.Power,
+            MinExponent = 4.0
         )
 
     match given.Scale with
     | Linear -> common
     | Between(low, high) -> common |> LinearAxis.style (Range = StyleParam.Range.ofMinMax (low, high))
-    | Logarithmic -> common |> LinearAxis.style (AxisType = StyleParam.AxisType.Log, NTicks = 6)
+    | Logarithmic -> common |> LinearAxis.style (AxisType = StyleParam.AxisType.Log, NTicks = 6, TickFormat = ".6~g")
     | Named names ->
         let first, last = -0.6, float names.Length - 0.4
 
@@ -123,7 +126,7 @@ let json (panel: Panel) =
         |> Layout.setLinearAxis (StyleParam.SubPlotId.XAxis 1, axis false panel.X)
         |> Layout.setLinearAxis (
             StyleParam.SubPlotId.YAxis 1,
-            if panel.IsMap then vertical |> LinearAxis.style (ScaleAnchor = StyleParam.ScaleAnchor.X 1) else vertical
+            if panel.Shape = ToScale then vertical |> LinearAxis.style (ScaleAnchor = StyleParam.ScaleAnchor.X 1) else vertical
         )
 
     GenericChart.ofTraceObjects false [ for series in drawn -> trace series :> Trace ]

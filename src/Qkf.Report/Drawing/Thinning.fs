@@ -5,7 +5,7 @@ module internal Qkf.Report.Thinning
 let pointsInPage = 220_000
 
 /// More would not show on a screen.
-let private pointsInPath = 3000
+let private pointsInPath = 4000
 
 let private fewestInPath = 8
 

@@ -4,7 +4,19 @@ module internal Qkf.Report.Common
 open MathNet.Numerics.Distributions
 open Qkf.Scenarios
 
-let private bins = 80
+let private mostBins = 80
+
+/// The share of values on each side that a histogram leaves out.
+let private tail = 0.001
+
+/// Each filter's share of some rows of a table, in which every filter has as many as the others.
+let byFilter (table: Table) (pens: Pen list) (rows: Rows) =
+    let filters = [ for pen in pens -> pen, Rows.ofFilter pen.Filter rows ]
+
+    if filters |> List.exists (fun (_, own) -> own.Count * pens.Length <> rows.Count) then
+        Table.damaged "its filters do not have the same rows" table
+
+    filters
 
 /// A horizontal bar for each pen and value.
 let bars title label (lengths: (Pen * float) list) =
@@ -15,10 +27,10 @@ let bars title label (lengths: (Pen * float) list) =
 
 /// The outline of a histogram for each pen, over all but the farthest values.
 let histograms title label (samples: (Pen * float[]) list) =
-    let typical share pick = samples |> List.map (snd >> Sample.quantile share) |> List.toArray |> pick
-    let low, high = typical 0.001 (Sample.quantile 0.5), typical 0.999 (Sample.quantile 0.5)
+    let typical share = [| for _, values in samples -> Sample.quantile share values |] |> Sample.quantile 0.5
+    let low, high = typical tail, typical (1.0 - tail)
     let count = samples |> List.map (snd >> Sample.finite >> Array.length) |> List.max
-    let bins = sqrt (float count) |> int |> max 8 |> min bins
+    let bins = sqrt (float count) |> int |> max 8 |> min mostBins
     let edges = [| for edge in 0..bins do yield! Array.replicate 2 (low + (high - low) * float edge / float bins) |]
 
     let outline (pen, values) =
@@ -38,10 +50,12 @@ let residuals (scenario: Scenario) (source: string) (filters: (Pen * Rows) list)
 
     let panel (measured: Quantity) =
         let samples = [ for pen, rows in filters -> pen, rows[$"residual_{measured.Name}"] ]
-        let pen, first = samples.Head
+        let pen, all = samples.Head
+        let low, high = Sample.quantile tail all, Sample.quantile (1.0 - tail) all
+        let first = all |> Array.filter (fun value -> value >= low && value <= high)
         let title = $"{measured.Name}: skewness {Words.twoDecimals (Sample.skewness first)} for {pen.Filter}"
         let panel = histograms title (Words.inUnitOf measured "residual") samples
-        let xs = Plot.points (List.truncate 1 panel.Series) |> Array.map (fun (struct (x, _)) -> x) |> Array.distinct
+        let xs = Plot.coordinates panel.Series |> fst |> Array.distinct
         let mean, deviation = Sample.mean first, Sample.deviation first
         let bell = xs |> Array.map (fun x -> Normal.PDF(0.0, 1.0, (x - mean) / deviation) / deviation)
         { panel with Series = panel.Series @ [ Plot.series (Line(Dotted, 1.5)) "Gaussian of the same variance" Palette.ink xs bell ] }
@@ -50,7 +64,7 @@ let residuals (scenario: Scenario) (source: string) (filters: (Pen * Rows) list)
     |> List.map panel
     |> Plot.figure
         "Residuals"
-        $"Measurement less prediction, in {source}, without the farthest 0.1%% on each side. A lopsided shape is what a quadratic update can use.{rest}"
+        $"Measurement less prediction, in {source}, without the farthest {Words.percent tail} on each side. A lopsided shape is what a quadratic update can use.{rest}"
         (if shown.Length > 4 then 3 else 2)
 
 /// The estimates and the truth of one run, as `coordinates prefix rows` lays them out.
@@ -66,8 +80,7 @@ let trajectory (scenario: Scenario) (hasTruth: Quantity -> bool) caption (filter
         let start = Plot.paths (Dots 10.0) "start" Palette.ink [| Plot.path first[x.Name] first[y.Name] |> Array.truncate 1 |]
         let lines = filters |> withTruth (hasTruth x && hasTruth y) (fun prefix rows -> rows[prefix + x.Name], rows[prefix + y.Name])
 
-        { Plot.panel $"{y.Name} against {x.Name}" (Plot.axis (Words.label x)) (Plot.axis (Words.label y)) (lines @ [ start ]) with
-            IsMap = (x.Unit = y.Unit) }
+        Plot.map $"{y.Name} against {x.Name}" x y lines (lines @ [ start ])
 
     Quantities.planes scenario |> List.map panel |> Plot.figure "Trajectory" caption 3
 
@@ -81,10 +94,12 @@ let states (scenario: Scenario) (time: Axis) (hasTruth: Quantity -> bool) captio
 
     shown |> List.map panel |> Plot.figure "States over time" (caption + rest) (if shown.Length > 4 then 3 else 2)
 
-/// One scale for a state's errors under every filter, which neither a wide prior nor a lost run can flatten.
-let errorAxis (state: Quantity) (bounds: float[] list) =
-    let reach (bound: float[]) = min (Sample.quantile 1.0 bound) (2.0 * Sample.quantile 0.9 bound)
-    let limit = 1.3 * (bounds |> List.map reach |> List.toArray |> Sample.quantile 1.0)
+/// How far a bound reaches, leaving out the first moments after a wide prior.
+let reach (bound: float[]) = min (Sample.quantile 0.99 bound) (4.0 * Sample.quantile 0.9 bound)
+
+/// One scale for a state's errors under every filter.
+let errorAxis (state: Quantity) (reaches: float[]) =
+    let limit = 1.3 * Sample.quantile 1.0 reaches
 
     { Label = Words.inUnitOf state $"{state.Name} error"
       Scale = if limit > 0.0 then Between(-limit, limit) else Linear }

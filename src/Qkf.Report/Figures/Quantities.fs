@@ -6,6 +6,8 @@ open Qkf.Scenarios
 
 let private mostShown = 12
 
+let private mostPanels = 48
+
 /// A state or a group, by its name.
 let named (scenario: Scenario) (name: string) =
     scenario.Groups
@@ -14,12 +16,22 @@ let named (scenario: Scenario) (name: string) =
     |> Seq.find (fun quantity -> quantity.Name = name)
 
 /// As many as a figure has room for, and a sentence for its caption if that is not all.
-let few (things: string) (items: 'Item seq) =
+let fewWithPanels (panelsEach: int) (things: string) (items: 'Item seq) =
+    let room = mostPanels / panelsEach |> max 1 |> min mostShown
+
     match Seq.toList items with
-    | all when all.Length <= mostShown -> all, ""
-    | all -> List.take mostShown all, $" These are the first {mostShown} of {all.Length} {things}."
+    | all when all.Length <= room -> all, ""
+    | all -> List.take room all, $" These are the first {room} of {all.Length} {things}."
+
+let few things items = fewWithPanels 1 things items
 
 let timeAxis (scenario: Scenario) = Plot.axis (Words.label (Quantity("time", scenario.TimeUnit)))
+
+/// The time axis of recorded data, whose times may have been dates.
+let clockAxis (scenario: Scenario) (table: Table) =
+    match table.Metadata.Extra.TryGetValue "time_origin" with
+    | true, origin -> Plot.axis $"""time since {(string origin).Replace(".0000000", "")} [s]"""
+    | _ -> timeAxis scenario
 
 /// The pairs of states to map: those of the group named position, or else of the first group of several states.
 let planes (scenario: Scenario) =

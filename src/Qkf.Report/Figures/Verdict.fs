@@ -2,12 +2,19 @@
 module internal Qkf.Report.Verdict
 
 open System
+open System.Collections.Generic
 open Qkf.Results.Campaigns
+open Qkf.Scenarios
 
 /// A mean square error within this factor of the filter's own claim is as good as right, however many runs show the gap.
 let tolerance = 1.25
 
+/// A gain that would be written as 0.0%.
+let private negligible = 0.0005
+
 let orNan (figure: Nullable<float>) = figure.GetValueOrDefault nan
+
+let private errorColumns = 3
 
 let cell text remark : Cell = { Text = text; Remark = remark; Tone = Plain }
 
@@ -15,11 +22,16 @@ let figure (value: float) = cell (Words.figure value) ""
 
 let count (number: int64) = cell (Words.count number) ""
 
+/// A column for each of the first few quantities.
+let errors (heading: string -> string) (figures: OrderedDictionary<string, Nullable<float>>) (quantities: Quantity seq) =
+    [ for quantity in Seq.truncate errorColumns quantities ->
+          Words.inUnitOf quantity (heading quantity.Name), figure (orNan figures[quantity.Name]) ]
+
 let lost (number: int64) remark = { cell (Words.count number) remark with Tone = if number > 0L then Bad else Plain }
 
 let private toneOf (gain: Gain) =
-    if orNan gain.Low > 0.0005 then Good
-    elif orNan gain.High < -0.0005 then Bad
+    if orNan gain.Low > negligible then Good
+    elif orNan gain.High < -negligible then Bad
     else Plain
 
 let private interval (gain: Gain) =
@@ -28,7 +40,12 @@ let private interval (gain: Gain) =
     else
         None
 
-/// A filter's gain over its baseline, if it has one.
+/// A filter's baseline and its gain on it in one quantity, if it has a baseline.
+let comparison (baseline: string | null) (gains: OrderedDictionary<string, Gain> | null) (quantity: Quantity) =
+    match baseline, gains with
+    | NonNull baseline, NonNull gains -> Some(baseline, gains[quantity.Name])
+    | _ -> None
+
 let gain (comparison: (string * Gain) option) =
     match comparison with
     | Some(baseline, gain) when gain.Value.HasValue ->
@@ -44,10 +61,10 @@ let finding (filter: string) (measure: string) (baseline: string, gain: Gain) =
     match toneOf gain, interval gain with
     | _ when Double.IsNaN value -> $"{filter} cannot be compared with {baseline} on {measure}."
     | _, None -> $"{filter} has {change}, on too little data for an interval."
+    | Plain, _ when orNan gain.High - orNan gain.Low < negligible -> $"{filter} has the same {measure} as {baseline}."
     | Plain, Some range -> $"{filter} and {baseline} show no clear difference in {measure}: the gain is from {range}."
-    | Good, _ -> $"{filter} has {change}."
     | Bad, _ when value < -1.0 -> $"{filter} has {Words.figure (1.0 - value)} times the {measure} of {baseline}."
-    | Bad, _ -> $"{filter} has {change}."
+    | _ -> $"{filter} has {change}."
 
 /// Judges a mean NEES or NIS that rests on so many independent samples.
 let consistency (samples: float) (expected: float) (mean: float) =

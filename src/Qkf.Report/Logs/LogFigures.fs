@@ -12,10 +12,14 @@ let private shortestWindow = 5
 let private threeSigma (state: Quantity) (rows: Rows) = rows[$"var_{state.Name}"] |> Array.map (fun variance -> 3.0 * sqrt variance)
 
 let errorsInBounds (scenario: Scenario) (time: Axis) (known: Quantity seq) (filters: (Pen * Rows) list) =
-    let shown, rest = Quantities.few "states" known
+    let shown, rest = Quantities.fewWithPanels filters.Length "states" known
 
     [ for state in shown do
-          let axis = Common.errorAxis state [ for _, rows in filters do threeSigma state rows; Array.map abs (Quantities.errors scenario state rows) ]
+          let axis = Common.errorAxis state [|
+              for _, rows in filters do
+                  Common.reach (threeSigma state rows)
+                  Sample.quantile 0.999 (Array.map abs (Quantities.errors scenario state rows))
+          |]
 
           for pen, rows in filters ->
               Plot.panel $"{state.Name} · {pen.Filter}" time axis [
@@ -27,10 +31,16 @@ let errorsInBounds (scenario: Scenario) (time: Axis) (known: Quantity seq) (filt
 let sigmas (scenario: Scenario) (time: Axis) (filters: (Pen * Rows) list) =
     let shown, rest = Quantities.few "states" scenario.States
 
-    [ for state in shown ->
-          Plot.magnitudes state.Name time (Words.inUnitOf state $"{state.Name} σ") [
-              for pen, rows in filters -> Palette.line pen rows["time"] (Array.map sqrt rows[$"var_{state.Name}"])
-          ] ]
+    let panel (state: Quantity) =
+        let lines = [ for pen, rows in filters -> Palette.line pen rows["time"] (Array.map sqrt rows[$"var_{state.Name}"]) ]
+        let panel = Plot.magnitudes state.Name time (Words.inUnitOf state $"{state.Name} σ") lines
+
+        match panel.Y.Scale, 1.5 * Common.reach (snd (Plot.coordinates lines)) with
+        | Linear, top when top > 0.0 -> { panel with Y.Scale = Between(0.0, top) }
+        | _ -> panel
+
+    shown
+    |> List.map panel
     |> Plot.figure "Estimated σ" $"What each filter claims. A smaller σ is a gain only if the filter is consistent.{rest}" (if shown.Length > 4 then 3 else 2)
 
 /// The middle time of each window of rows, its sum of a column for each degree of freedom, and those degrees.

@@ -9,8 +9,6 @@ open Qkf.Scenarios
 /// The rows of the table that are plotted. The verdict is of all of them.
 let private mostRows = 400_000.0
 
-let private errorColumns = 3
-
 /// Neighbouring rows have correlated errors, so this many count as one sample of the NEES.
 let private rowsInSample = 20.0
 
@@ -27,10 +25,7 @@ let private parseSummary (scenario: Scenario) (json: string) =
     | NonNull summary when List.ofSeq summary.Filters.Keys = [ for filter in scenario.Filters -> filter.Name ] -> summary
     | _ -> raise (JsonException())
 
-let private comparison (filter: LogFilterSummary) (quantity: Quantity) =
-    match filter.Baseline, filter.Gain with
-    | NonNull baseline, NonNull gains -> Some(baseline, gains[quantity.Name])
-    | _ -> None
+let private comparison (filter: LogFilterSummary) = Verdict.comparison filter.Baseline filter.Gain
 
 let private verdict (scenario: Scenario) (summary: LogSummary) (headline: Quantity list) (pen: Pen) : Row =
     let filter, rows = summary.Filters[pen.Filter], float summary.Rows
@@ -38,14 +33,10 @@ let private verdict (scenario: Scenario) (summary: LogSummary) (headline: Quanti
     let cells =
         [ match headline with
           | lead :: _ ->
-              for quantity in List.truncate errorColumns headline do
-                  Words.inUnitOf quantity $"{quantity.Name} RMSE", Verdict.figure (Verdict.orNan filter.Rmse[quantity.Name])
-
+              yield! Verdict.errors (sprintf "%s RMSE") filter.Rmse headline
               $"Gain in {lead.Name}", Verdict.gain (comparison filter lead)
               "Mean NEES", Verdict.consistency (max 1.0 (rows / rowsInSample)) (float (filter.ExpectedNees.GetValueOrDefault())) (Verdict.orNan filter.Nees)
-          | [] ->
-              for measured in Seq.truncate errorColumns scenario.Components do
-                  Words.inUnitOf measured $"RMS {measured.Name} residual", Verdict.figure (Verdict.orNan filter.ResidualRms[measured.Name])
+          | [] -> yield! Verdict.errors (sprintf "RMS %s residual") filter.ResidualRms scenario.Components
 
           "Mean NIS", Verdict.consistency rows (Verdict.orNan filter.ExpectedNis) (Verdict.orNan filter.Nis)
           "Lost", Verdict.lost filter.Lost (if filter.FailedAt.HasValue then $"failed at {filter.FailedAt.Value}" else "")
@@ -60,17 +51,13 @@ let page (folder: Folder) : Page =
     let summary = folder.Summary(table, parseSummary scenario)
     let names = List.ofSeq summary.Filters.Keys
     let rows = table |> Table.expectRows (summary.Rows * int64 names.Length) |> sample
-    let filters = [ for pen in List.map (Palette.pens names) names -> pen, Rows.ofFilter pen.Filter rows ]
+    let filters = Common.byFilter table (Palette.pens scenario.Filters) rows
     let headline = [ for name in summary.Headline -> Quantities.named scenario name ]
     let hasTruth (state: Quantity) = table.Has $"true_{state.Name}"
     let known = scenario.States |> Seq.filter hasTruth |> Seq.toList
     let estimates = if summary.Smoothed then "Smoothed estimates." else "Filtered estimates."
 
-    let time =
-        match table.Metadata.Extra.TryGetValue "time_origin" with
-        | true, origin -> Plot.axis $"""time since {(string origin).Replace(".0000000", "")} [s]"""
-        | _ -> Quantities.timeAxis scenario
-
+    let time = Quantities.clockAxis scenario table
     let rmse (quantity: Quantity) = [ for pen, _ in filters -> pen, Verdict.orNan summary.Filters[pen.Filter].Rmse[quantity.Name] ]
 
     { Title = scenario.Title |> Option.ofObj |> Option.defaultValue "Filtered log"

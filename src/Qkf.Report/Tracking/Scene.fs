@@ -41,30 +41,36 @@ let map (tracking: TrackingScenario) (detections: Table) (truth: Rows option) (t
     let scenario, position = tracking.Scenario, Seq.toList tracking.PositionStates
 
     // A position on a line is drawn against time.
-    let across, up, isMap =
+    let across, up =
         match position with
-        | x :: y :: _ -> x, y, x.Unit = y.Unit
-        | _ -> Quantity("time", scenario.TimeUnit), position.Head, false
+        | x :: y :: _ -> x, y
+        | _ -> Quantity("time", scenario.TimeUnit), position.Head
 
     let path (timeColumn: string) (rows: Rows) = Plot.path rows[if position.Length > 1 then across.Name else timeColumn] rows[up.Name]
     let located = locate tracking detections
 
-    let backdrop =
-        [ Plot.paths (Dots 3.0) "detections" "#b7bdc7" [| path scenario.TimeColumn located |]
-          for rows in Option.toList truth do
-              let paths = rows |> Rows.splitBy (rows.Texts "target") |> Array.map (snd >> path scenario.TimeColumn)
-              Plot.paths (Line(Solid, 5.0)) "truth" Palette.ink paths |> Plot.faded 0.3 ]
+    let dots = Plot.paths (Dots 3.0) "detections" "#b7bdc7" [| path scenario.TimeColumn located |]
 
-    let panel (pen: Pen, rows: Rows) =
-        let paths = rows |> Rows.splitBy rows["track"] |> Array.map (snd >> path "time")
-        let lines = Plot.paths (Line(Solid, 1.6)) pen.Filter pen.Colour paths
-        let ends = Plot.paths (Dots 5.0) pen.Filter pen.Colour [| Array.map Array.last lines.Paths |]
+    let targets =
+        [ for rows in Option.toList truth ->
+              rows
+              |> Rows.splitBy (rows.Texts "target")
+              |> Array.map (snd >> path scenario.TimeColumn)
+              |> Plot.paths (Line(Solid, 6.0)) "truth" Palette.ink
+              |> Plot.faded 0.22 ]
 
-        { Plot.panel $"""{pen.Filter}: {Words.counted paths.Length "track"}""" (Plot.axis (Words.label across)) (Plot.axis (Words.label up)) (backdrop @ [ lines; ends ]) with
-            IsMap = isMap }
+    let lines =
+        [ for pen, rows in tracks ->
+              rows |> Rows.splitBy rows["track"] |> Array.map (snd >> path "time") |> Plot.paths (Line(Solid, 1.8)) pen.Filter pen.Colour ]
+
+    let panel (own: Series) =
+        let ends = Plot.paths (Dots 5.0) own.Name own.Colour [| Array.map Array.last own.Paths |]
+        let title = $"""{own.Name}: {Words.counted own.Paths.Length "track"}"""
+        let view = Plot.map title across up (targets @ lines) (dots :: targets @ [ own; ends ])
+        if position.Length > 1 then view else { view with Shape = Tall }
 
     let sampled = if int64 located.Count < detections.Rows then $" {Words.count located.Count} of {Words.count detections.Rows} detections are shown." else ""
-    tracks |> List.map panel |> Plot.figure "Track map" $"{caption} A dot marks where each track ends.{sampled}" 2
+    lines |> List.map panel |> Plot.figure "Track map" $"{caption} A dot marks where each track ends.{sampled}" 2
 
 /// The mean NEES of position, with the covariance's diagonal, of the track nearest to each target within the cutoff.
 let positionNees (tracking: TrackingScenario) (truth: Rows) (tracks: Rows) =

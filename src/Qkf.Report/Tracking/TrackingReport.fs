@@ -73,7 +73,7 @@ let page (folder: Folder) : Page =
     let scenario = Table.scenario metrics
     let tracking = TrackingSection.Read(scenario, metrics.Path)
     let names = [ for filter in scenario.Filters -> filter.Name ]
-    let pens = List.map (Palette.pens names) names
+    let pens = Palette.pens scenario.Filters
     let summary = folder.Summary(metrics, parseSummary names)
     let scans = Scans.means (Table.expectRows (summary.Runs * summary.Scans * int64 names.Length) metrics) pens
     let scenes = (table TrackingTable.Scenes |> Table.expectRows (summary.Runs * int64 names.Length)).All
@@ -97,7 +97,7 @@ let page (folder: Folder) : Page =
                   "Position NEES", Verdict.consistency samplesInScene (float tracking.Position.Length) (Scene.positionNees tracking truth own)
                   "Missed targets", perScan standing.Missed
                   "False tracks", perScan standing.False
-                  "Track switches", Verdict.cell (Words.twoDecimals standing.Switches) "a scene"
+                  "Track switches", (if summary.Runs > 1L then Verdict.cell (Words.twoDecimals standing.Switches) "a scene" else Verdict.count (int64 standing.Switches))
               "Confirmed tracks", perScan standing.Tracks ]
 
         { Pen = pen; Cells = cells }
@@ -132,6 +132,6 @@ let page (folder: Folder) : Page =
             + Verdict.consistencyMethod
       Figures =
         Scene.map tracking (table TrackingTable.Detections) truth tracks (if several then "Confirmed tracks of the first scene." else "Confirmed tracks.")
-        @ Scans.figures (Quantities.timeAxis scenario) distance summary.Order (if several then ", averaged over the scenes" else "") scans
+        @ Scans.figures (Quantities.clockAxis scenario metrics) distance summary.Order (if several then ", averaged over the scenes" else "") scans
         @ Plot.figure "Differences, scene by scene" "Both filters track the same detections. Left of zero, the first named did better." 2 differences
       Metadata = metrics.Metadata }
