@@ -12,10 +12,7 @@ namespace Qkf.Distributed.Tracking;
 [Alias("Target")]
 internal interface ITargetGrain : IGrainWithStringKey
 {
-    [Alias("Start"), ResponseTimeout(ISceneGrain.Patience)]
-    Task<Immutable<TargetReport?>> StartAsync(Immutable<ScanOrder> order, Immutable<Birth> birth);
-
-    /// <summary>Takes over a track from a checkpoint.</summary>
+    /// <summary>Takes over a track as it stands after the scan.</summary>
     [Alias("Adopt"), ResponseTimeout(ISceneGrain.Patience)]
     Task<Immutable<TargetReport?>> AdoptAsync(Immutable<ScanOrder> order, Immutable<Track> track);
 
@@ -27,7 +24,15 @@ internal interface ITargetGrain : IGrainWithStringKey
 }
 
 /// <summary>What all the targets of a scene need for one scan. <paramref name="Next"/> is null at the last.</summary>
-internal sealed record ScanOrder(TargetFilter Filter, Scan Scan, Scan? Next);
+internal sealed record ScanOrder(TargetFilter Filter, Scan Scan, Scan? Next)
+{
+    public Prediction? Predict(Track? track) => track is null || Next is null ? null : Filter.Predict(track, Next);
+}
 
 /// <summary>A track after a scan, and what it expects of the next if there is one.</summary>
-internal sealed record TargetReport(Track Track, Expectation? Expectation);
+internal sealed record TargetReport(Track Track, Expectation? Expectation)
+{
+    /// <summary>A target's answer, which is null for a track that has ended.</summary>
+    public static Task<Immutable<TargetReport?>> Of(Track? track, Prediction? next) =>
+        Task.FromResult(new Immutable<TargetReport?>(track is null ? null : new(track, next?.Expectation)));
+}

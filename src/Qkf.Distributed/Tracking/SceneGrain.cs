@@ -3,9 +3,14 @@ using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
 using Qkf.Tracking;
 using Qkf.Tracking.Association;
+using Qkf.Tracking.Targets;
 
 namespace Qkf.Distributed.Tracking;
 
+/// <remarks>
+/// Every false detection starts a track, and nearly all of those end without a second. They wait here as candidates, and a track gets
+/// its grain when a later scan speaks for it.
+/// </remarks>
 [GrainType("scene"), PinnedPlacement]
 internal sealed class SceneGrain : Grain, ISceneGrain
 {
@@ -15,12 +20,10 @@ internal sealed class SceneGrain : Grain, ISceneGrain
     /// <summary>Calls in flight at once: enough to keep the cores busy, too few to make health probes wait.</summary>
     private const int Wave = 256;
 
-    private List<(ITargetGrain Grain, Expectation Expectation)> targets = [];
+    private List<(Home Home, Expectation Expectation)> targets = [];
     private Tracker? tracker;
     private Scan? coming;
     private long births;
-
-    private delegate Task<Immutable<TargetReport?>> Call(ITargetGrain grain, int index);
 
     /// <summary>Orleans collected a grain during a long stall. This kind of failure has the block tried again from its checkpoint.</summary>
     public static Exception StateLost() => new OrleansException("A grain of the scene has lost its state.");
@@ -28,8 +31,8 @@ internal sealed class SceneGrain : Grain, ISceneGrain
     public Task OpenAsync(Immutable<Tracker> tracker, Immutable<Scene> scene, Immutable<Scan> first)
     {
         (this.tracker, coming, births) = (tracker.Value, first.Value, scene.Value.Births);
-        var (order, tracks) = (new ScanOrder(tracker.Value.Targets, coming, coming).AsImmutable(), scene.Value.Tracks);
-        return AskAsync([.. tracks.Select(track => GrainOf(track.Id))], (grain, i) => grain.AdoptAsync(order, new(tracks[i])));
+        var (order, tracks) = (new ScanOrder(tracker.Value.Targets, coming, coming), scene.Value.Tracks);
+        return GatherAsync(tracks.Length, i => House(tracks[i], order));
     }
 
     public async Task<Immutable<Scene>> ScanAsync(Immutable<Scan?> next)
@@ -44,12 +47,10 @@ internal sealed class SceneGrain : Grain, ISceneGrain
                 $"At time {scan.Time} the scene passed the limit of {MostTracks} tracks, tentative ones included. Thin out the clutter."));
         }
 
-        var order = new ScanOrder(tracker.Targets, scan, next.Value).AsImmutable();
-        var tracks = await AskAsync(
-            [.. targets.Select(target => target.Grain), .. newborn.Select(birth => GrainOf(birth.Id))],
-            (grain, i) => i < evidence.Length
-                ? grain.CorrectAsync(order, new(evidence[i]))
-                : grain.StartAsync(order, new(newborn[i - evidence.Length])));
+        var order = new ScanOrder(tracker.Targets, scan, next.Value);
+        var tracks = await GatherAsync(evidence.Length + newborn.Length, i => i < evidence.Length
+            ? Correct(targets[i].Home, evidence[i], order)
+            : House(order.Filter.Start(newborn[i - evidence.Length], scan), order));
         (coming, births) = (next.Value, births + newborn.Length);
         return new(new Scene(scan.Time, [.. tracks], births));
     }
@@ -57,32 +58,50 @@ internal sealed class SceneGrain : Grain, ISceneGrain
     public Task EndAsync()
     {
         DeactivateOnIdle();
-        return Task.WhenAll(targets.Select(target => target.Grain.EndAsync()));
+        return Task.WhenAll(targets.Select(target => target.Home.Grain?.EndAsync() ?? Task.CompletedTask));
     }
 
-    private ITargetGrain GrainOf(long track) => GrainFactory.GetGrain<ITargetGrain>($"{this.GetPrimaryKeyString()}/{track}");
+    private Step Correct(Home home, Evidence evidence, ScanOrder order) => home.Grain is { } grain
+        ? new(home, grain.CorrectAsync(new(order), new(evidence)))
+        : House(order.Filter.Correct(home.Candidate!, evidence, order.Scan), order);
 
-    /// <summary>Calls each grain once. Those that live on become the scene's targets, in the same order, whichever answers first.</summary>
-    private async Task<List<Track>> AskAsync(ITargetGrain[] grains, Call call)
+    private Step House(Track? track, ScanOrder order)
     {
-        var (tracks, living) = (new List<Track>(grains.Length), new List<(ITargetGrain, Expectation)>(grains.Length));
-        var answers = new Task<Immutable<TargetReport?>>[Math.Min(Wave, grains.Length)];
-        for (var start = 0; start < grains.Length; start += Wave)
+        if (track is not null && order.Filter.IsMoreThanCandidate(track))
         {
-            var count = Math.Min(Wave, grains.Length - start);
-            for (var i = 0; i < count; i++)
-                answers[i] = call(grains[start + i], start + i);
-            foreach (var (i, answer) in (await Task.WhenAll(answers.AsSpan(0, count))).Index())
+            var grain = GrainFactory.GetGrain<ITargetGrain>($"{this.GetPrimaryKeyString()}/{track.Id}");
+            return new(new Home(grain, null), grain.AdoptAsync(new(order), new(track)));
+        }
+
+        var candidate = order.Predict(track);
+        return new(new Home(null, candidate), TargetReport.Of(track, candidate));
+    }
+
+    /// <summary>Takes one step for each track. Those that live on become the scene's targets, in order, whichever answers first.</summary>
+    private async Task<List<Track>> GatherAsync(int count, Func<int, Step> begin)
+    {
+        var (tracks, living, steps) = (new List<Track>(count), new List<(Home, Expectation)>(count), new List<Step>());
+        for (var start = 0; start < count; start += Wave)
+        {
+            steps.Clear();
+            for (var i = start; i < Math.Min(start + Wave, count); i++)
+                steps.Add(begin(i));
+            foreach (var (i, answer) in (await Task.WhenAll(steps.ConvertAll(step => step.Answer))).Index())
             {
                 if (answer.Value is not { } report)
                     continue;
                 tracks.Add(report.Track);
                 if (report.Expectation is { } expectation)
-                    living.Add((grains[start + i], expectation));
+                    living.Add((steps[i].Home, expectation));
             }
         }
 
         targets = living;
         return tracks;
     }
+
+    /// <summary>Where a track's state is: in a grain of its own, or here.</summary>
+    private readonly record struct Home(ITargetGrain? Grain, Prediction? Candidate);
+
+    private readonly record struct Step(Home Home, Task<Immutable<TargetReport?>> Answer);
 }

@@ -12,9 +12,6 @@ internal sealed class TargetGrain : Grain, ITargetGrain
     /// <summary>The filter's state, at the time of the coming scan.</summary>
     private Prediction? predicted;
 
-    public Task<Immutable<TargetReport?>> StartAsync(Immutable<ScanOrder> order, Immutable<Birth> birth) =>
-        Hold(order.Value.Filter.Start(birth.Value, order.Value.Scan), order.Value);
-
     public Task<Immutable<TargetReport?>> AdoptAsync(Immutable<ScanOrder> order, Immutable<Track> track) => Hold(track.Value, order.Value);
 
     public Task<Immutable<TargetReport?>> CorrectAsync(Immutable<ScanOrder> order, Immutable<Evidence> evidence) =>
@@ -28,9 +25,9 @@ internal sealed class TargetGrain : Grain, ITargetGrain
 
     private Task<Immutable<TargetReport?>> Hold(Track? track, ScanOrder order)
     {
-        predicted = track is not null && order.Next is { } next ? order.Filter.Predict(track, next) : null;
+        predicted = order.Predict(track);
         if (predicted is null)
             DeactivateOnIdle();
-        return Task.FromResult(new Immutable<TargetReport?>(track is null ? null : new TargetReport(track, predicted?.Expectation)));
+        return TargetReport.Of(track, predicted);
     }
 }

@@ -68,6 +68,9 @@ internal sealed class TargetFilter(
         return Living(predicted.Id, modes, evidence.Existence, predicted.IsConfirmed);
     }
 
+    /// <summary>Whether there is more to be said for a track than for any detection that nothing explains.</summary>
+    public bool IsMoreThanCandidate(Track track) => track.IsConfirmed || track.Existence > settings.BirthExistence;
+
     /// <summary>The probability that the target will move in one mode until the next scan, and its state now if so.</summary>
     private Mode Entering(int mode, Track track)
     {

@@ -1,0 +1,126 @@
+using System.Collections.Concurrent;
+using Qkf.Distributed.Coordination;
+using Qkf.Distributed.Hosting;
+using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Storage;
+using Qkf.Distributed.Tests.Harness;
+using Qkf.Distributed.Tracking;
+using Qkf.Scenarios;
+using Qkf.Scenarios.Tracking;
+
+namespace Qkf.Distributed.Tests.Tracking;
+
+public sealed class TrackingJobTests : IDisposable
+{
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Theory]
+    [InlineData("jpda", "ekf,qukf,qenkf")]
+    [InlineData("gnn", "qekf")]
+    public async Task Grains_give_the_tracks_of_the_pure_tracker_to_the_last_bit(string association, string filters)
+    {
+        var tracking = Radar(filters, "simulation.steps=25", $"tracking.association={association}", "tracking.modes=[{}, {}]");
+
+        var results = await RunAsync(TrackingJob.Define(tracking, seed: 3, runs: 1), new FolderBlobStore(folder["state"]), "out");
+
+        var scans = SceneSimulator.Frames(tracking, seed: 3, run: 0).Select(frame => frame.Scan).ToList();
+        foreach (var filter in tracking.Scenario.Filters)
+        {
+            var pure = tracking.TrackerFor(filter, seed: 3).Follow(scans).SelectMany(scene => scene.Confirmed).Select(track => new object?[]
+            {
+                track.Estimate.Time, track.Id, track.Estimate.Mean[0], track.Estimate.Mean[3], track.Estimate.Variance(1), track.Existence,
+            }).ToList();
+            Assert.InRange(pure.Count, 300, 600);
+            Assert.Equal(pure, DuckDb.Query($"select time, track, x, vy, var_y, existence from '{results}/tracks.parquet' where filter = '{filter.Name}'"));
+        }
+    }
+
+    [Fact]
+    public async Task A_block_that_fails_goes_on_from_its_checkpoint_with_the_same_result()
+    {
+        var tracking = Radar("qekf", "simulation.steps=130", "tracking.simulation.targets=600", "tracking.modes=[{}, {}]");
+        var definition = TrackingJob.Define(tracking, seed: 1, runs: 1);
+        var store = new FailingOnce(new FolderBlobStore(folder["disturbed-state"]), "part-0-1");
+
+        var disturbed = await RunAsync(definition, store, "disturbed");
+
+        Assert.Equal(["part-0-0", "part-0-1", "part-0-1"], store.Parts.Take(3));
+        Assert.Equal(Reference.Hashes(await RunAsync(definition, new FolderBlobStore(folder["state"]), "calm")), Reference.Hashes(disturbed));
+    }
+
+    [SkippableFact]
+    public async Task On_a_cluster_a_scene_resumes_from_its_checkpoint_after_its_silo_is_killed()
+    {
+        string[] command =
+        [
+            "track", "radar", "--filters", "qekf", "--set", "simulation.steps=1500", "--set", "tracking.simulation.targets=150",
+            "--set", "tracking.birth_rate=2",
+        ];
+        await using var cluster = new TestCluster();
+        var first = (await cluster.StartAsync(1))[0];
+        var id = await cluster.DetachAsync(command);
+
+        // A scan has some 200 tracks, so by then there have been checkpoints.
+        await cluster.AwaitAsync(id, "a quarter of the scans are done", status => status.UnitsDone > status.Units / 4);
+        first.Process.Kill();
+        var port = cluster.Address.Split(':')[1];
+        var commands = cluster.Start(new(Repository.Program("redis-cli"), ["-h", "127.0.0.1", "-p", port, "monitor"]));
+        await commands.PrintsAsync("OK");
+        await cluster.StartSiloAsync();
+
+        (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Succeeded();
+        (await Tool.RunAsync([.. command, "--out", folder["embedded"]])).Succeeded();
+        Assert.Equal(Reference.Hashes(folder["embedded"]), Reference.Hashes(cluster.Folder["out"]));
+
+        // The second silo wrote later parts, and read the first one for the tables, but did not compute it again.
+        var writes = commands.Log.Split('\n').Where(line => line.Contains("\"HSET\"", StringComparison.OrdinalIgnoreCase)).ToList();
+        Assert.Contains(writes, line => line.Contains("\"part-0-", StringComparison.Ordinal));
+        Assert.DoesNotContain(writes, line => line.Contains("\"part-0-0\"", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void A_silo_holds_a_definition_to_the_limits_of_the_command_line()
+    {
+        var tracking = Radar("ekf");
+        Frame[] backwards = [new(new(1, []), null), new(new(0, []), null)];
+        static string Refusal(byte[] content) => Assert.Throws<RefusedException>(() => new TrackingJob(content)).Message;
+
+        Assert.Contains("not 100001", Refusal(TrackingJob.Define(tracking, seed: 1, TrackingJob.MostRuns + 1).Content));
+        Assert.Contains("damaged", Refusal(TrackingJob.Define(tracking, seed: 1, runs: 1).Content[..^3]));
+        Assert.Contains("time order", Refusal(TrackingJob.Define(tracking, seed: 1, runs: 1, backwards).Content));
+    }
+
+    private static TrackingScenario Radar(string filters, params string[] overrides) =>
+        TrackingSection.Read(Scenario.Load("radar", overrides, filters.Split(',')));
+
+    private async Task<string> RunAsync(JobDefinition definition, IBlobStore store, string name)
+    {
+        await using var silo = await EmbeddedSilo.StartAsync(store, JobKinds.Open);
+        var client = new JobClient(silo, definition.ComputeId(), CancellationToken.None);
+        await client.SubmitAsync(definition);
+        var results = Directory.CreateDirectory(folder[name]).FullName;
+        await client.DownloadAsync(await client.FollowAsync(_ => { }), file => File.Create(Path.Combine(results, file)));
+        return results;
+    }
+
+    /// <summary>Lists the parts that it is asked to write, and times out the first time that it is asked for one of them.</summary>
+    private sealed class FailingOnce(IBlobStore store, string failing) : IBlobStore
+    {
+        public ConcurrentQueue<string> Parts { get; } = new();
+
+        public Task OpenAsync(string job) => store.OpenAsync(job);
+
+        public Task WriteAsync(string job, Shelf shelf, string name, ReadOnlyMemory<byte> bytes)
+        {
+            if (name.StartsWith("part-", StringComparison.Ordinal))
+                Parts.Enqueue(name);
+            return name == failing && Parts.Count(failing.Equals) == 1 ? throw new TimeoutException() : store.WriteAsync(job, shelf, name, bytes);
+        }
+
+        public Task<byte[]?> ReadAsync(string job, Shelf shelf, string name) => store.ReadAsync(job, shelf, name);
+
+        public Task RemoveAsync(string job, Shelf shelf) => store.RemoveAsync(job, shelf);
+    }
+}
