@@ -18,7 +18,8 @@ internal static class EstimateFormat
         writer.Write(step.Time);
         writer.Write(step.Interval);
         writer.Write(step.Nis);
-        writer.Write(step.Doubt);
+        writer.Write(step.Wariness.Strain);
+        writer.Write(step.Wariness.Doubt);
         writer.Write(step.ResidualCount);
         writer.Write(step.InputCount);
         writer.Write((byte)step.Status);
@@ -41,7 +42,7 @@ internal static class EstimateFormat
             Time = reader.ReadDouble(),
             Interval = reader.ReadDouble(),
             Nis = reader.ReadDouble(),
-            Doubt = reader.ReadDouble(),
+            Wariness = new(reader.ReadDouble(), reader.ReadDouble()),
             ResidualCount = reader.ReadInt32(),
             InputCount = reader.ReadInt32(),
             Status = (StepStatus)reader.ReadByte(),

@@ -3,6 +3,7 @@ using Qkf.Filters.Algebra;
 using Qkf.Filters.Ensembles;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Linearization;
+using Qkf.Filters.Updates;
 
 namespace Qkf.Filters;
 
@@ -12,7 +13,7 @@ namespace Qkf.Filters;
 /// </summary>
 internal sealed class FilterState
 {
-    private const int SpareCells = Updates.Diagnosis.Cells;
+    private const int SpareCells = Diagnosis.Cells;
 
     private double[] slots = [];
     private double[] residual = [];
@@ -37,10 +38,10 @@ internal sealed class FilterState
 
     public double Nis => step.Nis;
 
-    public double Doubt
+    public Wariness Wariness
     {
-        get => step.Doubt;
-        set => step.Doubt = value;
+        get => step.Wariness;
+        set => step.Wariness = value;
     }
 
     public bool Repaired

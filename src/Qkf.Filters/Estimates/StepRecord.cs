@@ -1,3 +1,5 @@
+using Qkf.Filters.Updates;
+
 namespace Qkf.Filters.Estimates;
 
 /// <summary>The scalars that travel with a mean and covariance from step to step.</summary>
@@ -9,10 +11,7 @@ internal record struct StepRecord
     public double Interval;
 
     public double Nis;
-
-    /// <summary>The evidence so far that the noise is not skewed as stated; see <see cref="Updates.TrustRegion"/>.</summary>
-    public double Doubt;
-
+    public Wariness Wariness;
     public int ResidualCount;
 
     /// <summary>How many inputs are held for the next prediction.</summary>

@@ -73,7 +73,7 @@ internal sealed class Corrector
         var diagnosis = new Diagnosis(result);
         (quadratic ?? linear).Run(prior, projection, cumulants, result);
         step.Status = quadratic is null ? StepStatus.Linear : StepStatus.Quadratic;
-        if (quadratic is not null && safeguard && diagnosis.IsAccurate && !regionByComponents[^1].Admits(diagnosis, ref step.Doubt))
+        if (quadratic is not null && safeguard && diagnosis.IsAccurate && !regionByComponents[^1].Admits(diagnosis, ref step.Wariness))
         {
             linear.Run(prior, projection, cumulants, result);
             step.Status = StepStatus.FellBack;
@@ -135,11 +135,11 @@ internal sealed class Corrector
         if (!proposal.HasProperFeatures)
             return false;
 
-        var doubt = state.Doubt;
-        var isInside = region.Admits(proposal, ref doubt);
+        var wariness = state.Wariness;
+        var isInside = region.Admits(proposal, ref wariness);
         if (!isInside && !IsLinearized && FollowsTheCurve(state, correction, work))
             return true;
-        state.Doubt = doubt;
+        state.Wariness = wariness;
         return isInside;
     }
 

@@ -3,19 +3,29 @@ using MathNet.Numerics.Distributions;
 
 namespace Qkf.Filters.Updates;
 
-/// <summary>
-/// The safeguard's two tests of a quadratic update. The residual must be near enough for a parabola to hold, and the
-/// residuals so far must not have shown that the noise lacks the skew it is said to have.
-/// </summary>
+/// <summary>What the safeguard remembers of past residuals. It travels in the estimate, so that steps stay pure.</summary>
+/// <param name="Strain">How much larger than expected the last few were.</param>
+/// <param name="Doubt">The evidence that the noise lacks the skew it is said to have.</param>
+internal readonly record struct Wariness(double Strain, double Doubt);
+
+/// <summary>The safeguard's two tests of a quadratic update.</summary>
 /// <remarks>
-/// The second is Page's cumulative sum test. With the stated noise, both of a <see cref="Diagnosis"/>'s NIS have the same
-/// mean; with another, the quadratic one is far larger. Their difference, less the gain that the skew promises, is
-/// roughly twice a log-likelihood ratio, and its running sum is an estimate's doubt.
+/// <para>
+/// The residual must be near enough for a parabola to hold. Strain counts against the bound, because an error as large
+/// as the noise's rare values would otherwise be taken for one of them, step after step, and never be corrected.
+/// </para>
+/// <para>
+/// The noise must have its stated skew, which is Page's cumulative sum test. With the stated noise, both NIS of a
+/// <see cref="Diagnosis"/> have one mean; with another, the quadratic one is far larger. Their difference, less the gain
+/// that the skew promises, is roughly twice a log-likelihood ratio, and its running sum is the doubt.
+/// </para>
 /// </remarks>
 internal sealed class TrustRegion
 {
-    // A Gaussian residual passes the bound on NIS but for e⁻⁶ of the time. For two components that bound is 12.
-    private const double TailExponent = 6;
+    // A Gaussian residual passes the bound on NIS but for e⁻⁷ of the time. For two components that bound is 14.
+    private const double TailExponent = 7;
+
+    private const double StrainKept = 0.6;
 
     private const double DoubtLimit = 28;
 
@@ -25,30 +35,39 @@ internal sealed class TrustRegion
     // A two-valued noise promises an infinite gain.
     private const double LeastNoiseShare = 0.01;
 
+    private readonly double expectedNis;
     private readonly double nisBound;
     private readonly double promisedGain;
 
     /// <summary>The region for a measurement of which so many components are present.</summary>
     public TrustRegion(Noise noise, int components)
     {
+        expectedNis = components;
         nisBound = ChiSquared.InvCDF(components, 1 - Math.Exp(-TailExponent));
         promisedGain = components * Enumerable.Range(0, noise.Size).Average(i => -Math.Log(NoiseShare(noise, i)));
     }
 
+    /// <summary>Whether a residual with this NIS may take the quadratic update, strain apart.</summary>
     public bool Contains(double nis, double doubt) => nis <= nisBound && (doubt <= DoubtLimit || promisedGain == 0);
 
-    /// <summary>Adds a residual's evidence to the doubt, and tells whether its quadratic update may be taken.</summary>
+    /// <summary>Remembers a residual, and tells whether its quadratic update may be taken.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Admits(in Diagnosis residual, ref double doubt)
+    public bool Admits(in Diagnosis residual, ref Wariness wariness)
     {
-        // An outlier says nothing of the noise's shape, and a symmetric noise promises nothing.
-        if (residual.Nis <= nisBound && promisedGain > 0)
+        // A symmetric noise promises nothing that could fail.
+        if (promisedGain == 0)
+            return residual.Nis <= nisBound;
+
+        // An outlier says nothing of the noise's shape.
+        var (load, doubt) = (residual.Nis + wariness.Strain, wariness.Doubt);
+        if (residual.Nis <= nisBound)
         {
             var sum = doubt + residual.QuadraticNis - residual.Nis - promisedGain;
             doubt = sum > DoubtLimit && (doubt <= DoubtLimit || sum > DoubtCeiling) ? DoubtCeiling : double.MaxNative(sum, 0);
         }
 
-        return Contains(residual.Nis, doubt);
+        wariness = new(StrainKept * double.MaxNative(double.MinNative(load, nisBound) - expectedNis, 0), doubt);
+        return Contains(load, doubt);
     }
 
     // What is left of a component's variance once its square has explained what it can: 1 − skewness² / (kurtosis − 1).

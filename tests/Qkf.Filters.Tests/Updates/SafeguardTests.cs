@@ -22,9 +22,9 @@ public class SafeguardTests
     }
 
     [Theory]
-    [InlineData(1, 9.15)]
-    [InlineData(2, 12)]
-    [InlineData(6, 20.27)]
+    [InlineData(1, 11.0)]
+    [InlineData(2, 14)]
+    [InlineData(6, 22.68)]
     public void TheBoundFollowsTheNumberOfComponents(int present, double bound)
     {
         var update = Update.Quadratic(new(Model.Linear(Identity(6)), Noise.Gaussian(1).Repeat(6)));
@@ -34,6 +34,20 @@ public class SafeguardTests
 
         Assert.Equal(StepStatus.Quadratic, StatusAt(bound - 0.02));
         Assert.Equal(StepStatus.FellBack, StatusAt(bound + 0.02));
+    }
+
+    [Theory]
+    [MemberData(nameof(Kinds.DeterministicQuadratic), MemberType = typeof(Kinds))]
+    public void ASteadyErrorIsNotTakenForRareNoise(string kind)
+    {
+        // Near −8 the parabola turns back to zero: there the published filter corrects less than a linear one, yet grows surer.
+        var update = Kinds.Update(kind, Direct);
+        var observations = Enumerable.Repeat(new Observation(0, -8), 3).ToList();
+        var published = (update with { Safeguard = false }).Scan(Prior, observations).Last();
+        var linear = Update.Linear(Direct).Scan(Prior, observations).Last();
+
+        Assert.True(published.Mean[0] > linear.Mean[0] && published.Variance(0) < linear.Variance(0));
+        Assert.Equal([StepStatus.Quadratic, StepStatus.FellBack, StepStatus.FellBack], update.Scan(Prior, observations).Select(step => step.Status));
     }
 
     [Theory]
@@ -68,7 +82,7 @@ public class SafeguardTests
         var update = Kinds.Update(kind, new(RangeAndBearing(2), Noise.Gaussian(Diagonal(0.0025, 2.5e-5))) { Angles = [1] });
         var posterior = update.Apply(Estimate.FromVariances([10, 5], [4, 4]), new(0, double.Hypot(13, 13), Math.PI / 4));
 
-        Assert.InRange(posterior.Nis, 12, 30);
+        Assert.InRange(posterior.Nis, 14, 30);
         Assert.Equal(StepStatus.Quadratic, posterior.Status);
         Close.Equal([13, 13], posterior.Mean, 0.03);
     }
