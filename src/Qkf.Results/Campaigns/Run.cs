@@ -54,7 +54,7 @@ internal sealed class Run
             var trace = traces.IsEmpty ? default : TraceCells.At(traces, i, scenario);
             var record = new StepCells(cells);
             var status = Filter(scenario.Filters[i], filters[i], record, trace.Residuals, scope.Work);
-            if (status == StepStatus.Failed || !Compare(filters[i], record, scope.Work))
+            if (status == StepStatus.Failed || !Compare(filters[i], record))
             {
                 TruthFailed |= !(Simd.Dot(Truth, Truth) < LargestSquare);
                 status = StepStatus.Failed;
@@ -122,7 +122,7 @@ internal sealed class Run
     }
 
     /// <summary>Records the errors, and returns whether all is finite.</summary>
-    private bool Compare(FilterState state, in StepCells record, Workspace work)
+    private bool Compare(FilterState state, in StepCells record)
     {
         ReadOnlySpan<double> truth = simulator.Truth, mean = state.Mean, covariance = state.PackedCovariance;
         Span<double> errors = record.Errors, squares = record.SquaredErrors, variances = record.Variances;

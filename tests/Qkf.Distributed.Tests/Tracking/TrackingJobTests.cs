@@ -121,6 +121,8 @@ public sealed class TrackingJobTests : IDisposable
 
         public Task<byte[]?> ReadAsync(string job, Shelf shelf, string name) => store.ReadAsync(job, shelf, name);
 
+        public Task<bool> ContainsAsync(string job, Shelf shelf, string name) => store.ContainsAsync(job, shelf, name);
+
         public Task RemoveAsync(string job, Shelf shelf) => store.RemoveAsync(job, shelf);
     }
 }

@@ -61,7 +61,7 @@ public class TrackingSectionTests
     public void A_mistake_is_refused_with_its_line(string right, string wrong, string cause)
     {
         var text = BuiltInScenarios.Text("radar");
-        var line = text[..text.IndexOf(right, StringComparison.Ordinal)].Count('\n') + 1;
+        var line = text.AsSpan(0, text.IndexOf(right, StringComparison.Ordinal)).Count('\n') + 1;
 
         var message = Assert.Throws<InputException>(() => TrackingSection.Read(Scenario.Parse(text.Replace(right, wrong), "mine.toml"))).Message;
 
