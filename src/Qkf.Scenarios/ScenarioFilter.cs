@@ -9,6 +9,9 @@ internal sealed record ScenarioFilter(string Name, FilterKind Kind, Predict Pred
     /// <summary>Predicts to an observation's time, then updates with the sensor that the observation names.</summary>
     public FilterStep Pipeline { get; } = Updates.Aggregate<Update, FilterStep>(Predict, (steps, update) => steps.Then(update));
 
+    /// <summary>The prediction and one sensor's update, for each sensor. A second prediction to the same time changes nothing.</summary>
+    public ImmutableArray<FilterStep> BySensor { get; } = [.. Updates.Select(Predict.Then)];
+
     /// <summary>For a quadratic filter, the name of the linear filter that its gain is measured against.</summary>
     public string? Baseline { get; init; }
 

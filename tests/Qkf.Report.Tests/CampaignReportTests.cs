@@ -69,8 +69,9 @@ public class CampaignReportTests(Examples examples)
         var (page, folder) = (await examples.PageAsync("scalar"), await examples.FolderAsync("scalar"));
 
         // The EKF's line, in closed form: the slope of the arctangent at 1 is a half.
+        // The page keeps five digits of each coordinate, and the line's slope of two doubles the rounding of the first.
         var (measured, estimated) = page.Series(Figure, "x from y", "ekf");
-        Assert.All(measured.Zip(estimated), point => Assert.Equal(1 + (0.025 / 0.0126 * (point.First - Math.Atan(1))), point.Second, 1e-4));
+        Assert.All(measured.Zip(estimated), point => Assert.Equal(1 + (0.025 / 0.0126 * (point.First - Math.Atan(1))), point.Second, (2 * 0.5e-4) + 0.5e-4));
 
         const string Regression = "select sqrt(var_pop(true_x) * (1 - regr_r2(true_x, measured_y))) from 'traces.parquet' where filter = 'ekf'";
         Check.Near(Check.Column(folder, Regression), page.Series(Figure, "Error in x", "best linear").X);

@@ -44,7 +44,7 @@ public sealed class Examples : IDisposable
                 ["run", "scalar", "--runs", "20", "--set", "simulation.steps=9", "--set", "state.mean=[9]", "--set", "dynamics.next=['exp(x)']"],
             "log" => ["filter", Example("lidar-radar"), await SimulateAsync("lidar-radar")],
             "dated log" => ["filter", "scalar", root.Write("dated.csv", "time,y\n2025-03-01T12:00:00Z,0.8\n2025-03-01T12:00:05Z,0.79\n"), "--smooth"],
-            "empty log" => ["filter", "scalar", root.Write("empty.csv", "time,y\n")],
+            "silent log" => ["filter", "scalar", root.Write("silent.csv", "time,y\n1,\n2,\n")],
             "long log" => ["filter", "scalar", root.Write("long.csv", LongLog()), "--set", "dynamics.noise_density=1e-6"],
             "scenes" => ["track", "radar", "--runs", "4", "--set", "simulation.steps=15"],
             "one scene" => ["track", "radar", "--set", "simulation.steps=30"],

@@ -10,7 +10,7 @@ public class LogReportTests(Examples examples)
         const string Rows = "from 'estimates.parquet' where filter = 'ekf'";
 
         Check.Near(Check.Column(folder, $"select sqrt(avg((x - true_x)^2 + (y - true_y)^2)) {Rows}")[0], page.Number(0, "position RMSE [m]"), 5e-4);
-        Check.Near(Check.Column(folder, $"select y - true_y {Rows}"), page.Series("Errors, inside 3σ", "y · ekf", "error").Y);
+        Check.Near(Check.Column(folder, $"select y - true_y {Rows} and true_y is not null"), page.Series("Errors, inside 3σ", "y · ekf", "error").Y);
         Check.Near(Check.Column(folder, $"select sqrt(var_vx) {Rows}"), page.Series("Estimated σ", "vx", "ekf").Y);
         Check.Near(Check.Column(folder, $"select sum(nis) / sum(dof) {Rows}")[0], page.Series("NEES and NIS", "NIS", "ekf").Y.Average(), 0.02);
         Assert.Contains("Trajectory", page.Figures);
@@ -41,5 +41,6 @@ public class LogReportTests(Examples examples)
     }
 
     [Fact]
-    public async Task A_log_without_rows_has_no_plots() => Assert.Empty((await examples.PageAsync("empty log")).Figures);
+    public async Task A_log_that_only_predicts_has_no_plot_of_residuals() =>
+        Assert.DoesNotContain("Residuals", (await examples.PageAsync("silent log")).Figures);
 }

@@ -26,10 +26,10 @@ internal abstract record Recipe
 /// </summary>
 internal sealed class Kernel
 {
-    private const double LargestRecordedCost = 30_000;
+    public const double LargestRecordedCost = 30_000;
 
     // Past this the JIT stops optimising a method, and the loops win.
-    private const int LongestCompiledTape = 3_000;
+    public const int LongestCompiledTape = 3_000;
 
     private static readonly ConcurrentDictionary<Recipe, Kernel> Known = new();
 
@@ -87,10 +87,6 @@ internal sealed class Kernel
         var tape = new Tape(output);
         return tape.Instructions.Count > LongestCompiledTape ? null : Emitter.Scalar(tape, recipe.GetType().Name);
 
-        Symbol[] Symbols(int argument)
-        {
-            var pattern = inputs.ElementAtOrDefault(argument);
-            return [.. Enumerable.Range(0, pattern.Length).Select(cell => pattern[cell] ? Symbol.Load(argument, cell) : 0)];
-        }
+        Symbol[] Symbols(int argument) => Symbol.Loads(argument, 0, inputs.ElementAtOrDefault(argument));
     }
 }

@@ -28,6 +28,19 @@ internal static class Simd
         return sum;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Sum(ReadOnlySpan<double> values)
+    {
+        var sums = Vector256<double>.Zero;
+        for (; values.Length >= Lanes; values = values[Lanes..])
+            sums += Vector256.Create(values);
+
+        var sum = Total(sums);
+        foreach (var value in values)
+            sum += value;
+        return sum;
+    }
+
     /// <summary>The dot product of <paramref name="a"/> with each leading row, three rows at a time to keep the multipliers busy.</summary>
     public static void Dots(ReadOnlySpan<double> a, Grid<double> rows, Span<double> results)
     {

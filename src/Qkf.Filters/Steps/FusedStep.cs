@@ -1,85 +1,126 @@
+using System.Runtime.CompilerServices;
 using Qkf.Filters.Algebra;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Linearization;
+using Qkf.Filters.Symbolic;
 using Qkf.Filters.Updates;
 
 namespace Qkf.Filters.Steps;
 
 /// <summary>
-/// A linearised prediction and update in one go. It calls the kernels that the two steps would, with none of their
-/// bookkeeping between, and so gives the same bits in half the time. Anything out of the ordinary it declines,
-/// having changed nothing, and the steps run as usual.
+/// A linearised prediction and update in one go. It does the arithmetic of the two steps with none of their bookkeeping
+/// between, and so gives the same bits sooner. Anything out of the ordinary it declines, having changed nothing, and the
+/// steps run as usual.
 /// </summary>
 internal sealed class FusedStep
 {
-    private readonly JacobianPropagator propagator;
-    private readonly Corrector corrector;
-    private readonly Model model;
+    private readonly Dynamics dynamics;
+    private readonly Model? uncompiled;
     private readonly string? sensor;
+    private readonly double[] bias;
+    private readonly double[] cumulants;
     private readonly double gate;
-    private readonly bool safeguard;
+    private readonly TrustRegion? region;
+    private readonly StepStatus status;
+    private readonly Routine routine;
+    private readonly Lazy<Routine?> fallback;
+    private readonly FusedSheet sheet;
     private readonly int length;
 
-    private FusedStep(JacobianPropagator propagator, Update update)
+    private FusedStep(Dynamics dynamics, Update update, FusedRecipe recipe, Routine routine)
     {
-        this.propagator = propagator;
-        (corrector, model, sensor) = (update.Corrector, update.Sensor.Model, update.Sensor.Name);
-        (gate, safeguard) = (update.Gate ?? double.PositiveInfinity, update.Safeguard);
-        length = model.StateSize + Packed.Length(model.StateSize);
+        (this.dynamics, this.routine, sheet) = (dynamics, routine, recipe.Sheet);
+        (sensor, uncompiled) = (update.Sensor.Name, recipe.Formula is null ? update.Sensor.Model : null);
+        (bias, cumulants, gate) = (update.Corrector.Bias, update.Corrector.Cumulants, update.Gate ?? double.PositiveInfinity);
+        region = update.Safeguard ? update.Corrector.RegionFor(bias.Length) : null;
+        status = update.IsQuadratic ? StepStatus.Quadratic : StepStatus.Linear;
+        fallback = new(() => (recipe with { Correction = recipe.Correction with { Quadratic = false } }).Routine);
+        length = sheet.States + Packed.Length(sheet.States);
     }
 
-    public static FusedStep? Of(FilterStep[] steps) =>
-        steps is [Predict { Propagator: JacobianPropagator propagator } predict, Update { Corrector.IsLinearized: true } update]
-        && predict.Dynamics.Size == update.Sensor.Model.StateSize
-            ? new(propagator, update)
-            : null;
+    public static FusedStep? Of(ReadOnlySpan<FilterStep> steps)
+    {
+        if (steps is not [Predict { Propagator: JacobianPropagator, Dynamics: var dynamics }, Update { Corrector.IsLinearized: true } update]
+            || dynamics.Size != update.Sensor.Model.StateSize)
+        {
+            return null;
+        }
+
+        var formula = update.Sensor.Model is CompiledModel { Structure.Inputs.Length: 0 } compiled ? compiled : null;
+        var recipe = new FusedRecipe(new(dynamics.Size, dynamics.TransitionPattern), formula, new(update.Sensor.Angles), update.Corrector.Recipe);
+        return recipe.Routine is { } routine ? new(dynamics, update, recipe, routine) : null;
+    }
 
     public Estimate? TryApply(Estimate estimate, in Reading reading)
     {
-        if (estimate.Size != model.StateSize || estimate.Ensemble is not null || estimate.Shape is not null)
+        if (estimate.Size != sheet.States || estimate.Ensemble is not null || estimate.Shape is not null || !IsOrdinary(estimate.Step, reading))
             return null;
 
+        var cells = new double[length + sheet.Components];
         using var scope = Workspace.Open();
-        var step = estimate.Step;
-        var cells = TryStep(estimate.Cells, estimate.AngleIndices.Span, ref step, reading, scope.Work);
-        return cells.IsEmpty ? null : new(estimate.Size, cells.ToArray(), step, estimate.AngleIndices);
+        return TryStep(estimate.Cells, estimate.Step, estimate.AngleIndices.Span, reading, cells, out var step, scope.Work)
+            ? new(sheet.States, cells, step, estimate.AngleIndices)
+            : null;
     }
 
     public bool TryRun(FilterState state, in Reading reading, Workspace work)
     {
-        if (state.Size != model.StateSize || state.Ensemble is not null || state.Shape is not null)
+        if (state.Size != sheet.States || state.Ensemble is not null || state.Shape is not null || !IsOrdinary(state.Step, reading))
             return false;
 
-        var step = state.Step;
-        var cells = TryStep(state.Current, state.Angles.Span, ref step, reading, work);
-        if (!cells.IsEmpty)
-            state.Load(cells, step);
-        return !cells.IsEmpty;
+        var cells = work.Take(length + sheet.Components);
+        if (!TryStep(state.Current, state.Step, state.Angles.Span, reading, cells, out var step, work))
+            return false;
+        state.Load(cells, step);
+        return true;
     }
 
-    /// <summary>The new estimate's cells, or none.</summary>
-    private Span<double> TryStep(ReadOnlySpan<double> prior, ReadOnlySpan<int> angles, scoped ref StepRecord step, in Reading reading, Workspace work)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsOrdinary(in StepRecord last, in Reading reading) =>
+        reading.Time > last.Time && reading.Values.Length == sheet.Components && reading.Inputs.IsEmpty && last.InputCount == 0
+        && last.Status != StepStatus.Failed && (reading.Sensor is null || reading.Sensor == sensor);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryStep(
+        ReadOnlySpan<double> prior, in StepRecord last, ReadOnlySpan<int> angles, in Reading reading, Span<double> cells, out StepRecord step, Workspace work)
     {
-        var (n, m, dt) = (model.StateSize, model.OutputSize, reading.Time - step.Time);
-        var isOrdinary = dt > 0 && reading.Values.Length == m && reading.Inputs.IsEmpty && step.InputCount == 0;
-        if (!isOrdinary || step.Status == StepStatus.Failed || (reading.Sensor is not null && reading.Sensor != sensor))
-            return [];
+        var dt = reading.Time - last.Time;
+        var numbers = work.Take(sheet.Length);
+        var transition = dynamics.Linearize(prior[..sheet.States], new(last.Time, dt, []), numbers[..sheet.States], work);
+        Angle.Wrap(numbers, angles);
+        Fill(numbers, reading, dt);
+        routine.Run(prior, transition, numbers, cells);
 
-        var predicted = work.Take(length);
-        propagator.Move(prior, new(step.Time, dt, []), predicted, work);
-        Angle.Wrap(predicted, angles);
+        step = new() { Time = reading.Time, Interval = dt, Wariness = last.Wariness, ResidualCount = sheet.Components, Status = status };
+        var diagnosis = new Diagnosis(numbers);
+        if (!diagnosis.IsAccurate || !(diagnosis.Nis <= gate))
+            return false;
+        if (region?.Admits(diagnosis, ref step.Wariness) == false)
+        {
+            fallback.Value!.Run(prior, transition, numbers, cells);
+            step.Status = StepStatus.FellBack;
+        }
 
-        var projection = work.Take(m * (1 + n));
-        model.Linearize(predicted[..n], new(reading.Time, dt, []), projection[..m], projection[m..]);
-
-        var cells = work.Take(length + Diagnosis.Cells + m);
-        if (!corrector.TryCorrectPlainly(predicted, reading.Values, projection, cells[..^m], ref step, gate, safeguard))
-            return [];
-
+        step.Nis = diagnosis.Nis;
         Angle.Wrap(cells, angles);
-        for (var i = 0; i < m; i++)
-            cells[length + i] = projection[i];
-        (step.Time, step.Interval, step.ResidualCount, step.Repaired) = (reading.Time, dt, m, false);
-        return cells[..(length + m)];
+        return diagnosis.IsAccurate;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Fill(Span<double> numbers, in Reading reading, double dt)
+    {
+        for (var i = 0; i < bias.Length; i++)
+            numbers[sheet.Measured + i] = reading.Values[i] - bias[i];
+        (numbers[sheet.Clock], numbers[sheet.Clock + 1]) = (reading.Time, dt);
+        cumulants.CopyTo(numbers[sheet.Cumulants..]);
+        if (uncompiled is not null)
+            Project(uncompiled, numbers);
+    }
+
+    private void Project(Model model, Span<double> numbers)
+    {
+        var projection = numbers[sheet.Projection..sheet.Diagnosis];
+        var context = new ModelContext(numbers[sheet.Clock], numbers[sheet.Clock + 1], []);
+        model.Linearize(numbers[..sheet.States], context, projection[..sheet.Components], projection[sheet.Components..]);
     }
 }

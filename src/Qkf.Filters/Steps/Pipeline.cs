@@ -6,13 +6,13 @@ namespace Qkf.Filters.Steps;
 internal sealed record Pipeline : FilterStep
 {
     private readonly bool choosesByName;
-    private readonly Derived<FusedStep?> fused;
+    private readonly Derived<Lazy<FusedStep?>> fused;
 
     public Pipeline(FilterStep first, FilterStep second)
     {
         FilterStep[] steps = [.. PartsOf(first), .. PartsOf(second)];
         Steps = new(steps);
-        fused = new(FusedStep.Of(steps));
+        fused = new(new(() => FusedStep.Of(steps)));
         choosesByName = steps.Any(step => step is Update) && steps.All(step => step is Predict or Update { Sensor.Name: not null });
     }
 
@@ -22,12 +22,12 @@ internal sealed record Pipeline : FilterStep
     {
         ArgumentNullException.ThrowIfNull(estimate);
         ArgumentNullException.ThrowIfNull(observation);
-        return fused.Value?.TryApply(estimate, observation.AsReading()) ?? ApplyThroughRun(estimate, observation);
+        return fused.Value.Value?.TryApply(estimate, observation.AsReading()) ?? ApplyThroughRun(estimate, observation);
     }
 
     internal override void Run(FilterState state, in Reading reading, Workspace work)
     {
-        if (fused.Value?.TryRun(state, reading, work) == true)
+        if (fused.Value.Value?.TryRun(state, reading, work) == true)
             return;
         if (reading.Sensor is not null && choosesByName && !reading.Values.IsEmpty)
             RequireSensor(reading.Sensor);

@@ -8,6 +8,7 @@ namespace Qkf.Filters.Symbolic;
 internal sealed record CompiledModel : Model
 {
     private readonly int inputCount;
+    private readonly Derived<Tape> linearization;
     private readonly Derived<Lazy<Routine>> value;
     private readonly Derived<Lazy<Routine>> valueAcrossLanes;
     private readonly Derived<Lazy<Routine>> valueAndJacobian;
@@ -17,6 +18,7 @@ internal sealed record CompiledModel : Model
     {
         this.inputCount = inputCount;
         Formula = (new(value.Instructions.ToArray()), new(value.Outputs.ToArray()));
+        linearization = new(valueAndJacobian);
         this.value = new(new(() => Emitter.Scalar(value, "Model")));
         valueAcrossLanes = new(new(() => Emitter.Lanes(value, "ModelAcrossLanes")));
         this.valueAndJacobian = new(new(() => Emitter.Scalar(valueAndJacobian, "ModelAndJacobian")));
@@ -42,6 +44,9 @@ internal sealed record CompiledModel : Model
         else
             LinearizeApart(state, context, output, jacobian);
     }
+
+    /// <summary>The values and then the Jacobian of a model that reads no input, as part of a larger routine.</summary>
+    internal Symbol[] Linearize(Symbol[] state, Symbol[] clock) => linearization.Value.Replay(state, [], clock);
 
     internal override void EvaluateColumns(Grid<double> states, in ModelContext context, Grid<double> outputs, int firstColumn = 0)
     {

@@ -7,16 +7,20 @@ namespace Qkf.Filters.Symbolic;
 internal static class Elementary
 {
     public static double Evaluate(Operation function, params double[] operands) =>
-        (double)typeof(Elementary).GetMethod(function.ToString())!.Invoke(null, [.. operands.Cast<object>()])!;
+        (double)typeof(Elementary).GetMethod($"{function}", [.. operands.Select(_ => typeof(double))])!
+            .Invoke(null, [.. operands.Cast<object>()])!;
+
+    public static double InvertAbove(double pivot, double floor) => pivot > floor ? 1 / pivot : 0;
 
     // Masked rather than branched on, so that a kernel stays one basic block.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double InvertAbove(double pivot, double floor) =>
-        (Vector128.GreaterThan(Vector128.CreateScalarUnsafe(pivot), Vector128.CreateScalarUnsafe(floor))
-            & Vector128.CreateScalarUnsafe(1 / pivot)).ToScalar();
+    public static Vector128<double> InvertAbove(Vector128<double> pivot, Vector128<double> floor) =>
+        Vector128.GreaterThan(pivot, floor) & (Vector128<double>.One / pivot);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double MinNative(double a, double b) => double.MinNative(a, b);
+
+    public static double Round(double a) => Math.Round(a);
 
     public static double Pow(double a, double b) => Math.Pow(a, b);
 
@@ -35,12 +39,14 @@ internal static class Elementary
     public static double Tan(double a) => Math.Tan(a);
 
     // The inverse tangent across lanes has no branch to mispredict, and beats the C library even for one point.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Asin(double a) => ElementaryLanes.Asin(Vector256.Create(a)).ToScalar();
 
     public static double Acos(double a) => ElementaryLanes.Acos(Vector256.Create(a)).ToScalar();
 
     public static double Atan(double a) => Atan2(a, 1);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Atan2(double y, double x) => ElementaryLanes.Atan2(Vector256.Create(y), Vector256.Create(x)).ToScalar();
 
     public static double Sinh(double a) => Math.Sinh(a);

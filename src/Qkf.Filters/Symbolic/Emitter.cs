@@ -1,95 +1,118 @@
+using System.Reflection;
 using System.Reflection.Emit;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace Qkf.Filters.Symbolic;
-
-/// <summary>
-/// Compiled code. It checks no bounds. Across lanes, <paramref name="a"/> and <paramref name="output"/> hold a row of
-/// points for each cell, <paramref name="rowBytes"/> apart; the other arguments are shared by all the points.
-/// </summary>
-internal delegate void Routine(ref double a, ref double b, ref double c, ref double output, nint rowBytes);
 
 /// <summary>Compiles a <see cref="Tape"/> to straight-line code, for one point or for a SIMD vector of points.</summary>
 internal sealed class Emitter
 {
-    // The JIT recurses through an expression, so a long chain is cut into pieces.
-    private const int DeepestExpression = 24;
-    private const int OutputArgument = 3;
-    private const int RowBytesArgument = 4;
+    // Three of the processor's registers are left for the insides of expressions.
+    private static readonly int Registers = (Avx512F.IsSupported || AdvSimd.IsSupported ? 32 : 16) - 3;
+
+    // One point fills both halves of a vector, because the JIT copies the operands of a scalar fused multiply-add.
+    private static readonly Type OnePoint = Vector128.IsHardwareAccelerated ? typeof(Vector128<double>) : typeof(double);
+    private static readonly MethodInfo FirstHalf = typeof(Vector128).GetMethod(nameof(Vector128.ToScalar))!.MakeGenericMethod(typeof(double));
 
     private readonly Tape tape;
     private readonly Type number;
     private readonly ILGenerator il;
-    private readonly LocalBuilder?[] locals;
+    private readonly LocalBuilder stack;
+    private readonly Dictionary<int, LocalBuilder> held = [];
+    private readonly Dictionary<int, int> spilled = [];
 
     private Emitter(Tape tape, Type number, ILGenerator il)
     {
-        this.tape = tape;
-        this.number = number;
-        this.il = il;
-        locals = new LocalBuilder?[tape.Instructions.Count];
+        (this.tape, this.number, this.il) = (tape, number, il);
+        stack = il.DeclareLocal(typeof(nint));
     }
 
-    private bool IsScalar => number == typeof(double);
+    private bool IsAcrossLanes => number == typeof(Vector256<double>);
 
-    public static Routine Scalar(Tape tape, string name) => Compile(tape, typeof(double), name);
+    /// <summary>The class that has the functions of <see cref="number"/>.</summary>
+    private Type Functions => IsAcrossLanes ? typeof(Vector256) : number == typeof(double) ? number : typeof(Vector128);
 
-    public static Routine Lanes(Tape tape, string name) => Compile(tape, typeof(Vector256<double>), name);
+    private int SlotBytes => IsAcrossLanes ? 32 : 16;
 
-    private static Routine Compile(Tape tape, Type number, string name)
+    /// <summary>The outputs go to the last argument in order, unless <paramref name="placeOf"/> gives each another place.</summary>
+    public static Routine Scalar(Tape tape, string name, Func<int, (int Argument, int Cell)>? placeOf = null) =>
+        Compile(tape, OnePoint, name, placeOf);
+
+    public static Routine Lanes(Tape tape, string name) => Compile(tape, typeof(Vector256<double>), name, null);
+
+    private static Routine Compile(Tape tape, Type number, string name, Func<int, (int, int)>? placeOf)
     {
         // A delegate bound to a first argument is called without shuffling the others.
         var cells = typeof(double).MakeByRefType();
-        var method = new DynamicMethod(name, null, [typeof(object), cells, cells, cells, cells, typeof(nint)], typeof(Emitter).Module);
-        new Emitter(tape, number, method.GetILGenerator()).EmitBody();
+        var method = new DynamicMethod(name, null, [typeof(object), cells, cells, cells, cells, typeof(nint)], typeof(Emitter).Module)
+        {
+            InitLocals = false,
+        };
+        new Emitter(tape, number, method.GetILGenerator()).EmitBody(placeOf ?? (output => (Routines.Output, output)));
         return method.CreateDelegate<Routine>(name);
     }
 
-    private void EmitBody()
+    private void EmitBody(Func<int, (int Argument, int Cell)> placeOf)
     {
-        var uses = new int[tape.Instructions.Count];
-        foreach (var operand in tape.Instructions.SelectMany(instruction => instruction.Operands).Concat(tape.Outputs))
-            uses[operand]++;
-
-        var stores = tape.Outputs.Index().ToLookup(output => output.Item, output => output.Index);
-        var depths = new int[uses.Length];
-        foreach (var (position, instruction) in tape.Instructions.Index())
+        var moves = new RegisterPlan(tape, Registers).Moves;
+        var places = tape.Outputs.Index().ToLookup(output => output.Item, output => placeOf(output.Index));
+        Reserve(moves.Count(move => move.Kind == MoveKind.Spill));
+        foreach (var (kind, value) in moves)
         {
-            depths[position] = 1 + instruction.Operands.Select(operand => depths[operand]).DefaultIfEmpty().Max();
-            if (NeedsLocal(instruction, uses[position], depths[position]))
+            switch (kind)
             {
-                Push(position);
-                il.Emit(OpCodes.Stloc, locals[position] = il.DeclareLocal(number));
-                depths[position] = 0;
-            }
-
-            foreach (var cell in stores[position])
-            {
-                PushAddress(OutputArgument, cell);
-                Push(position);
-                Access(OpCodes.Stobj, number);
+                case MoveKind.Hold:
+                    Push(value);
+                    il.Emit(OpCodes.Stloc, held[value] = il.DeclareLocal(number));
+                    break;
+                case MoveKind.Spill:
+                    PushSlot(spilled[value] = spilled.Count);
+                    Push(value);
+                    Access(OpCodes.Stobj, number);
+                    break;
+                case MoveKind.Release:
+                    held.Remove(value);
+                    break;
+                case MoveKind.Store:
+                    foreach (var (argument, cell) in places[value])
+                        Store(value, argument, cell);
+                    break;
             }
         }
 
         il.Emit(OpCodes.Ret);
     }
 
-    // A negation is repeated at each use, where it folds into a fused multiply-add; so its operand must not be.
-    private bool NeedsLocal(Instruction instruction, int uses, int depth) => instruction.Operation switch
+    private void Reserve(int slots)
     {
-        Operation.Constant => false,
-        Operation.Negate when locals[instruction.A] is not null => false,
-        _ => uses > 1 || depth > DeepestExpression,
-    };
+        if (slots == 0)
+            return;
+        il.Emit(OpCodes.Ldc_I4, slots * SlotBytes);
+        il.Emit(OpCodes.Localloc);
+        il.Emit(OpCodes.Stloc, stack);
+    }
 
-    private void Push(int position)
+    private void Store(int value, int argument, int cell)
     {
-        var instruction = tape.Instructions[position];
-        if (locals[position] is { } local)
+        PushAddress(argument, cell);
+        Push(value);
+        Narrow();
+        Access(OpCodes.Stobj, IsAcrossLanes ? number : typeof(double));
+    }
+
+    private void Push(int value)
+    {
+        var instruction = tape.Instructions[value];
+        if (held.TryGetValue(value, out var register))
         {
-            il.Emit(OpCodes.Ldloc, local);
+            il.Emit(OpCodes.Ldloc, register);
+        }
+        else if (spilled.TryGetValue(value, out var slot))
+        {
+            PushSlot(slot);
+            Access(OpCodes.Ldobj, number);
         }
         else if (instruction.Operation == Operation.Constant)
         {
@@ -103,38 +126,51 @@ internal sealed class Emitter
             if (!HasRows(instruction.A))
                 Broadcast();
         }
-        else
+        else if (!TryPushArithmetic(instruction.Operation, [.. instruction.Operands]))
         {
-            foreach (var operand in instruction.Operands)
-                Push(operand);
-            Apply(instruction.Operation, [.. instruction.Operands.Select(_ => number)]);
+            PushFunction(instruction.Operation, [.. instruction.Operands]);
         }
     }
 
     // Arithmetic is emitted as the JIT's own intrinsics: helpers would exhaust its budget for inlining.
-    private void Apply(Operation operation, Type[] operands)
+    private bool TryPushArithmetic(Operation operation, int[] operands)
     {
-        (OpCode Scalar, string Vector)? arithmetic = operation switch
+        (OpCode? Scalar, Type Owner, string? Name) form = operation switch
         {
-            Operation.Add => (OpCodes.Add, "op_Addition"),
-            Operation.Subtract => (OpCodes.Sub, "op_Subtraction"),
-            Operation.Multiply => (OpCodes.Mul, "op_Multiply"),
-            Operation.Divide => (OpCodes.Div, "op_Division"),
-            Operation.Negate => (OpCodes.Neg, "op_UnaryNegation"),
-            _ => null,
+            Operation.Add => (OpCodes.Add, number, "op_Addition"),
+            Operation.Subtract => (OpCodes.Sub, number, "op_Subtraction"),
+            Operation.Multiply => (OpCodes.Mul, number, "op_Multiply"),
+            Operation.Divide => (OpCodes.Div, number, "op_Division"),
+            Operation.Negate => (OpCodes.Neg, number, "op_UnaryNegation"),
+            Operation.MultiplyAdd => (null, Functions, nameof(double.MultiplyAddEstimate)),
+            Operation.InvertAbove => (null, typeof(Elementary), nameof(Elementary.InvertAbove)),
+            _ => (null, number, null),
         };
+        if (form.Name is null)
+            return false;
 
-        if (arithmetic is { } known && IsScalar)
-            il.Emit(known.Scalar);
-        else if (arithmetic is { Vector: var name })
-            Call(number, name, operands);
-        else if (operation == Operation.MultiplyAdd)
-            Call(IsScalar ? typeof(double) : typeof(Vector256), nameof(double.MultiplyAddEstimate), operands);
+        Array.ForEach(operands, Push);
+        if (form.Scalar is { } code && number == typeof(double))
+            il.Emit(code);
         else
-            Call(IsScalar ? typeof(Elementary) : typeof(ElementaryLanes), operation.ToString(), operands);
+            Call(form.Owner, form.Name, number, operands.Length);
+        return true;
     }
 
-    private bool HasRows(int argument) => !IsScalar && (argument is 0 or OutputArgument);
+    private void PushFunction(Operation function, int[] operands)
+    {
+        foreach (var operand in operands)
+        {
+            Push(operand);
+            Narrow();
+        }
+
+        Call(IsAcrossLanes ? typeof(ElementaryLanes) : typeof(Elementary), $"{function}", IsAcrossLanes ? number : typeof(double), operands.Length);
+        if (!IsAcrossLanes)
+            Broadcast();
+    }
+
+    private bool HasRows(int argument) => IsAcrossLanes && (argument is Routines.A or Routines.Output);
 
     private void PushAddress(int argument, int cell)
     {
@@ -142,10 +178,17 @@ internal sealed class Emitter
         il.Emit(OpCodes.Ldc_I4, HasRows(argument) ? cell : cell * sizeof(double));
         if (HasRows(argument))
         {
-            il.Emit(OpCodes.Ldarg_S, (byte)(RowBytesArgument + 1));
+            il.Emit(OpCodes.Ldarg_S, (byte)(Routines.RowBytes + 1));
             il.Emit(OpCodes.Mul);
         }
 
+        il.Emit(OpCodes.Add);
+    }
+
+    private void PushSlot(int slot)
+    {
+        il.Emit(OpCodes.Ldloc, stack);
+        il.Emit(OpCodes.Ldc_I4, slot * SlotBytes);
         il.Emit(OpCodes.Add);
     }
 
@@ -158,22 +201,16 @@ internal sealed class Emitter
 
     private void Broadcast()
     {
-        if (!IsScalar)
-            Call(typeof(Vector256), nameof(Vector256.Create), [typeof(double)]);
+        if (number != typeof(double))
+            Call(Functions, nameof(Vector256.Create), typeof(double), 1);
     }
 
-    private void Call(Type owner, string name, Type[] operands) => il.Emit(OpCodes.Call, owner.GetMethod(name, operands)!);
-}
+    private void Narrow()
+    {
+        if (number == typeof(Vector128<double>))
+            il.Emit(OpCodes.Call, FirstHalf);
+    }
 
-internal static class Routines
-{
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Run(
-        this Routine routine, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output, int rowLength = 0) =>
-        routine(
-            ref MemoryMarshal.GetReference(a),
-            ref MemoryMarshal.GetReference(b),
-            ref MemoryMarshal.GetReference(c),
-            ref MemoryMarshal.GetReference(output),
-            rowLength * (nint)sizeof(double));
+    private void Call(Type owner, string name, Type operand, int operands) =>
+        il.Emit(OpCodes.Call, owner.GetMethod(name, [.. Enumerable.Repeat(operand, operands)])!);
 }

@@ -13,6 +13,9 @@ internal enum Operation
     MultiplyAdd,
     InvertAbove,
     MinNative,
+    Round,
+
+    // From here on, each takes many cycles.
     Pow,
     Sqrt,
     Cbrt,

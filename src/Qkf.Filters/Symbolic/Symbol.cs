@@ -62,6 +62,13 @@ internal readonly record struct Symbol : IScalar<Symbol>
     /// <summary>A cell of one of the compiled code's arguments.</summary>
     public static Symbol Load(int argument, int cell) => new(new Node(Operation.Load, []) { Source = (argument, cell) });
 
+    /// <summary>Consecutive cells of an argument, with a plain zero wherever the pattern has one.</summary>
+    public static Symbol[] Loads(int argument, int first, Pattern pattern) =>
+        [.. Enumerable.Range(0, pattern.Length).Select(cell => pattern[cell] ? Load(argument, first + cell) : 0)];
+
+    /// <summary>An operation just as it is given, with nothing folded.</summary>
+    public static Symbol Build(Operation operation, params Symbol[] operands) => new(new Node(operation, operands));
+
     public static Symbol Apply(Operation function, Symbol a) =>
         a.IsConstant ? Elementary.Evaluate(function, a.Value) : Build(function, a);
 
@@ -123,8 +130,9 @@ internal readonly record struct Symbol : IScalar<Symbol>
 
     public override string ToString() => IsConstant ? FormattableString.Invariant($"{Value}") : Operation.ToString();
 
+    // It is split only where the product is exact or stands alone, so that a constant rounds as a loaded number would.
     private static Symbol MultiplyAdd(Symbol a, Symbol b, Symbol addend) =>
-        a.IsConstant || b.IsConstant || addend.IsZero ? (a * b) + addend : Build(Operation.MultiplyAdd, a, b, addend);
+        a.IsZero || b.IsZero || a.Is(1) || b.Is(1) || addend.IsZero ? (a * b) + addend : Build(Operation.MultiplyAdd, a, b, addend);
 
     private static Symbol Power(Symbol a, double exponent) => exponent switch
     {
@@ -136,8 +144,6 @@ internal readonly record struct Symbol : IScalar<Symbol>
         _ when double.IsEvenInteger(exponent) => Power(a * a, exponent / 2),
         _ => Power(a, exponent - 1) * a,
     };
-
-    private static Symbol Build(Operation operation, params Symbol[] operands) => new(new Node(operation, operands));
 
     private bool Is(double value) => IsConstant && Value == value;
 

@@ -9,11 +9,12 @@ internal readonly record struct Instruction(Operation Operation, int A, int B, i
 /// <summary>A graph of symbols as a list of instructions, in which a repeated subexpression appears once.</summary>
 internal sealed class Tape
 {
-    public Tape(ReadOnlySpan<Symbol> outputs)
+    /// <summary>What is listed as <paramref name="first"/> is computed first, in that order.</summary>
+    public Tape(ReadOnlySpan<Symbol> outputs, ReadOnlySpan<Symbol> first = default)
     {
         var positions = new Dictionary<Symbol, int>();
         var known = new Dictionary<Instruction, int>();
-        foreach (var symbol in Symbol.InOrder(outputs))
+        foreach (var symbol in Symbol.InOrder([.. first, .. outputs]))
         {
             int a = Operand(symbol, 0), b = Operand(symbol, 1);
             if (symbol.Operation == Operation.Load)
@@ -37,4 +38,21 @@ internal sealed class Tape
 
     /// <summary>The instruction that gives each output.</summary>
     public List<int> Outputs { get; } = [];
+
+    /// <summary>The outputs as symbols again, with the cells of the arguments replaced.</summary>
+    public Symbol[] Replay(params Symbol[][] arguments)
+    {
+        var values = new List<Symbol>();
+        foreach (var instruction in Instructions)
+        {
+            values.Add(instruction.Operation switch
+            {
+                Operation.Load => arguments[instruction.A][instruction.B],
+                Operation.Constant => instruction.Constant,
+                _ => Symbol.Build(instruction.Operation, [.. instruction.Operands.Select(operand => values[operand])]),
+            });
+        }
+
+        return [.. Outputs.Select(output => values[output])];
+    }
 }

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Qkf.Filters.Algebra;
-using Qkf.Filters.Estimates;
 
 namespace Qkf.Filters.Updates;
 
@@ -9,8 +8,6 @@ internal sealed class Corrector
 {
     private readonly Sensor sensor;
     private readonly Projector projector;
-    private readonly double[] bias;
-    private readonly double[] cumulants;
     private readonly TrustRegion[] regionByComponents;
     private readonly Kernel linear;
     private readonly Kernel? quadratic;
@@ -21,15 +18,27 @@ internal sealed class Corrector
         this.sensor = sensor;
         this.projector = projector;
         var (layout, features) = (projector.Layout, projector.Layout.Features);
-        bias = [.. Enumerable.Range(0, features.Components).Select(i => Require.Finite(sensor.Noise.Mean(i), "mean of the noise"))];
-        cumulants = features.Cumulants(sensor.Noise);
-        regionByComponents = features.Products == 0 ? [] : [.. Enumerable.Range(1, bias.Length).Select(count => new TrustRegion(sensor.Noise, count))];
-        linear = Kernel.For(new CorrectionRecipe(layout, Pattern.Of(new(cumulants)), Quadratic: false));
-        quadratic = features.Products == 0 ? null : Kernel.For(new CorrectionRecipe(layout, Pattern.Of(new(cumulants)), Quadratic: true));
+        Bias = [.. Enumerable.Range(0, features.Components).Select(i => Require.Finite(sensor.Noise.Mean(i), "mean of the noise"))];
+        Cumulants = features.Cumulants(sensor.Noise);
+        regionByComponents = features.Products == 0 ? [] : [.. Enumerable.Range(1, Bias.Length).Select(count => new TrustRegion(sensor.Noise, count))];
+        Recipe = new(layout, Pattern.Of(new(Cumulants)), Quadratic: features.Products > 0);
+        linear = Kernel.For(Recipe with { Quadratic = false });
+        quadratic = Recipe.Quadratic ? Kernel.For(Recipe) : null;
         repair = new(() => new(sensor, Moments.FifthDegree.ProjectorFor(sensor, features)));
     }
 
+    /// <summary>The noise's mean.</summary>
+    public double[] Bias { get; }
+
+    public double[] Cumulants { get; }
+
+    /// <summary>The correction that is tried first.</summary>
+    public CorrectionRecipe Recipe { get; }
+
     public bool IsLinearized => projector.Layout.Jacobian is not null;
+
+    /// <summary>The safeguard for a measurement of which so many components are present. A linear update has none.</summary>
+    public TrustRegion? RegionFor(int present) => quadratic is null ? null : regionByComponents[present - 1];
 
     public void Correct(FilterState state, in Reading reading, int present, double gate, bool safeguard, Workspace work)
     {
@@ -38,15 +47,14 @@ internal sealed class Corrector
         var projection = projector.Project(state, context, work);
         var residual = ToResidual(projection, measured);
 
-        ReadOnlySpan<double> noise = cumulants;
+        ReadOnlySpan<double> noise = Cumulants;
         if (present < measured.Length)
         {
             residual = work.Copy<double>(residual);
             noise = WithoutMissing(projection, measured, work);
         }
 
-        var region = safeguard && quadratic is not null ? regionByComponents[present - 1] : null;
-        var correction = new Correction(measured, context, projection, noise, region);
+        var correction = new Correction(measured, context, projection, noise, safeguard ? RegionFor(present) : null);
         if (Propose(state, correction, gate, work) is not { } status)
         {
             repair.Value.Correct(state, reading, present, gate, safeguard, work);
@@ -61,35 +69,13 @@ internal sealed class Corrector
         state.Accept();
     }
 
-    /// <summary>
-    /// <see cref="Correct"/> for a linearised projection, where every component is present and the correction is sound
-    /// and inside the gate. In any other case it returns false.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryCorrectPlainly(
-        ReadOnlySpan<double> prior, ReadOnlySpan<double> measured, Span<double> projection, Span<double> result, ref StepRecord step, double gate, bool safeguard)
-    {
-        ToResidual(projection, measured);
-        var diagnosis = new Diagnosis(result);
-        (quadratic ?? linear).Run(prior, projection, cumulants, result);
-        step.Status = quadratic is null ? StepStatus.Linear : StepStatus.Quadratic;
-        if (quadratic is not null && safeguard && diagnosis.IsAccurate && !regionByComponents[^1].Admits(diagnosis, ref step.Wariness))
-        {
-            linear.Run(prior, projection, cumulants, result);
-            step.Status = StepStatus.FellBack;
-        }
-
-        step.Nis = diagnosis.Nis;
-        return diagnosis.IsAccurate && diagnosis.Nis <= gate;
-    }
-
     public MeasurementForecast Forecast(FilterState state, in ModelContext context, Workspace work)
     {
         var projection = projector.Project(state, context, work);
-        var joint = new Correction([], context, projection, cumulants, null).Joint(state, projector.Layout, quadratic: false, work);
-        var mean = projection[..bias.Length].ToArray();
+        var joint = new Correction([], context, projection, Cumulants, null).Joint(state, projector.Layout, quadratic: false, work);
+        var mean = projection[..Bias.Length].ToArray();
         for (var i = 0; i < mean.Length; i++)
-            mean[i] += bias[i];
+            mean[i] += Bias[i];
         Angle.Wrap(mean, sensor.Angles.AsSpan());
         return new(new(mean), new(joint.Residual.AsDoubles().ToArray()), new(joint.Signal.AsDoubles().ToArray()));
     }
@@ -100,7 +86,7 @@ internal sealed class Corrector
     {
         var residual = expected[..measured.Length];
         for (var i = 0; i < residual.Length; i++)
-            residual[i] = measured[i] - bias[i] - residual[i];
+            residual[i] = measured[i] - Bias[i] - residual[i];
         Angle.Wrap(residual, sensor.Angles.AsSpan());
         return residual;
     }
@@ -151,14 +137,14 @@ internal sealed class Corrector
     {
         var rival = work.Take(state.Candidate.Length);
         linear.Run(state.Current, correction.Projection, correction.Noise, rival);
-        var misfit = new Misfit(sensor, bias, projector.Layout, correction, work);
+        var misfit = new Misfit(sensor, Bias, projector.Layout, correction, work);
         return misfit.Of(state.Candidate[..state.Size], state) + Misfit.Significant < misfit.Of(rival[..state.Size], state);
     }
 
     private Span<double> WithoutMissing(scoped Span<double> projection, scoped ReadOnlySpan<double> measured, Workspace work)
     {
         projector.Layout.ClearMissing(projection, measured);
-        var noise = work.Copy<double>(cumulants);
+        var noise = work.Copy<double>(Cumulants);
         projector.Layout.Features.ClearMissing(noise, measured);
         return noise;
     }

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Qkf.Filters;
 using Qkf.Filters.Algebra;
-using Qkf.Filters.Estimates;
 using Qkf.Scenarios;
 
 namespace Qkf.Results.Campaigns;
@@ -15,13 +14,13 @@ internal sealed class Run
     private readonly Scenario scenario;
     private readonly Simulator simulator;
     private readonly FilterState[] filters;
-    private readonly Kernel mahalanobis;
+    private readonly Kernel comparison;
 
     public Run(Scenario scenario, ulong seed, long number)
     {
         this.scenario = scenario;
         simulator = new Simulator(scenario, seed, (ulong)number);
-        mahalanobis = Kernel.For(new Mahalanobis(scenario.States.Length));
+        comparison = Kernel.For(new Comparison(scenario.States.Length));
         filters = new FilterState[scenario.Filters.Length];
         for (var i = 0; i < filters.Length; i++)
             filters[i] = new FilterState(scenario.Filters[i].Start(scenario.Prior, seed, (ulong)number));
@@ -54,7 +53,7 @@ internal sealed class Run
             var trace = traces.IsEmpty ? default : TraceCells.At(traces, i, scenario);
             var record = new StepCells(cells);
             var status = Filter(scenario.Filters[i], filters[i], record, trace.Residuals, scope.Work);
-            if (status == StepStatus.Failed || !Compare(filters[i], record))
+            if (status == StepStatus.Failed || !Compare(filters[i], record, scope.Work))
             {
                 TruthFailed |= !(Simd.Dot(Truth, Truth) < LargestSquare);
                 status = StepStatus.Failed;
@@ -79,8 +78,7 @@ internal sealed class Run
             {
                 using var scope = work.Nested();
                 var reading = simulator.Reading(sensor);
-                filter.Predict.Run(state, reading, work);
-                filter.Updates[sensor].Run(state, reading, work);
+                filter.BySensor[sensor].Run(state, reading, work);
             }
             catch (Exception fault) when (fault is ArithmeticException or ArgumentException or InvalidOperationException)
             {
@@ -122,19 +120,19 @@ internal sealed class Run
     }
 
     /// <summary>Records the errors, and returns whether all is finite.</summary>
-    private bool Compare(FilterState state, in StepCells record)
+    private bool Compare(FilterState state, in StepCells record, Workspace work)
     {
-        ReadOnlySpan<double> truth = simulator.Truth, mean = state.Mean, covariance = state.PackedCovariance;
-        Span<double> errors = record.Errors, squares = record.SquaredErrors, variances = record.Variances;
-        for (var i = 0; i < errors.Length; i++)
-            errors[i] = mean[i] - truth[i];
-        Angle.Wrap(errors, state.Angles.Span);
-
-        var size = 0.0;
-        for (int i = 0, diagonal = 0; i < errors.Length; i++, diagonal += i + 1)
-            size += (squares[i] = errors[i] * errors[i]) + (variances[i] = covariance[diagonal]);
         record.Count = 1;
-        mahalanobis.Run(covariance, errors, [], new(ref record.Nees));
-        return size + record.Nees < LargestSquare;
+        comparison.Run(state.Current, state.Angles.Length == 0 ? Truth : TruthNearest(state, work), [], record.Comparison);
+        return Simd.Sum(record.Comparison) < LargestSquare;
+    }
+
+    /// <summary>The truth with each angle turned to within π of its estimate.</summary>
+    private Span<double> TruthNearest(FilterState state, Workspace work)
+    {
+        var truth = work.Copy(Truth);
+        foreach (var i in state.Angles.Span)
+            truth[i] += Math.Tau * Math.Round((state.Mean[i] - truth[i]) / Math.Tau);
+        return truth;
     }
 }

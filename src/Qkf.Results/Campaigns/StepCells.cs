@@ -14,23 +14,26 @@ internal readonly ref struct StepCells(Span<double> cells)
     /// <summary>One, and so in a sum the number of records.</summary>
     public ref double Count => ref cells[0];
 
-    public ref double Nees => ref cells[1];
-
     /// <summary>One where any sensor gave a NIS.</summary>
-    public ref double NisCount => ref cells[2];
+    public ref double NisCount => ref cells[1];
 
     /// <summary>Summed over the step's sensors.</summary>
-    public ref double Nis => ref cells[3];
+    public ref double Nis => ref cells[2];
 
     /// <summary>The degrees of freedom of <see cref="Nis"/>.</summary>
-    public ref double Components => ref cells[4];
+    public ref double Components => ref cells[3];
 
-    public ref double Fallbacks => ref cells[5];
+    public ref double Fallbacks => ref cells[4];
 
-    public ref double Gated => ref cells[6];
+    public ref double Gated => ref cells[5];
 
     /// <summary>Measurements left out because they, or the sensor's model at the estimate, were not finite.</summary>
-    public ref double Skipped => ref cells[7];
+    public ref double Skipped => ref cells[6];
+
+    /// <summary>The NEES and all that follows it.</summary>
+    public Span<double> Comparison => cells[(Scalars - 1)..];
+
+    public ref double Nees => ref cells[Scalars - 1];
 
     /// <summary>The estimate less the truth.</summary>
     public Span<double> Errors => cells.Slice(Scalars, states);

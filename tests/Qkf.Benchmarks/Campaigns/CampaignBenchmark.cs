@@ -1,6 +1,4 @@
-using System.Diagnostics;
 using Qkf.Benchmarks.Steps;
-using Qkf.Cli.Shell;
 
 namespace Qkf.Benchmarks.Campaigns;
 
@@ -15,7 +13,7 @@ internal sealed class CampaignBenchmark : IBenchmark
 
     public async Task RunAsync(string[] arguments)
     {
-        string[] program = arguments.Length > 0 ? arguments : ["dotnet", typeof(Application).Assembly.Location];
+        var program = ProcessCost.Qkf(arguments);
         var before = EigenBaseline.Measure().Qekf;
         var small = await MeasureAsync(program, "rendezvous", "--filters", "ekf,qekf", "--runs", "20000");
         var large = await MeasureAsync(program, "rendezvous", "--filters", "ekf,qekf", "--runs", "200000");
@@ -37,33 +35,16 @@ internal sealed class CampaignBenchmark : IBenchmark
         Console.WriteLine($"qkf run scalar: {starts.Order().ElementAt(1).TotalSeconds:F2} s, the median of three");
     }
 
-    /// <summary>The system forgets a process's counters when it ends, so they are read every few milliseconds until then.</summary>
-    private static async Task<(TimeSpan Wall, TimeSpan Cpu, long PeakBytes)> MeasureAsync(string[] program, params string[] options)
+    private static async Task<ProcessCost> MeasureAsync(string[] program, params string[] options)
     {
         var folder = Directory.CreateTempSubdirectory("qkf-benchmark-");
-        var clock = Stopwatch.StartNew();
-        using var process = Process.Start(new ProcessStartInfo(program[0], [.. program[1..], "run", .. options, "--out", folder.FullName])
+        try
         {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
-        var errors = process.StandardError.ReadToEndAsync();
-        var (cpu, peak) = (TimeSpan.Zero, 0L);
-        while (!process.WaitForExit(20))
-        {
-            try
-            {
-                process.Refresh();
-                (cpu, peak) = (process.TotalProcessorTime, Math.Max(peak, process.PeakWorkingSet64));
-            }
-            catch (Exception fault) when (fault is InvalidOperationException or System.ComponentModel.Win32Exception)
-            {
-                // It has just ended.
-            }
+            return await ProcessCost.MeasureAsync([.. program, "run", .. options, "--out", folder.FullName]);
         }
-
-        clock.Stop();
-        folder.Delete(recursive: true);
-        return process.ExitCode == 0 ? (clock.Elapsed, cpu, peak) : throw new InvalidOperationException(await errors);
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
     }
 }

@@ -6,7 +6,7 @@ namespace Qkf.Benchmarks.Safeguard;
 
 internal sealed class SafeguardStudy : IBenchmark
 {
-    public static string[] Filters => Environment.GetEnvironmentVariable("F")?.Split(',') ?? ["ekf", "qekf", "ukf", "qukf"];
+    public static readonly string[] Filters = ["ekf", "qekf", "ukf", "qukf"];
 
     public string Name => "safeguard";
 
@@ -17,7 +17,8 @@ internal sealed class SafeguardStudy : IBenchmark
         var runs = arguments is [var count, ..] ? int.Parse(count, CultureInfo.InvariantCulture) : 20_000;
         Console.WriteLine($"Position RMSE in metres over {runs} runs, with lost runs in brackets\n");
         Console.WriteLine($"| Case | {string.Join(" | ", Filters)} |");
-        foreach (var stress in StressCases.All.Where(stress => arguments is not [_, var chosen] || System.Text.RegularExpressions.Regex.IsMatch(stress.Name, chosen)))
+        Console.WriteLine($"|---|{string.Concat(Filters.Select(_ => "---|"))}");
+        foreach (var stress in StressCases.All.Where(stress => arguments is not [_, var chosen] || stress.Name.Contains(chosen)))
         {
             var scenario = Scenario.Load("rendezvous", stress.Overrides, Filters);
             var outcomes = ParallelEnumerable.Range(0, runs).AsOrdered().Select(run => Run(scenario, (ulong)run)).ToList();

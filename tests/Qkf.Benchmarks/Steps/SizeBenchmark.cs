@@ -18,7 +18,9 @@ internal sealed class SizeBenchmark : IBenchmark
         {
             var scenario = Scenario.Parse(Chain(n, m), filters: Filters);
             var workload = new Workload(scenario, runs: 600 / n / m + 2);
-            var times = workload.Time([.. scenario.Filters.Select(workload.Through)]);
+            var contenders = scenario.Filters.Select(workload.Through).ToList();
+            workload.Warm(contenders);
+            var times = workload.Time(contenders, passes: 7);
             var cells = times.Select(time => $"{$"{time / 1e3:F2} ({time / times[0]:F1})",18}");
             Console.WriteLine($"{n,3}{m,4}{scenario.Sensors[0].Sensor.Model.Reads.Length,6}{string.Concat(cells)}");
         }

@@ -9,16 +9,19 @@ internal sealed class Workload(Scenario scenario, int runs)
 {
     private readonly Observation[][] observations = [.. Enumerable.Range(0, runs).Select(run => Simulate(scenario, run))];
 
-    /// <summary>Nanoseconds a step for each contender: the median of passes that take turns, so that all meet the same machine.</summary>
-    public double[] Time(IReadOnlyList<Action<Observation[]>> contenders, int passes = 7)
+    /// <summary>The runtime compiles a method's final code only after it has been hot for a while.</summary>
+    public void Warm(IEnumerable<Action<Observation[]>> contenders)
     {
-        // The runtime compiles a method's final code only after it has been hot for a while.
         foreach (var contender in contenders)
         {
             for (var warming = Stopwatch.StartNew(); warming.Elapsed.TotalSeconds < 0.7;)
                 contender(observations[0]);
         }
+    }
 
+    /// <summary>Nanoseconds a step for each contender: the median of passes that take turns, so that all meet the same machine.</summary>
+    public double[] Time(IReadOnlyList<Action<Observation[]>> contenders, int passes)
+    {
         var times = Enumerable.Range(0, passes).Select(_ => contenders.Select(TimeOnce).ToArray()).ToList();
         return [.. contenders.Select((_, i) => times.Select(pass => pass[i]).Order().ElementAt(passes / 2))];
     }

@@ -39,8 +39,12 @@ public sealed class FigureTests : IDisposable
     [Fact]
     public async Task The_scalar_problem_agrees_with_quadrature()
     {
-        var filters = (await Tool.RunAsync("run", "scalar", "--runs", "50000", "--json", "--out", folder.Path)).Json["filters"]!;
-        foreach (var (name, exact) in new[] { ("ekf", 0.04731), ("qekf", 0.04731), ("ukf", 0.03901), ("qukf", 0.02312) })
+        const string Published = "kind = 'qukf', safeguard = false, points = 'unscented'";
+        var filters = (await Tool.RunAsync(
+            "run", "scalar", "--runs", "50000", "--json", "--out", folder.Path,
+            "--set", $"filters.wide={{ {Published}, alpha = 1, beta = 0, kappa = 2 }}",
+            "--set", $"filters.narrow={{ {Published}, alpha = 1e-3, beta = 2, kappa = 0 }}")).Json["filters"]!;
+        foreach (var (name, exact) in new[] { ("ekf", 0.04731), ("qekf", 0.04731), ("ukf", 0.03901), ("wide", 0.02312), ("narrow", 0.02898) })
         {
             var error = DuckDb.Number($"select stddev(rmse_x ^ 2) / sqrt(count(*)) from '{folder["runs.parquet"]}' where filter = '{name}'") / (2 * exact);
             Assert.InRange((double)filters[name]!["rmse"]!["x"]!, exact - (4 * error), exact + (4 * error));

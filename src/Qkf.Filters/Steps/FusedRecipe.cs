@@ -1,0 +1,64 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using Qkf.Filters.Algebra;
+using Qkf.Filters.Linearization;
+using Qkf.Filters.Symbolic;
+using Qkf.Filters.Updates;
+
+namespace Qkf.Filters.Steps;
+
+/// <summary>
+/// The covariance's prediction, the sensor's formula and the correction, recorded end to end as one routine. It reads the
+/// prior's moments, the transition and a <see cref="FusedSheet"/>, and writes the corrected moments and the residual.
+/// </summary>
+/// <param name="Prediction">What moves the covariance.</param>
+/// <param name="Formula">The sensor's model, if it was compiled. For any other, the caller puts its values on the sheet.</param>
+/// <param name="Angles">The components whose residuals wrap.</param>
+/// <param name="Correction">What corrects the prediction.</param>
+internal sealed record FusedRecipe(Sandwich Prediction, CompiledModel? Formula, ValueArray<int> Angles, CorrectionRecipe Correction)
+{
+    private static readonly ConcurrentDictionary<FusedRecipe, Routine?> Known = new();
+
+    public FusedSheet Sheet => new(Prediction.Size, Correction.Layout.Features.Components, Correction.Noise.Length);
+
+    /// <summary>Null where the step is too large to compile.</summary>
+    public Routine? Routine => Known.GetOrAdd(this, static recipe => recipe.Compile());
+
+    private static Symbol Wrap(Symbol angle) =>
+        Symbol.Dot([Symbol.Apply(Operation.Round, angle * (1 / Math.Tau))], [-Math.Tau], angle);
+
+    // The sensor's divisions and functions wait on each other, so the covariance's prediction is dealt out between them.
+    private static IEnumerable<Symbol> Overlap(Symbol[] projection, int components, Symbol[] covariance)
+    {
+        var slow = Symbol.InOrder([.. projection[components..], .. projection[..components]])
+            .FindAll(symbol => symbol.Operation is Operation.Divide or >= Operation.Pow);
+        return slow.SelectMany((symbol, i) =>
+            covariance[(covariance.Length * i / slow.Count)..(covariance.Length * (i + 1) / slow.Count)].Prepend(symbol));
+    }
+
+    private Routine? Compile()
+    {
+        if (!RuntimeFeature.IsDynamicCodeCompiled || Prediction.Cost + Correction.Cost > Kernel.LargestRecordedCost)
+            return null;
+
+        var (sheet, work) = (Sheet, new Workspace());
+        int n = sheet.States, m = sheet.Components, length = n + Prediction.OutputLength;
+        var predicted = Symbol.Loads(Routines.C, 0, Pattern.Full(length));
+        var covariance = Symbol.Loads(Routines.A, n, Pattern.Full(Prediction.OutputLength));
+        Prediction.Compute<Symbol>(covariance, Symbol.Loads(Routines.B, 0, Prediction.Transition), [], predicted.AsSpan(n), work);
+
+        var projection = Formula?.Linearize(predicted[..n], Symbol.Loads(Routines.C, sheet.Clock, Pattern.Full(2)))
+            ?? Symbol.Loads(Routines.C, sheet.Projection, Correction.Layout.Pattern);
+        for (var i = 0; i < m; i++)
+            projection[i] = Symbol.Load(Routines.C, sheet.Measured + i) - projection[i];
+        foreach (var i in Angles.Span)
+            projection[i] = Wrap(projection[i]);
+
+        var corrected = new Symbol[Correction.OutputLength];
+        Correction.Compute<Symbol>(predicted, projection, Symbol.Loads(Routines.C, sheet.Cumulants, Correction.Noise), corrected, work);
+
+        var tape = new Tape([.. corrected[..length], .. projection[..m], .. corrected[length..]], first: [.. Overlap(projection, m, predicted[n..])]);
+        return tape.Instructions.Count > Kernel.LongestCompiledTape ? null : Emitter.Scalar(
+            tape, "FusedStep", output => output < length + m ? (Routines.Output, output) : (Routines.C, sheet.Diagnosis + output - length - m));
+    }
+}

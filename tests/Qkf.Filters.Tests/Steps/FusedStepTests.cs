@@ -1,0 +1,36 @@
+using Qkf.Filters.Steps;
+using Qkf.Filters.Symbolic;
+using static Qkf.Filters.Tests.Make;
+
+namespace Qkf.Filters.Tests.Steps;
+
+public class FusedStepTests
+{
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 16)];
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void ItGivesTheBitsOfTheSeparateSteps(int seed)
+    {
+        var random = new Random(seed);
+        var (n, m) = (random.Next(1, 8), random.Next(1, 4));
+        var slopes = RandomMatrix(m, n, random).Map(slope => Math.Abs(slope) < 0.5 ? 0 : slope);
+        var model = seed % 2 == 0 ? Opaque(slopes) : Compiled(n, x => [.. Enumerable.Range(0, m).Select(i => Curve(slopes.Row(i), x))]);
+        var predict = Predict.Linearized(Dynamics.Continuous(Model.Linear((0.1 * RandomMatrix(n, n, random)) - Identity(n)), RandomCovariance(n, random)));
+        var sensor = new Sensor(model, Skewed(0.2).WithMean(0.1).Repeat(m)) { Angles = [0] };
+        var update = seed % 4 == 3 ? Update.Linear(sensor) : Update.Quadratic(sensor);
+        var (fused, estimate) = (FusedStep.Of([predict, update])!, new Estimate(RandomVector(n, random), RandomCovariance(n, random)));
+
+        for (var step = 1; step <= 100; step++)
+        {
+            // Some of these are far enough out to fall back, and some need wrapping.
+            var observation = new Observation(estimate.Time + random.NextDouble(), [.. RandomVector(m, random).Select(value => 2 * value)]);
+            var expected = update.Apply(predict.Apply(estimate, observation), observation);
+
+            Assert.Equal(expected, estimate = fused.TryApply(estimate, observation.AsReading())!);
+        }
+
+        static Symbol Curve(IEnumerable<double> row, Symbol[] x) =>
+            row.Zip(x).Aggregate(Symbol.Apply(Operation.Sin, x[0]), (sum, term) => sum + (term.First * term.Second));
+    }
+}
