@@ -32,7 +32,9 @@ let query (folder: string) (sql: string) =
             use reader = command.ExecuteReader()
 
             { Columns = Array.init reader.FieldCount reader.GetName
-              Rows = [| while reader.Read() do Array.init reader.FieldCount reader.GetValue |] }
+              Rows =
+                [| while reader.Read() do
+                       Array.init reader.FieldCount reader.GetValue |] }
         with :? DuckDBException as problem ->
             stop $"{folder}: {problem.Message}"
     finally

@@ -2,6 +2,8 @@
 // (IEEE MFI 2025), from nothing: it builds qkf, runs the paper's two problems and plots their tables.
 //
 //     dotnet fsi analysis/paper.fsx [DIR] [RENDEZVOUS-RUNS]
+//
+// An SDK whose FSharp.Core is older than the one Plotly.NET asks for prints warning NU1605, which does no harm here.
 
 #r "nuget: Plotly.NET, 6.0.0"
 #load "common.fsx"
@@ -46,7 +48,9 @@ let line (name: string) (filter: string) dash (xs: float[]) (ys: float[]) =
 let solid, dashed = StyleParam.DrawingStyle.Solid, StyleParam.DrawingStyle.Dash
 
 let axes (x: string) (y: string) =
-    Chart.withXAxisStyle x >> Chart.withYAxisStyle y >> Chart.withYAxis (LinearAxis.init (ExponentFormat = StyleParam.ExponentFormat.Power))
+    Chart.withXAxisStyle x
+    >> Chart.withYAxisStyle y
+    >> Chart.withYAxis (LinearAxis.init (ExponentFormat = StyleParam.ExponentFormat.Power))
 
 let save (number: int) (title: string) chart =
     let path = Path.Combine(folder, $"figure-{number}.html")
@@ -78,27 +82,40 @@ let estimatorCurves =
       |> Chart.withMarkerStyle (Size = 3)
       for name in filters @ [ "published"; "best linear" ] do
           let curve =
-              query scalar $"{estimates} select avg(measured_y) as y, avg(x) as x from estimates where filter = '{name}' and run < 10000 group by round(measured_y, 2) order by y"
+              query
+                  scalar
+                  $"""{estimates}
+                  select avg(measured_y) as y, avg(x) as x from estimates
+                  where filter = '{name}' and run < 10000 group by round(measured_y, 2) order by y"""
 
           line name name (if name = "best linear" then dashed else solid) (numbers "y" curve) (numbers "x" curve) ]
     |> Chart.combine
     |> axes "measurement y" "state x"
 
 let errorBars =
-    let errors = query scalar $"{estimates} select filter, sqrt(avg((x - true_x)^2)) as rmse from estimates group by filter order by rmse desc, filter"
+    let errors =
+        query
+            scalar
+            $"{estimates} select filter, sqrt(avg((x - true_x)^2)) as rmse from estimates group by filter order by rmse desc, filter"
+
     print errors
     let names, values = Array.map string (cells "filter" errors), numbers "rmse" errors
 
-    Chart.Column(values, Keys = names, MarkerColor = Color.fromColors (Array.map colour names), MultiText = Array.map (sprintf "%.4f") values, ShowLegend = false)
+    Chart.Column(
+        values,
+        Keys = names,
+        MarkerColor = Color.fromColors (Array.map colour names),
+        MultiText = Array.map (sprintf "%.4f") values,
+        ShowLegend = false
+    )
     |> axes "estimator" "RMSE"
 
 let trajectory =
     let truth = query rendezvous "from 'traces.parquet' where filter = 'ekf' and run = 0 order by step"
 
-    Chart.combine [
-        Chart.Line3D(numbers "true_x" truth, numbers "true_y" truth, numbers "true_z" truth, Name = "target", LineWidth = 5.0)
-        Chart.Point3D([ 0.0, 0.0, 0.0 ], Name = "chief", MarkerColor = colour "chief")
-    ]
+    Chart.combine
+        [ Chart.Line3D(numbers "true_x" truth, numbers "true_y" truth, numbers "true_z" truth, Name = "target", LineWidth = 5.0)
+          Chart.Point3D([ 0.0 ], [ 0.0 ], [ 0.0 ], Name = "chief", MarkerColor = colour "chief") ]
     |> Chart.withXAxisStyle ("x [km]", Id = StyleParam.SubPlotId.Scene 1)
     |> Chart.withYAxisStyle ("y [km]", Id = StyleParam.SubPlotId.Scene 1)
     |> Chart.withZAxisStyle "z [km]"
@@ -109,7 +126,7 @@ let stepsOf (filter: string) =
 let unitOf (quantity: string) = if quantity.StartsWith 'v' then "km/s" else "km"
 
 /// Panels in a grid, with one legend between them.
-let grid rows columns (panels: GenericChart list) =
+let grid (rows: int) (columns: int) (panels: GenericChart list) =
     panels
     |> List.mapi (fun index -> Chart.withTraceInfo (ShowLegend = (index = 0)))
     |> Chart.Grid(rows, columns, XGap = 0.3)
@@ -126,13 +143,24 @@ let consistency =
 
         let bounds kind filter dash =
             let sigmas = numbers $"{kind}_sigma_{state}" steps
-            line $"{kind} 3σ" filter dash (withGaps [| hours; hours |]) (withGaps [| for side in [ 3.0; -3.0 ] -> Array.map ((*) side) sigmas |])
 
-        Chart.combine [
-            Chart.Line(withGaps (split (numbers "hours" runs)), withGaps (split errors), Name = "single runs", LineColor = grey, LineWidth = 0.6)
-            bounds "estimated" "qekf" solid
-            bounds "effective" "all runs" dashed
-        ]
+            line
+                $"{kind} 3σ"
+                filter
+                dash
+                (withGaps [| hours; hours |])
+                (withGaps [| for side in [ 3.0; -3.0 ] -> Array.map ((*) side) sigmas |])
+
+        Chart.combine
+            [ Chart.Line(
+                  withGaps (split (numbers "hours" runs)),
+                  withGaps (split errors),
+                  Name = "single runs",
+                  LineColor = grey,
+                  LineWidth = 0.6
+              )
+              bounds "estimated" "qekf" solid
+              bounds "effective" "all runs" dashed ]
         |> axes "time [h]" $"{state} error [{unitOf state}]"
 
     [ "x"; "y"; "z"; "vx"; "vy"; "vz" ] |> List.map panel |> grid 2 3

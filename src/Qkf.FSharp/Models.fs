@@ -13,8 +13,7 @@ type Context = { Time: float; Dt: float; Inputs: float array }
 module Model =
     let private toDelegate (f: Context -> float array -> float array) =
         ModelFunction(fun state context output ->
-            let values =
-                f { Time = context.Time; Dt = context.Dt; Inputs = context.Inputs.ToArray() } (state.ToArray())
+            let values = f { Time = context.Time; Dt = context.Dt; Inputs = context.Inputs.ToArray() } (state.ToArray())
 
             if values.Length <> output.Length then
                 invalidArg (nameof f) $"The model gave %d{values.Length} numbers where %d{output.Length} are needed."
@@ -25,12 +24,10 @@ module Model =
     let linear (matrix: Matrix<float>) = Model.Linear matrix
 
     /// A pure function of the time, the inputs and the state. Its Jacobian comes from central differences.
-    let ofContextFunction stateSize outputSize f =
-        Model.FromFunction(stateSize, outputSize, toDelegate f)
+    let ofContextFunction stateSize outputSize f = Model.FromFunction(stateSize, outputSize, toDelegate f)
 
     /// A pure function of the state. Its Jacobian comes from central differences.
-    let ofFunction stateSize outputSize (f: float array -> float array) =
-        ofContextFunction stateSize outputSize (fun _ -> f)
+    let ofFunction stateSize outputSize (f: float array -> float array) = ofContextFunction stateSize outputSize (fun _ -> f)
 
     /// A pure function with its exact Jacobian, which has a row for each output.
     let ofFunctionAndJacobian stateSize outputSize f (jacobian: Context -> float array -> Matrix<float>) =
@@ -38,8 +35,7 @@ module Model =
         Model.FromFunction(stateSize, outputSize, toDelegate f, toDelegate rows)
 
     /// Says which states the model depends on, so that updates spend sigma points on those alone.
-    let reading (states: int seq) (model: Model) =
-        CopyWith.Reads(model, ImmutableArray.CreateRange states)
+    let reading (states: int seq) (model: Model) = CopyWith.Reads(model, ImmutableArray.CreateRange states)
 
 /// How the state moves between observations.
 [<RequireQualifiedAccess>]
@@ -48,12 +44,10 @@ module Dynamics =
     let constant size = Dynamics.Constant size
 
     /// The next state, with the covariance of any noise added once a step.
-    let discrete (noiseCovariance: Matrix<float> option) next =
-        Dynamics.Discrete(next, Option.toObj noiseCovariance)
+    let discrete (noiseCovariance: Matrix<float> option) next = Dynamics.Discrete(next, Option.toObj noiseCovariance)
 
     /// The state's derivative, with the spectral density of any white noise.
-    let continuous (noiseDensity: Matrix<float> option) derivative =
-        Dynamics.Continuous(derivative, Option.toObj noiseDensity)
+    let continuous (noiseDensity: Matrix<float> option) derivative = Dynamics.Continuous(derivative, Option.toObj noiseDensity)
 
 /// A measurement: a model of the state, plus noise.
 [<RequireQualifiedAccess>]
@@ -62,8 +56,7 @@ module Sensor =
     let create noise model = Sensor(model, noise)
 
     /// Names it, for a pipeline that serves several sensors.
-    let named name (sensor: Sensor) =
-        Sensor(sensor.Model, sensor.Noise, Name = name, Angles = sensor.Angles)
+    let named name (sensor: Sensor) = Sensor(sensor.Model, sensor.Noise, Name = name, Angles = sensor.Angles)
 
     /// Marks the components that are angles in radians, whose residuals wrap.
     let withAngles (components: int seq) (sensor: Sensor) =

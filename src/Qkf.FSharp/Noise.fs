@@ -10,8 +10,7 @@ open Qkf.Filters
 let gaussian (variance: float) = Noise.Gaussian variance
 
 /// Gaussian noise with correlated components, about zero.
-let ofCovariance (covariance: Matrix<float>) =
-    Noise.Gaussian(covariance, ReadOnlySpan<float>.Empty)
+let ofCovariance (covariance: Matrix<float>) = Noise.Gaussian(covariance, ReadOnlySpan<float>.Empty)
 
 /// One of some values, each given with its weight.
 let discrete (outcomes: (float * float) seq) =
@@ -42,20 +41,16 @@ let studentT degreesOfFreedom scale = Noise.StudentT(degreesOfFreedom, scale)
 let uniform lower upper = Noise.Uniform(lower, upper)
 
 /// Noise known only by its moments. A Gaussian has skewness 0 and kurtosis 3.
-let ofMoments mean variance skewness kurtosis =
-    Noise.FromMoments(mean, variance, skewness, kurtosis)
+let ofMoments mean variance skewness kurtosis = Noise.FromMoments(mean, variance, skewness, kurtosis)
 
 /// As `ofMoments`, for moments that come from data and may be those of no distribution.
-let tryOfMoments mean variance skewness kurtosis =
-    Attempt.run (fun () -> ofMoments mean variance skewness kurtosis)
+let tryOfMoments mean variance skewness kurtosis = Attempt.run (fun () -> ofMoments mean variance skewness kurtosis)
 
 /// As `ofCovariance`, for a matrix that may be no covariance.
-let tryOfCovariance covariance =
-    Attempt.run (fun () -> ofCovariance covariance)
+let tryOfCovariance covariance = Attempt.run (fun () -> ofCovariance covariance)
 
 /// The components of all the parts in turn, each part independent of the others.
-let independent (parts: Noise seq) =
-    Noise.Independent(ReadOnlySpan(Seq.toArray parts))
+let independent (parts: Noise seq) = Noise.Independent(ReadOnlySpan(Seq.toArray parts))
 
 /// So many independent copies, side by side.
 let repeat count (noise: Noise) = noise.Repeat count

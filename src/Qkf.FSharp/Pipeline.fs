@@ -13,8 +13,7 @@ module Operators =
 [<RequireQualifiedAccess>]
 module Pipeline =
     /// A pure function as a step.
-    let ofFunction (f: Observation -> Estimate -> Estimate) =
-        FilterStep.FromFunction(fun estimate observation -> f observation estimate)
+    let ofFunction (f: Observation -> Estimate -> Estimate) = FilterStep.FromFunction(fun estimate observation -> f observation estimate)
 
     /// The estimate after one observation. The arguments are in the order that `Seq.fold` wants.
     let apply (step: FilterStep) estimate observation = step.Apply(estimate, observation)
@@ -45,6 +44,7 @@ module Pipeline =
             yield! Seq.unfold next (Ok prior)
         }
 
+    // The linter does not know that an async stream is asynchronous.
+    // fsharplint:disable SynchronousFunctionNames
     /// The estimate after each observation of a stream, as it arrives.
-    let scanAsync (step: FilterStep) prior (observations: IAsyncEnumerable<Observation>) =
-        step.ScanAsync(prior, observations)
+    let scanAsync (step: FilterStep) prior (observations: IAsyncEnumerable<Observation>) = step.ScanAsync(prior, observations)

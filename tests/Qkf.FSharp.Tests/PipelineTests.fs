@@ -13,8 +13,7 @@ let private firstMean estimate = (Estimate.mean estimate)[0]
 let private prior = Estimate.ofVariances [ 0.0 ] [ 1.0 ]
 let private direct = Model.linear (identity 1) |> Sensor.create (Noise.gaussian 1.0)
 
-let private kalman =
-    Predict.linearized (Dynamics.constant 1) >=> Update.linear direct
+let private kalman = Predict.linearized (Dynamics.constant 1) >=> Update.linear direct
 
 let private skewed = Noise.discrete [ 1.0, 15.0; -3.0, 2.0; -9.0, 1.0 ]
 
@@ -24,15 +23,13 @@ let ``A pipeline gives the same bits as the C# library`` () =
     let start = Estimate.ofVariances [ 3.0; 1.0 ] [ 1.0; 1.0 ]
     let observations = [ for k in 1..50 -> Observation.create (0.3 * float k) [ 4.0 + sin (float k) ] ]
 
-    let range =
-        Model.ofFunction 2 1 (fun x -> [| Double.Hypot(x[0], 3.0) |]) |> Sensor.create skewed
+    let range = Model.ofFunction 2 1 (fun x -> [| Double.Hypot(x[0], 3.0) |]) |> Sensor.create skewed
 
     let functional =
         Predict.using Moments.Cubature (Model.linear slopes |> Dynamics.continuous (Some density))
         >=> (Update.quadraticUsing Moments.FifthDegree range |> Update.withGate 30.0)
 
-    let model =
-        Model.FromFunction(2, 1, ModelFunction(fun x _ y -> y[0] <- Double.Hypot(x[0], 3.0)))
+    let model = Model.FromFunction(2, 1, ModelFunction(fun x _ y -> y[0] <- Double.Hypot(x[0], 3.0)))
 
     let noise = Noise.Discrete(ReadOnlySpan [| 1.0; -3.0; -9.0 |], ReadOnlySpan [| 15.0; 2.0; 1.0 |])
     let predict = Predict.Using(Dynamics.Continuous(Model.Linear slopes, density), Moments.Cubature)
@@ -60,8 +57,7 @@ let ``What is absent is None`` () =
     let both = Model.linear (identity 2) |> Sensor.create (Noise.ofCovariance (identity 2))
     let start = Estimate.create (Vector<float>.Build.Dense 2) (identity 2)
 
-    let posterior =
-        Observation.ofOptions 0.0 [ Some 1.0; None ] |> Pipeline.apply (Update.linear both) start
+    let posterior = Observation.ofOptions 0.0 [ Some 1.0; None ] |> Pipeline.apply (Update.linear both) start
 
     Assert.Equal(None, Estimate.nis start)
     Assert.Equal(Some 0.5, Estimate.nis posterior)
@@ -95,11 +91,9 @@ let ``A scan that tries ends at the first failure`` () =
 
 [<Fact>]
 let ``A function is a step`` () =
-    let inflate _ estimate =
-        estimate |> Estimate.withMoments (Estimate.mean estimate) (3.0 * Estimate.covariance estimate)
+    let inflate _ estimate = estimate |> Estimate.withMoments (Estimate.mean estimate) (3.0 * Estimate.covariance estimate)
 
-    let posterior =
-        Observation.create 0.0 [ 1.0 ] |> Pipeline.apply (Pipeline.ofFunction inflate >=> kalman) prior
+    let posterior = Observation.create 0.0 [ 1.0 ] |> Pipeline.apply (Pipeline.ofFunction inflate >=> kalman) prior
 
     Assert.Equal(0.75, firstMean posterior)
 

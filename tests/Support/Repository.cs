@@ -11,7 +11,7 @@ internal static class Repository
     public static string Data(string relative)
     {
         var path = File(Path.Combine(Environment.GetEnvironmentVariable("QKF_DATA") ?? "../shared/data", relative));
-        Require(System.IO.File.Exists(path), $"{path} is absent. QKF_DATA names the folder of public data sets.");
+        Skip.IfNot(System.IO.File.Exists(path), $"{path} is absent. QKF_DATA names the folder of public data sets.");
         return path;
     }
 

@@ -25,10 +25,17 @@ let private tail (results: Results) (quantity: Quantity) =
     let curve (pen: Pen) =
         let bins = counts[pen.Filter]
         let beyond = Array.scanBack (+) (Seq.toArray bins.Values) 0L |> Array.take bins.Count
-        Palette.line pen [| for bin in bins.Keys -> 10.0 ** (float bin / binsInDecade) |] [| for count in beyond -> float count / float results.Runs |]
+
+        Palette.line
+            pen
+            [| for bin in bins.Keys -> 10.0 ** (float bin / binsInDecade) |]
+            [| for count in beyond -> float count / float results.Runs |]
 
     let curves = List.map curve results.Pens
-    let ends = [| for curve in curves do for path in curve.Paths -> let struct (error, _) = Array.last path in error |]
+
+    let ends =
+        [| for curve in curves do
+               for path in curve.Paths -> let struct (error, _) = Array.last path in error |]
 
     Plot.panel
         quantity.Name
@@ -40,4 +47,7 @@ let tails (results: Results) =
     results.Headline
     |> List.truncate (if results.Runs > 1L then 2 else 0)
     |> List.map (tail results)
-    |> Plot.figure "The worst runs" "How often a run's error exceeds each value. A filter that now and then diverges has a tail that reaches far to the right." 2
+    |> Plot.figure
+        "The worst runs"
+        "How often a run's error exceeds each value. A filter that now and then diverges has a tail that reaches far to the right."
+        2

@@ -71,7 +71,9 @@ let page (folder: Folder) : Page =
 
     let tables =
         { Steps = Table.expectRows stepRows steps
-          Runs = folder.Table CampaignTables.Runs |> Table.expectRows (campaign.Runs * int64 (campaign.Variants |> Seq.sumBy _.Filters))
+          Runs =
+            folder.Table CampaignTables.Runs
+            |> Table.expectRows (campaign.Runs * int64 (campaign.Variants |> Seq.sumBy _.Filters))
           Traces = folder.Table CampaignTables.Traces |> Table.expectRows (campaign.KeepRuns * stepRows) }
 
     let pens = Palette.pens (campaign.Variants |> Seq.collect _.Scenario.Filters)

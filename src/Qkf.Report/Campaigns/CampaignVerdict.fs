@@ -16,7 +16,7 @@ let rows (results: Results) : Row list =
         let judge expected mean = Verdict.consistency (float results.Runs) (float expected) (Verdict.orNan mean)
 
         let cells =
-            [ yield! Verdict.errors (sprintf "%s RMSE") filter.Rmse results.Headline
+            [ yield! Verdict.errors (fun name -> $"{name} RMSE") filter.Rmse results.Headline
               $"Gain in {lead.Name}", Verdict.gain (comparison filter lead)
               "Mean NEES", judge scenario.States.Length filter.Nees
               "Mean NIS", judge scenario.Components.Length filter.Nis

@@ -16,8 +16,7 @@ let errorsInBounds (results: Results) (traces: (Pen * Rows) list) =
     let scenario = results.Scenario
     let shown, rest = Quantities.fewWithPanels results.Pens.Length "states" scenario.States
 
-    let runs =
-        [ for _, rows in traces -> rows |> Rows.splitBy rows["run"] |> Array.truncate runsDrawn |> Array.map snd ]
+    let runs = [ for _, rows in traces -> rows |> Rows.splitBy rows["run"] |> Array.truncate runsDrawn |> Array.map snd ]
 
     let panels (state: Quantity) =
         let axis = Common.errorAxis state [| for _, steps in results.Steps -> Common.reach (thrice (estimated state steps)) |]
@@ -25,11 +24,13 @@ let errorsInBounds (results: Results) (traces: (Pen * Rows) list) =
         [ for (pen, steps), runs in List.zip results.Steps runs ->
               let errors = [| for run in runs -> Plot.path run["time"] (Quantities.errors scenario state run) |]
 
-              Plot.panel $"{state.Name} · {pen.Filter}" (Quantities.timeAxis scenario) axis [
-                  Plot.paths (Line(Solid, 0.7)) "single runs" Palette.grey errors |> Plot.faded 0.55
-                  Plot.mirrored (Line(Solid, 2.4)) $"{pen.Filter} estimated 3σ" pen.Colour steps["time"] (thrice (estimated state steps))
-                  Plot.mirrored (Line(Dashed, 1.2)) "effective 3σ" Palette.ink steps["time"] (thrice (effective state steps))
-              ] ]
+              Plot.panel
+                  $"{state.Name} · {pen.Filter}"
+                  (Quantities.timeAxis scenario)
+                  axis
+                  [ Plot.paths (Line(Solid, 0.7)) "single runs" Palette.grey errors |> Plot.faded 0.55
+                    Plot.mirrored (Line(Solid, 2.4)) $"{pen.Filter} estimated 3σ" pen.Colour steps["time"] (thrice (estimated state steps))
+                    Plot.mirrored (Line(Dashed, 1.2)) "effective 3σ" Palette.ink steps["time"] (thrice (effective state steps)) ] ]
 
     shown
     |> List.collect panels
@@ -43,17 +44,20 @@ let sigmaPanel title (results: Results) (quantity: Quantity) =
     let label = Words.inUnitOf quantity $"{quantity.Name} σ"
 
     if results.Variant.Steps = 1 then
-        Common.bars title label [
-            for pen, steps in results.Steps do
-                { pen with Filter = $"{pen.Filter} estimated" }, Array.head (estimated quantity steps)
-                { pen with Filter = $"{pen.Filter} effective" }, Array.head (effective quantity steps)
-        ]
+        Common.bars
+            title
+            label
+            [ for pen, steps in results.Steps do
+                  { pen with Filter = $"{pen.Filter} estimated" }, Array.head (estimated quantity steps)
+                  { pen with Filter = $"{pen.Filter} effective" }, Array.head (effective quantity steps) ]
     else
-        Plot.magnitudes title (Quantities.timeAxis results.Scenario) label [
-            for pen, steps in results.Steps do
-                Plot.series (Line(Solid, pen.Width)) $"{pen.Filter} estimated" pen.Colour steps["time"] (estimated quantity steps)
-                Plot.series (Line(Dashed, pen.Width)) $"{pen.Filter} effective" pen.Colour steps["time"] (effective quantity steps)
-        ]
+        Plot.magnitudes
+            title
+            (Quantities.timeAxis results.Scenario)
+            label
+            [ for pen, steps in results.Steps do
+                  Plot.series (Line(Solid, pen.Width)) $"{pen.Filter} estimated" pen.Colour steps["time"] (estimated quantity steps)
+                  Plot.series (Line(Dashed, pen.Width)) $"{pen.Filter} effective" pen.Colour steps["time"] (effective quantity steps) ]
 
 let sigmas (results: Results) =
     let shown, rest = Quantities.few "states and groups" results.Headline
@@ -73,11 +77,13 @@ let normalisedSquares (results: Results) =
             let title = $"{name}: 95%% bounds {Words.twoDecimals lows[0]} to {Words.twoDecimals highs[0]}"
             Common.bars title $"mean {name}" [ for pen, steps in results.Steps -> pen, Array.head steps[column] ]
         else
-            Plot.magnitudes name (Quantities.timeAxis results.Scenario) $"mean {name}" [
-                Plot.band "95% bounds" Palette.grey first["time"] lows highs
-                for pen, steps in results.Steps do
-                    Palette.line pen steps["time"] steps[column]
-            ]
+            Plot.magnitudes
+                name
+                (Quantities.timeAxis results.Scenario)
+                $"mean {name}"
+                [ Plot.band "95% bounds" Palette.grey first["time"] lows highs
+                  for pen, steps in results.Steps do
+                      Palette.line pen steps["time"] steps[column] ]
 
     [ "NEES", "nees"; "NIS", "nis" ]
     |> List.map panel

@@ -63,34 +63,52 @@ let private panels (scenario: Scenario) (filters: (Pen * Rows) list) (measured: 
             let spaced = points |> Array.sort |> Array.distinctBy (fun (struct (y, _)) -> floor (y / spacing))
             Plot.paths (Line(estimator.Dash, estimator.Pen.Width)) estimator.Pen.Filter estimator.Pen.Colour [| spaced |]
         else
-            Plot.paths (Dots(3.0 + 1.2 * estimator.Pen.Width)) estimator.Pen.Filter estimator.Pen.Colour [| Array.truncate pointsInCurve points |]
+            Plot.paths
+                (Dots(3.0 + 1.2 * estimator.Pen.Width))
+                estimator.Pen.Filter
+                estimator.Pen.Colour
+                [| Array.truncate pointsInCurve points |]
 
     let cloud =
         Plot.paths (Dots 4.0) "truth" Palette.grey [| Plot.path ys (truthOf state) |> Array.truncate samplesInCloud |]
         |> Plot.faded (if samples.Count > 500 then 0.45 else 0.9)
 
-    let curves = estimators |> List.take (if scenario.Components.Length = 1 then estimators.Length else filters.Length) |> List.map curve
+    let curves =
+        estimators
+        |> List.take (if scenario.Components.Length = 1 then estimators.Length else filters.Length)
+        |> List.map curve
 
     let error (estimator: Estimator) =
         estimator.Pen, Sample.rootMeanSquare (Quantities.differences scenario state estimator.Estimates (truthOf state))
 
-    [ { Plot.panel $"{state.Name} from {measured.Name}" (Plot.axis (Words.inUnitOf measured $"measured {measured.Name}")) (Plot.axis (Words.label state)) (cloud :: curves) with Shape = Tall }
+    [ { Plot.panel
+            $"{state.Name} from {measured.Name}"
+            (Plot.axis (Words.inUnitOf measured $"measured {measured.Name}"))
+            (Plot.axis (Words.label state))
+            (cloud :: curves) with
+          Shape = Tall }
       Common.bars $"Error in {state.Name} on these samples" (Words.inUnitOf state "RMSE") (List.map error estimators) ]
 
 let figure (results: Results) =
     let scenario = results.Scenario
 
     let simulated =
-        [ for state in scenario.States -> $"true_{state.Name}" ] @ [ for measured in scenario.Components -> $"measured_{measured.Name}" ]
+        [ for state in scenario.States -> $"true_{state.Name}" ]
+        @ [ for measured in scenario.Components -> $"measured_{measured.Name}" ]
 
-    let whole (pen, rows: Rows) = pen, rows |> Rows.where (fun row -> simulated |> List.forall (fun column -> Double.IsFinite(rows[column][row])))
+    let whole (pen, rows: Rows) =
+        pen, rows |> Rows.where (fun row -> simulated |> List.forall (fun column -> Double.IsFinite(rows[column][row])))
+
     let filters = results.Traces(mostSamples, 1) |> List.map whole
     let count = (snd filters.Head).Count
 
     let caption =
         $"""Each grey dot is the truth and the measurement of one of {Words.counted count "kept run"}, at the first step. """
         + "A linear filter can only lay a straight line through them; a quadratic one can bend it. "
-        + (if scenario.Components.Length > 1 then "Estimates scatter because the other components move them too. " else "")
+        + (if scenario.Components.Length > 1 then
+               "Estimates scatter because the other components move them too. "
+           else
+               "")
         + "The best estimators are least-squares fits to these samples, shown where there are enough."
 
     if count < 2 then

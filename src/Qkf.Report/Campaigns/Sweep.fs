@@ -53,13 +53,27 @@ let figures (key: string) (campaigns: Results list) =
         |> Plot.panel quantity.Name axis (Plot.axis "gain [%]")
 
     let trust =
-        [ plain (_.Nees >> Verdict.orNan) |> Plot.magnitudes $"NEES: ideal {campaigns.Head.Scenario.States.Length}" axis "mean NEES"
+        [ plain (_.Nees >> Verdict.orNan)
+          |> Plot.magnitudes $"NEES: ideal {campaigns.Head.Scenario.States.Length}" axis "mean NEES"
           plain (_.Lost >> float) |> Plot.panel "Lost runs" axis (Plot.axis "runs") ]
 
     let sigmas =
-        [ for _, results in Sample.spread mostPanels (List.toArray places) -> Consistency.sigmaPanel (setting key results) results headline.Head ]
+        [ for _, results in Sample.spread mostPanels (List.toArray places) ->
+              Consistency.sigmaPanel (setting key results) results headline.Head ]
 
-    Plot.figure "Error across the sweep" $"Every value has the same random numbers, which steadies the differences between them.{rest}" 2 (List.map error shown)
-    @ Plot.figure "Gain across the sweep" $"The share by which RMSE is below that of the linear filter, with 95%% confidence intervals.{rest}" 2 (List.map gain shown)
+    Plot.figure
+        "Error across the sweep"
+        $"Every value has the same random numbers, which steadies the differences between them.{rest}"
+        2
+        (List.map error shown)
+    @ Plot.figure
+        "Gain across the sweep"
+        $"The share by which RMSE is below that of the linear filter, with 95%% confidence intervals.{rest}"
+        2
+        (List.map gain shown)
     @ Plot.figure "Consistency across the sweep" "Above its ideal NEES a filter is overconfident." 2 trust
-    @ Plot.figure "σ across the sweep" $"Estimated against effective σ, at {sigmas.Length} of {campaigns.Length} values." (if sigmas.Length % 3 = 0 then 3 else 2) sigmas
+    @ Plot.figure
+        "σ across the sweep"
+        $"Estimated against effective σ, at {sigmas.Length} of {campaigns.Length} values."
+        (if sigmas.Length % 3 = 0 then 3 else 2)
+        sigmas

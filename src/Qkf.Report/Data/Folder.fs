@@ -23,8 +23,7 @@ type internal Table(path: string, reader: TableReader) =
 
     /// The rows for which `keep batch row` holds.
     member this.Where(keep: Rows -> int -> bool) =
-        let chosen =
-            [| for batch in this.Batches -> Array.filter (keep batch) [| 0 .. batch.Count - 1 |] |]
+        let chosen = [| for batch in this.Batches -> Array.filter (keep batch) [| 0 .. batch.Count - 1 |] |]
 
         let gather (read: Rows -> 'Cell[]) =
             Seq.zip this.Batches chosen
@@ -80,7 +79,10 @@ type internal Folder(path: string) =
 
         try
             parse json
-        with :? Text.Json.JsonException | :? InvalidOperationException | :? Collections.Generic.KeyNotFoundException ->
+        with
+        | :? Text.Json.JsonException
+        | :? InvalidOperationException
+        | :? Collections.Generic.KeyNotFoundException ->
             raise (InputException $"{source}: The summary is damaged. Run the command that wrote it again.")
 
     interface IDisposable with
@@ -99,5 +101,4 @@ module internal Table =
 
         table
 
-    let scenario (table: Table) =
-        Scenario.Parse(table.Metadata.Scenario, $"the scenario in {table.Path}")
+    let scenario (table: Table) = Scenario.Parse(table.Metadata.Scenario, $"the scenario in {table.Path}")

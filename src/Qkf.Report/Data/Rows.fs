@@ -27,11 +27,9 @@ type internal Rows(count: int, readNumbers: string -> float[], readTexts: string
 module internal Rows =
     let at (rows: int[]) (cells: 'Cell[]) = rows |> Array.map (Array.get cells)
 
-    let pick (chosen: int[]) (rows: Rows) =
-        Rows(chosen.Length, (fun column -> at chosen rows[column]), rows.Texts >> at chosen)
+    let pick (chosen: int[]) (rows: Rows) = Rows(chosen.Length, (fun column -> at chosen rows[column]), rows.Texts >> at chosen)
 
-    let where (keep: int -> bool) (rows: Rows) =
-        rows |> pick (Array.filter keep [| 0 .. rows.Count - 1 |])
+    let where (keep: int -> bool) (rows: Rows) = rows |> pick (Array.filter keep [| 0 .. rows.Count - 1 |])
 
     /// The rows of each value of a column, in the order in which the values first appear.
     let splitBy (keys: 'Key[]) (rows: Rows) =

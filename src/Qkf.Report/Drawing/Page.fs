@@ -17,22 +17,23 @@ type internal Cell = { Text: string; Remark: string; Tone: Tone }
 type internal Row = { Pen: Pen; Cells: (string * Cell) list }
 
 type internal Page =
-    { Title: string
-      /// What was run, in a few words each.
-      Facts: string list
-      Verdict: Row list
-      /// What the table amounts to, in sentences.
-      Findings: string list
-      /// How the table's figures are defined.
-      Method: string
-      Figures: Figure list
-      Metadata: TableMetadata }
+    {
+        Title: string
+        /// What was run, in a few words each.
+        Facts: string list
+        Verdict: Row list
+        /// What the table amounts to, in sentences.
+        Findings: string list
+        /// How the table's figures are defined.
+        Method: string
+        Figures: Figure list
+        Metadata: TableMetadata
+    }
 
 /// Lays out a page as one HTML file. The view engine escapes every text and attribute.
 module internal Page =
     // The browser itself then guarantees that the file asks nothing of the network.
-    let private policy =
-        "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+    let private policy = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 
     let private resource (name: string) =
         use reader = new StreamReader(nonNull (Assembly.GetExecutingAssembly().GetManifestResourceStream name))
@@ -48,10 +49,9 @@ module internal Page =
 
         let headings = "Filter" :: List.map fst rows.Head.Cells
 
-        table [ _id "verdict" ] [
-            thead [] [ tr [] [ for heading in headings -> th [ _scope "col" ] [ str heading ] ] ]
-            tbody [] (List.map row rows)
-        ]
+        table
+            [ _id "verdict" ]
+            [ thead [] [ tr [] [ for heading in headings -> th [ _scope "col" ] [ str heading ] ] ]; tbody [] (List.map row rows) ]
 
     let private key (shown: Figure) =
         let entry (series: Series) =
@@ -83,28 +83,28 @@ module internal Page =
             | _, Wide -> if columns < 3 then 330 else 240
             | _ -> if columns < 3 then 520 else 340
 
-        div [ _class "panel" ] [
-            h3 [] [ str panel.Title ]
-            div [ _class "chart"; _style $"height: {height}px" ] []
-            script [ _type "application/json" ] [ rawText (Plotly.json panel) ]
-        ]
+        div
+            [ _class "panel" ]
+            [ h3 [] [ str panel.Title ]
+              div [ _class "chart"; _style $"height: {height}px" ] []
+              script [ _type "application/json" ] [ rawText (Plotly.json panel) ] ]
 
     let private section index (shown: Figure) =
-        section [ _id $"figure-{index + 1}" ] [
-            h2 [] [ str shown.Title; span [] [ str shown.Part ] ]
-            p [] [ str shown.Caption ]
-            key shown
-            div [ _class "panels"; _style $"--columns: {shown.Columns}" ] (List.map (panel shown.Columns) shown.Panels)
-        ]
+        section
+            [ _id $"figure-{index + 1}" ]
+            [ h2 [] [ str shown.Title; span [] [ str shown.Part ] ]
+              p [] [ str shown.Caption ]
+              key shown
+              div [ _class "panels"; _style $"--columns: {shown.Columns}" ] (List.map (panel shown.Columns) shown.Panels) ]
 
     let private contents (figures: Figure list) =
         [ for part, members in figures |> List.indexed |> List.groupBy (fun (_, shown) -> shown.Part) ->
-              nav [] [
-                  if part <> "" then
-                      b [] [ str part ]
-                  for index, shown in members do
-                      a [ _href $"#figure-{index + 1}" ] [ str shown.Title ]
-              ] ]
+              nav
+                  []
+                  [ if part <> "" then
+                        b [] [ str part ]
+                    for index, shown in members do
+                        a [ _href $"#figure-{index + 1}" ] [ str shown.Title ] ] ]
 
     let html (page: Page) =
         let figures = Thinning.fit page.Figures
@@ -116,28 +116,30 @@ module internal Page =
               ul [ _id "findings" ] [ for finding in page.Findings -> li [] [ str finding ] ]
               p [ _class "method" ] [ str page.Method ]
               yield! contents figures
-              p [ _class "method" ] [ str "Drag in a plot to zoom, and click in a key to hide a line. Where filters coincide, a thin line lies on a wide one." ]
+              p
+                  [ _class "method" ]
+                  [ str "Drag in a plot to zoom, and click in a key to hide a line. Where filters coincide, a thin line lies on a wide one." ]
               noscript [] [ str "The plots need JavaScript." ] ]
 
         let closing =
             [ details [] [ summary [] [ str "The scenario, as it was run" ]; pre [] [ str page.Metadata.Scenario ] ]
               p [] [ str $"Results by qkf {page.Metadata.Program}, with seed {page.Metadata.Seed}. Plots by plotly.js (MIT licence)." ] ]
 
-        html [ _lang "en" ] [
-            head [] [
-                meta [ _charset "utf-8" ]
-                meta [ _httpEquiv "Content-Security-Policy"; _content policy ]
-                meta [ _name "viewport"; _content "width=device-width, initial-scale=1" ]
-                title [] [ str page.Title ]
-                link [ _rel "icon"; _href "data:," ]
-                style [] [ resource "page.css" ]
-            ]
-            body [] [
-                header [] opening
-                main [] (List.mapi section figures)
-                footer [] closing
-                script [] [ rawText (Plotly.script ()) ]
-                script [] [ resource "page.js" ]
-            ]
-        ]
+        html
+            [ _lang "en" ]
+            [ head
+                  []
+                  [ meta [ _charset "utf-8" ]
+                    meta [ _httpEquiv "Content-Security-Policy"; _content policy ]
+                    meta [ _name "viewport"; _content "width=device-width, initial-scale=1" ]
+                    title [] [ str page.Title ]
+                    link [ _rel "icon"; _href "data:," ]
+                    style [] [ resource "page.css" ] ]
+              body
+                  []
+                  [ header [] opening
+                    main [] (List.mapi section figures)
+                    footer [] closing
+                    script [] [ rawText (Plotly.script ()) ]
+                    script [] [ resource "page.js" ] ] ]
         |> RenderView.AsBytes.htmlDocument

@@ -3,10 +3,7 @@ namespace Qkf.Report
 open Qkf.Scenarios
 
 /// How one filter is drawn, everywhere in a report.
-type internal Pen =
-    { Filter: string
-      Colour: string
-      Width: float }
+type internal Pen = { Filter: string; Colour: string; Width: float }
 
 module internal Palette =
     let ink = "#1c2430"
@@ -15,16 +12,15 @@ module internal Palette =
 
     // Linear kinds are warm and quadratic ones cool. A kind has the same colour in every report.
     let private kinds =
-        Map [
-            "ekf", "#e69f00"
-            "ukf", "#c8401e"
-            "ckf", "#d77fb4"
-            "enkf", "#8c6d31"
-            "qekf", "#3aa0e6"
-            "qukf", "#14388c"
-            "qckf", "#009e73"
-            "qenkf", "#8355d6"
-        ]
+        Map
+            [ "ekf", "#e69f00"
+              "ukf", "#c8401e"
+              "ckf", "#d77fb4"
+              "enkf", "#8c6d31"
+              "qekf", "#3aa0e6"
+              "qukf", "#14388c"
+              "qckf", "#009e73"
+              "qenkf", "#8355d6" ]
 
     // Steps of the golden angle keep any number of hues apart.
     let private other index = $"hsl({(305 + 137 * index) % 360}, 62%%, {38 + 7 * (index % 3)}%%)"

@@ -22,12 +22,7 @@ type internal Mark =
 type internal Path = (struct (float * float))[]
 
 /// Series of one name make one entry in their figure's key.
-type internal Series =
-    { Name: string
-      Colour: string
-      Opacity: float
-      Mark: Mark
-      Paths: Path[] }
+type internal Series = { Name: string; Colour: string; Opacity: float; Mark: Mark; Paths: Path[] }
 
 type internal Scale =
     | Linear
@@ -44,21 +39,18 @@ type internal Shape =
     /// Tall, with a unit as long on one axis as on the other.
     | ToScale
 
-type internal Panel =
-    { Title: string
-      X: Axis
-      Y: Axis
-      Shape: Shape
-      Series: Series list }
+type internal Panel = { Title: string; X: Axis; Y: Axis; Shape: Shape; Series: Series list }
 
 type internal Figure =
-    { Title: string
-      /// Which part of the results it shows, such as one value of a sweep; empty if it is of all of them.
-      Part: string
-      Caption: string
-      /// The most panels that stand side by side.
-      Columns: int
-      Panels: Panel list }
+    {
+        Title: string
+        /// Which part of the results it shows, such as one value of a sweep; empty if it is of all of them.
+        Part: string
+        Caption: string
+        /// The most panels that stand side by side.
+        Columns: int
+        Panels: Panel list
+    }
 
 /// Plots as plain values. Only the Plotly module knows how they are drawn.
 module internal Plot =
@@ -77,22 +69,14 @@ module internal Plot =
 
     let faded opacity (series: Series) = { series with Opacity = opacity }
 
-    let band name colour xs lows highs =
-        paths Area name colour [| Array.append (path xs lows) (Array.rev (path xs highs)) |]
-        |> faded 0.22
+    let band name colour xs lows highs = paths Area name colour [| Array.append (path xs lows) (Array.rev (path xs highs)) |] |> faded 0.22
 
     /// A bound and its mirror image about zero.
-    let mirrored mark name colour xs (bounds: float[]) =
-        paths mark name colour [| path xs bounds; path xs (Array.map (~-) bounds) |]
+    let mirrored mark name colour xs (bounds: float[]) = paths mark name colour [| path xs bounds; path xs (Array.map (~-) bounds) |]
 
     let axis label = { Label = label; Scale = Linear }
 
-    let panel title x y series : Panel =
-        { Title = title
-          X = x
-          Y = y
-          Shape = Wide
-          Series = series }
+    let panel title x y series : Panel = { Title = title; X = x; Y = y; Shape = Wide; Series = series }
 
     /// The horizontal and the vertical places of all the points.
     let coordinates (series: Series seq) =
@@ -104,10 +88,14 @@ module internal Plot =
         let frame (quantity: Quantity) (places: float[]) =
             let low, high = Sample.quantile 0.0 places, Sample.quantile 1.0 places
             let room = 0.06 * (high - low)
-            { Label = Words.label quantity; Scale = if room > 0.0 then Between(low - room, high + room) else Linear }
+
+            { Label = Words.label quantity
+              Scale = if room > 0.0 then Between(low - room, high + room) else Linear }
 
         let xs, ys = coordinates focus
-        { panel title (frame x xs) (frame y ys) series with Shape = if x.Unit = y.Unit then ToScale else Tall }
+
+        { panel title (frame x xs) (frame y ys) series with
+            Shape = if x.Unit = y.Unit then ToScale else Tall }
 
     /// An axis for values that cannot be negative: logarithmic if the largest would flatten the others.
     let magnitudeAxis label (values: float[]) =
@@ -119,16 +107,14 @@ module internal Plot =
             axis label
 
     /// A panel whose vertical axis is a magnitude.
-    let magnitudes title x label series =
-        panel title x (magnitudeAxis label (snd (coordinates series))) series
+    let magnitudes title x label series = panel title x (magnitudeAxis label (snd (coordinates series))) series
 
     /// A figure with its empty panels left out, or none if all are empty.
     let figure title caption columns (panels: Panel seq) : Figure list =
-        match panels |> Seq.filter (fun panel -> panel.Series |> List.exists (fun series -> series.Paths.Length > 0)) |> Seq.toList with
+        match
+            panels
+            |> Seq.filter (fun panel -> panel.Series |> List.exists (fun series -> series.Paths.Length > 0))
+            |> Seq.toList
+        with
         | [] -> []
-        | drawn ->
-            [ { Title = title
-                Part = ""
-                Caption = caption
-                Columns = min columns drawn.Length
-                Panels = drawn } ]
+        | drawn -> [ { Title = title; Part = ""; Caption = caption; Columns = min columns drawn.Length; Panels = drawn } ]

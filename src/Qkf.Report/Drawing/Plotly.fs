@@ -12,9 +12,7 @@ open Plotly.NET.TraceObjects
 let script () =
     let assembly = typeof<GenericChart>.Assembly
 
-    let name =
-        assembly.GetManifestResourceNames()
-        |> Array.find _.EndsWith(".min.js", StringComparison.Ordinal)
+    let name = assembly.GetManifestResourceNames() |> Array.find _.EndsWith(".min.js", StringComparison.Ordinal)
 
     use reader = new StreamReader(nonNull (assembly.GetManifestResourceStream name))
     reader.ReadToEnd()
@@ -43,10 +41,7 @@ let private trace (series: Series) =
     let colour = Color.fromString series.Colour
 
     let scatter mode (style: Trace2D -> Trace2D) =
-        Trace2D.initScatter (
-            Trace2DStyle.Scatter(Name = plain series.Name, X = xs, Y = ys, Mode = mode, Opacity = series.Opacity)
-            >> style
-        )
+        Trace2D.initScatter (Trace2DStyle.Scatter(Name = plain series.Name, X = xs, Y = ys, Mode = mode, Opacity = series.Opacity) >> style)
 
     // A crowded line would be a smear at its full width.
     let crowding = if series.Paths |> Array.exists (fun path -> path.Length > 1000) then 0.6 else 1.0
@@ -61,10 +56,23 @@ let private trace (series: Series) =
     | Mark.Line(Dotted, width) -> scatter StyleParam.Mode.Lines (stroke StyleParam.DrawingStyle.Dot width)
     | Joined(lows, highs) ->
         let reach (ends: float[]) = ends |> Array.mapi (fun i bound -> abs (bound - ys[i]))
-        let bars = TraceStyle.YError(Visible = Array.exists Double.IsFinite lows, Symmetric = false, Array = Seq.cast (reach highs), Arrayminus = Seq.cast (reach lows), Color = colour, Thickness = 1.3)
+
+        let bars =
+            TraceStyle.YError(
+                Visible = Array.exists Double.IsFinite lows,
+                Symmetric = false,
+                Array = Seq.cast (reach highs),
+                Arrayminus = Seq.cast (reach lows),
+                Color = colour,
+                Thickness = 1.3
+            )
+
         scatter StyleParam.Mode.Lines_Markers (stroke StyleParam.DrawingStyle.Solid 1.6 >> dots 7.0 >> bars)
     | Area ->
-        scatter StyleParam.Mode.Lines (stroke StyleParam.DrawingStyle.Solid 1.0 >> Trace2DStyle.Scatter(Fill = StyleParam.Fill.ToSelf, FillColor = colour))
+        scatter
+            StyleParam.Mode.Lines
+            (stroke StyleParam.DrawingStyle.Solid 1.0
+             >> Trace2DStyle.Scatter(Fill = StyleParam.Fill.ToSelf, FillColor = colour))
     | Bars ->
         Trace2D.initBar (
             Trace2DStyle.Bar(
@@ -106,7 +114,11 @@ let private axis (isVertical: bool) (given: Axis) =
             TickVals = [| 0 .. names.Length - 1 |],
             TickText = Array.map plain names,
             ShowGrid = not isVertical,
-            Range = if isVertical then StyleParam.Range.ofMinMax (last, first) else StyleParam.Range.ofMinMax (first, last)
+            Range =
+                if isVertical then
+                    StyleParam.Range.ofMinMax (last, first)
+                else
+                    StyleParam.Range.ofMinMax (first, last)
         )
 
 /// A panel's traces and layout as JSON that can stand inside a script element.
@@ -117,7 +129,8 @@ let json (panel: Panel) =
 
     let layout =
         Layout.init (
-            Font = Font.init (Family = StyleParam.FontFamily.Custom "system-ui, sans-serif", Size = 12.0, Color = Color.fromString Palette.ink),
+            Font =
+                Font.init (Family = StyleParam.FontFamily.Custom "system-ui, sans-serif", Size = 12.0, Color = Color.fromString Palette.ink),
             Margin = Margin.init (Left = 62, Right = (if hasBars then 70 else 20), Top = 8, Bottom = 44),
             ShowLegend = false,
             BarMode = StyleParam.BarMode.Overlay,
@@ -126,7 +139,10 @@ let json (panel: Panel) =
         |> Layout.setLinearAxis (StyleParam.SubPlotId.XAxis 1, axis false panel.X)
         |> Layout.setLinearAxis (
             StyleParam.SubPlotId.YAxis 1,
-            if panel.Shape = ToScale then vertical |> LinearAxis.style (ScaleAnchor = StyleParam.ScaleAnchor.X 1) else vertical
+            if panel.Shape = ToScale then
+                vertical |> LinearAxis.style (ScaleAnchor = StyleParam.ScaleAnchor.X 1)
+            else
+                vertical
         )
 
     GenericChart.ofTraceObjects false [ for series in drawn -> trace series :> Trace ]

@@ -28,14 +28,18 @@ let private size (series: Series) = series.Paths |> Array.sumBy Array.length
 
 /// The largest share that lets everything fit, if whatever is smaller than its share is left whole.
 let private fairShare (budget: int) (sizes: int seq) =
-    let rec settle left count =
-        function
-        | smallest :: rest when smallest <= left / count -> settle (left - smallest) (count - 1) rest
-        | [] -> budget
-        | _ -> left / count
-
     let ascending = sizes |> Seq.sort |> Seq.toList
-    settle budget ascending.Length ascending |> max fewestInPath
+
+    // Each one's share of what is left, once all before it are taken whole.
+    let shares =
+        Seq.scan (-) budget ascending
+        |> Seq.take ascending.Length
+        |> Seq.mapi (fun taken left -> left / (ascending.Length - taken))
+
+    Seq.zip ascending shares
+    |> Seq.tryPick (fun (size, share) -> if size > share then Some share else None)
+    |> Option.defaultValue budget
+    |> max fewestInPath
 
 let private thinSeries (share: int) (series: Series) =
     let paths = if size series <= share then series.Paths else Sample.spread (share / fewestInPath) series.Paths
@@ -60,7 +64,8 @@ let fit (figures: Figure list) =
 
         match List.sum (sizes thinned), List.sum (sizes figure) with
         | kept, all when kept < all ->
-            { thinned with Caption = $"{figure.Caption} Thinned to {Words.count kept} of {Words.count all} points; lines keep their peaks." }
+            { thinned with
+                Caption = $"{figure.Caption} Thinned to {Words.count kept} of {Words.count all} points; lines keep their peaks." }
         | _ -> figure
 
     List.map thinFigure figures

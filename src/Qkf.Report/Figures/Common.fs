@@ -31,7 +31,10 @@ let histograms title label (samples: (Pen * float[]) list) =
     let low, high = typical tail, typical (1.0 - tail)
     let count = samples |> List.map (snd >> Sample.finite >> Array.length) |> List.max
     let bins = sqrt (float count) |> int |> max 8 |> min mostBins
-    let edges = [| for edge in 0..bins do yield! Array.replicate 2 (low + (high - low) * float edge / float bins) |]
+
+    let edges =
+        [| for edge in 0..bins do
+               yield! Array.replicate 2 (low + (high - low) * float edge / float bins) |]
 
     let outline (pen, values) =
         let heights = Sample.density (low, high) bins values |> Array.collect (Array.replicate 2)
@@ -58,7 +61,9 @@ let residuals (scenario: Scenario) (source: string) (filters: (Pen * Rows) list)
         let xs = Plot.coordinates panel.Series |> fst |> Array.distinct
         let mean, deviation = Sample.mean first, Sample.deviation first
         let bell = xs |> Array.map (fun x -> Normal.PDF(0.0, 1.0, (x - mean) / deviation) / deviation)
-        { panel with Series = panel.Series @ [ Plot.series (Line(Dotted, 1.5)) "Gaussian of the same variance" Palette.ink xs bell ] }
+
+        { panel with
+            Series = panel.Series @ [ Plot.series (Line(Dotted, 1.5)) "Gaussian of the same variance" Palette.ink xs bell ] }
 
     shown
     |> List.map panel
@@ -78,7 +83,10 @@ let trajectory (scenario: Scenario) (hasTruth: Quantity -> bool) caption (filter
     let panel (x: Quantity, y: Quantity) =
         let first = snd filters.Head
         let start = Plot.paths (Dots 10.0) "start" Palette.ink [| Plot.path first[x.Name] first[y.Name] |> Array.truncate 1 |]
-        let lines = filters |> withTruth (hasTruth x && hasTruth y) (fun prefix rows -> rows[prefix + x.Name], rows[prefix + y.Name])
+
+        let lines =
+            filters
+            |> withTruth (hasTruth x && hasTruth y) (fun prefix rows -> rows[prefix + x.Name], rows[prefix + y.Name])
 
         Plot.map $"{y.Name} against {x.Name}" x y lines (lines @ [ start ])
 
@@ -105,4 +113,7 @@ let errorAxis (state: Quantity) (reaches: float[]) =
       Scale = if limit > 0.0 then Between(-limit, limit) else Linear }
 
 /// A row of panels holds one state under each filter, as long as they fit.
-let columnsFor (filters: int) = if filters <= 4 then max 2 filters elif filters % 3 = 0 then 3 else 4
+let columnsFor (filters: int) =
+    if filters <= 4 then max 2 filters
+    elif filters % 3 = 0 then 3
+    else 4

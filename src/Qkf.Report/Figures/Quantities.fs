@@ -55,5 +55,4 @@ let differences (scenario: Scenario) (state: Quantity) (estimates: float[]) (tru
     else
         Array.map2 (-) estimates truths
 
-let errors (scenario: Scenario) (state: Quantity) (rows: Rows) =
-    differences scenario state rows[state.Name] rows[$"true_{state.Name}"]
+let errors (scenario: Scenario) (state: Quantity) (rows: Rows) = differences scenario state rows[state.Name] rows[$"true_{state.Name}"]

@@ -15,18 +15,24 @@ let errorsInBounds (scenario: Scenario) (time: Axis) (known: Quantity seq) (filt
     let shown, rest = Quantities.fewWithPanels filters.Length "states" known
 
     [ for state in shown do
-          let axis = Common.errorAxis state [|
-              for _, rows in filters do
-                  Common.reach (threeSigma state rows)
-                  Sample.quantile 0.999 (Array.map abs (Quantities.errors scenario state rows))
-          |]
+          let axis =
+              Common.errorAxis
+                  state
+                  [| for _, rows in filters do
+                         Common.reach (threeSigma state rows)
+                         Sample.quantile 0.999 (Array.map abs (Quantities.errors scenario state rows)) |]
 
           for pen, rows in filters ->
-              Plot.panel $"{state.Name} · {pen.Filter}" time axis [
-                  Plot.series (Line(Solid, 0.9)) "error" Palette.ink rows["time"] (Quantities.errors scenario state rows)
-                  Plot.mirrored (Line(Solid, 1.4)) $"{pen.Filter} estimated 3σ" pen.Colour rows["time"] (threeSigma state rows)
-              ] ]
-    |> Plot.figure "Errors, inside 3σ" $"Estimate less truth. The error of a consistent filter stays within its own bounds nearly all the time.{rest}" (Common.columnsFor filters.Length)
+              Plot.panel
+                  $"{state.Name} · {pen.Filter}"
+                  time
+                  axis
+                  [ Plot.series (Line(Solid, 0.9)) "error" Palette.ink rows["time"] (Quantities.errors scenario state rows)
+                    Plot.mirrored (Line(Solid, 1.4)) $"{pen.Filter} estimated 3σ" pen.Colour rows["time"] (threeSigma state rows) ] ]
+    |> Plot.figure
+        "Errors, inside 3σ"
+        $"Estimate less truth. The error of a consistent filter stays within its own bounds nearly all the time.{rest}"
+        (Common.columnsFor filters.Length)
 
 let sigmas (scenario: Scenario) (time: Axis) (filters: (Pen * Rows) list) =
     let shown, rest = Quantities.few "states" scenario.States
@@ -41,7 +47,10 @@ let sigmas (scenario: Scenario) (time: Axis) (filters: (Pen * Rows) list) =
 
     shown
     |> List.map panel
-    |> Plot.figure "Estimated σ" $"What each filter claims. A smaller σ is a gain only if the filter is consistent.{rest}" (if shown.Length > 4 then 3 else 2)
+    |> Plot.figure
+        "Estimated σ"
+        $"What each filter claims. A smaller σ is a gain only if the filter is consistent.{rest}"
+        (if shown.Length > 4 then 3 else 2)
 
 /// The middle time of each window of rows, its sum of a column for each degree of freedom, and those degrees.
 let private windows (column: string) (freedom: Rows -> float[]) (rows: Rows) =
@@ -61,11 +70,13 @@ let normalisedSquares (time: Axis) (knownStates: int) (filters: (Pen * Rows) lis
         let times, _, degrees = snd windowed.Head
         let lows, highs = degrees |> Array.map Sample.meanSquareBounds |> Array.unzip
 
-        Plot.magnitudes name time $"{name} for each degree of freedom" [
-            Plot.band "95% bounds" Palette.grey times lows highs
-            for pen, (times, means, _) in windowed do
-                Palette.line pen times means
-        ]
+        Plot.magnitudes
+            name
+            time
+            $"{name} for each degree of freedom"
+            [ Plot.band "95% bounds" Palette.grey times lows highs
+              for pen, (times, means, _) in windowed do
+                  Palette.line pen times means ]
 
     [ panel "NEES" "nees" (fun rows -> Array.create rows.Count (float knownStates))
       panel "NIS" "nis" (fun rows -> rows["dof"]) ]

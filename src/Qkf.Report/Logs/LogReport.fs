@@ -33,10 +33,15 @@ let private verdict (scenario: Scenario) (summary: LogSummary) (headline: Quanti
     let cells =
         [ match headline with
           | lead :: _ ->
-              yield! Verdict.errors (sprintf "%s RMSE") filter.Rmse headline
+              yield! Verdict.errors (fun name -> $"{name} RMSE") filter.Rmse headline
               $"Gain in {lead.Name}", Verdict.gain (comparison filter lead)
-              "Mean NEES", Verdict.consistency (max 1.0 (rows / rowsInSample)) (float (filter.ExpectedNees.GetValueOrDefault())) (Verdict.orNan filter.Nees)
-          | [] -> yield! Verdict.errors (sprintf "RMS %s residual") filter.ResidualRms scenario.Components
+
+              "Mean NEES",
+              Verdict.consistency
+                  (max 1.0 (rows / rowsInSample))
+                  (float (filter.ExpectedNees.GetValueOrDefault()))
+                  (Verdict.orNan filter.Nees)
+          | [] -> yield! Verdict.errors (fun name -> $"RMS {name} residual") filter.ResidualRms scenario.Components
 
           "Mean NIS", Verdict.consistency rows (Verdict.orNan filter.ExpectedNis) (Verdict.orNan filter.Nis)
           "Lost", Verdict.lost filter.Lost (if filter.FailedAt.HasValue then $"failed at {filter.FailedAt.Value}" else "")
@@ -66,14 +71,18 @@ let page (folder: Folder) : Page =
           | true, name -> string name
           | _ -> ()
           Words.counted summary.Rows "row"
-          if summary.Smoothed then "smoothed"
+          if summary.Smoothed then
+              "smoothed"
           if int64 rows.Count < table.Rows then
               $"the plots show an even sample of {Words.count (snd filters.Head).Count} rows" ]
       Verdict = [ for pen, _ in filters -> verdict scenario summary headline pen ]
       Findings =
         match headline with
-        | lead :: _ -> names |> List.choose (fun name -> comparison summary.Filters[name] lead |> Option.map (Verdict.finding name $"{lead.Name} error"))
-        | [] -> [ "The log has no true_<state> column, so errors are not known. The residuals show how well each filter predicts the next row." ]
+        | lead :: _ ->
+            names
+            |> List.choose (fun name -> comparison summary.Filters[name] lead |> Option.map (Verdict.finding name $"{lead.Name} error"))
+        | [] ->
+            [ "The log has no true_<state> column, so errors are not known. The residuals show how well each filter predicts the next row." ]
       Method =
         "The gain is the share by which RMSE is below that of the linear filter. Its 95% confidence interval comes from long stretches of "
         + "the log, since neighbouring errors are correlated. "

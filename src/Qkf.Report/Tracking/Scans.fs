@@ -4,8 +4,7 @@ module internal Qkf.Report.Tracking.Scans
 open System.Collections.Generic
 open Qkf.Report
 
-let private columns =
-    [| "time"; "tracks"; "targets"; "gospa"; "gospa_localisation"; "gospa_missed"; "gospa_false" |]
+let private columns = [| "time"; "tracks"; "targets"; "gospa"; "gospa_localisation"; "gospa_missed"; "gospa_false" |]
 
 /// Neighbouring scans have correlated errors, so the interval of a single scene comes from this many stretches of it.
 let private stretches = 10

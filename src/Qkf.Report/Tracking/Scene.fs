@@ -61,7 +61,10 @@ let map (tracking: TrackingScenario) (detections: Table) (truth: Rows option) (t
 
     let lines =
         [ for pen, rows in tracks ->
-              rows |> Rows.splitBy rows["track"] |> Array.map (snd >> path "time") |> Plot.paths (Line(Solid, 1.8)) pen.Filter pen.Colour ]
+              rows
+              |> Rows.splitBy rows["track"]
+              |> Array.map (snd >> path "time")
+              |> Plot.paths (Line(Solid, 1.8)) pen.Filter pen.Colour ]
 
     let panel (own: Series) =
         let ends = Plot.paths (Dots 5.0) own.Name own.Colour [| Array.map Array.last own.Paths |]
@@ -69,7 +72,12 @@ let map (tracking: TrackingScenario) (detections: Table) (truth: Rows option) (t
         let view = Plot.map title across up (targets @ lines) (dots :: targets @ [ own; ends ])
         if position.Length > 1 then view else { view with Shape = Tall }
 
-    let sampled = if int64 located.Count < detections.Rows then $" {Words.count located.Count} of {Words.count detections.Rows} detections are shown." else ""
+    let sampled =
+        if int64 located.Count < detections.Rows then
+            $" {Words.count located.Count} of {Words.count detections.Rows} detections are shown."
+        else
+            ""
+
     lines |> List.map panel |> Plot.figure "Track map" $"{caption} A dot marks where each track ends.{sampled}" 2
 
 /// The mean NEES of position, with the covariance's diagonal, of the track nearest to each target within the cutoff.
@@ -83,7 +91,8 @@ let positionNees (tracking: TrackingScenario) (truth: Rows) (tracks: Rows) =
         | true, scan ->
             let axes =
                 [| for state in tracking.PositionStates ->
-                       Quantities.differences scenario state scan[state.Name] (Array.create scan.Count (truth[state.Name][row])), scan[$"var_{state.Name}"] |]
+                       Quantities.differences scenario state scan[state.Name] (Array.create scan.Count (truth[state.Name][row])),
+                       scan[$"var_{state.Name}"] |]
 
             let squaredDistance track = axes |> Array.sumBy (fun (errors, _) -> errors[track] * errors[track])
             let nearest = Seq.minBy squaredDistance (seq { 0 .. scan.Count - 1 })
@@ -95,4 +104,8 @@ let positionNees (tracking: TrackingScenario) (truth: Rows) (tracks: Rows) =
 
     // Each target is set against every track of its scan, so crowded scenes have fewer targets scored.
     let affordable = 20_000_000 / max 1 (tracks.Count / max 1 scans.Count)
-    [| 0 .. truth.Count - 1 |] |> Sample.spread (min affordable mostTargetsScored) |> Array.map score |> Sample.mean
+
+    [| 0 .. truth.Count - 1 |]
+    |> Sample.spread (min affordable mostTargetsScored)
+    |> Array.map score
+    |> Sample.mean

@@ -23,12 +23,7 @@ type private Standing =
       Baseline: string option
       Difference: float * float }
 
-type private Summary =
-    { Runs: int64
-      Scans: int64
-      Cutoff: float
-      Order: float
-      Filters: Map<string, Standing> }
+type private Summary = { Runs: int64; Scans: int64; Cutoff: float; Order: float; Filters: Map<string, Standing> }
 
 let private parseSummary (names: string list) (json: string) =
     let root = JsonElement.Parse json
@@ -92,12 +87,21 @@ let page (folder: Folder) : Page =
             [ for truth in Option.toList truth do
                   Words.inUnitOf distance "Mean GOSPA",
                   Verdict.cell (Words.figure standing.Gospa) (if Double.IsNaN low then "" else $"{Words.figure low} to {Words.figure high}")
+
                   "Gain in GOSPA", Verdict.gain (compare pen.Filter)
                   Words.inUnitOf distance "Position RMSE", Verdict.figure standing.Rmse
-                  "Position NEES", Verdict.consistency samplesInScene (float tracking.Position.Length) (Scene.positionNees tracking truth own)
+
+                  "Position NEES",
+                  Verdict.consistency samplesInScene (float tracking.Position.Length) (Scene.positionNees tracking truth own)
+
                   "Missed targets", perScan standing.Missed
                   "False tracks", perScan standing.False
-                  "Track switches", (if summary.Runs > 1L then Verdict.cell (Words.twoDecimals standing.Switches) "a scene" else Verdict.count (int64 standing.Switches))
+
+                  "Track switches",
+                  (if summary.Runs > 1L then
+                       Verdict.cell (Words.twoDecimals standing.Switches) "a scene"
+                   else
+                       Verdict.count (int64 standing.Switches))
               "Confirmed tracks", perScan standing.Tracks ]
 
         { Pen = pen; Cells = cells }
@@ -107,7 +111,10 @@ let page (folder: Folder) : Page =
 
         [ for pen in pens do
               for baseline in Option.toList summary.Filters[pen.Filter].Baseline ->
-                  Common.histograms $"{pen.Filter} less {baseline}" (Words.inUnitOf distance "difference in mean GOSPA") [ pen, Array.map2 (-) (gospa pen.Filter) (gospa baseline) ] ]
+                  Common.histograms
+                      $"{pen.Filter} less {baseline}"
+                      (Words.inUnitOf distance "difference in mean GOSPA")
+                      [ pen, Array.map2 (-) (gospa pen.Filter) (gospa baseline) ] ]
 
     let several = summary.Runs > 1L
 
@@ -131,7 +138,21 @@ let page (folder: Folder) : Page =
             + "The NEES is of the first scene: it pairs each target with its nearest track and leaves out correlations. "
             + Verdict.consistencyMethod
       Figures =
-        Scene.map tracking (table TrackingTable.Detections) truth tracks (if several then "Confirmed tracks of the first scene." else "Confirmed tracks.")
-        @ Scans.figures (Quantities.clockAxis scenario metrics) distance summary.Order (if several then ", averaged over the scenes" else "") scans
-        @ Plot.figure "Differences, scene by scene" "Both filters track the same detections. Left of zero, the first named did better." 2 differences
+        Scene.map
+            tracking
+            (table TrackingTable.Detections)
+            truth
+            tracks
+            (if several then "Confirmed tracks of the first scene." else "Confirmed tracks.")
+        @ Scans.figures
+            (Quantities.clockAxis scenario metrics)
+            distance
+            summary.Order
+            (if several then ", averaged over the scenes" else "")
+            scans
+        @ Plot.figure
+            "Differences, scene by scene"
+            "Both filters track the same detections. Left of zero, the first named did better."
+            2
+            differences
       Metadata = metrics.Metadata }
