@@ -20,6 +20,8 @@ internal static class EstimateFormat
         writer.Write(step.Nis);
         writer.Write(step.Wariness.Strain);
         writer.Write(step.Wariness.Doubt);
+        writer.Write(step.Wariness.HasClaimed);
+        writer.Write(step.Wariness.Widenings);
         writer.Write(step.ResidualCount);
         writer.Write(step.InputCount);
         writer.Write((byte)step.Status);
@@ -42,7 +44,7 @@ internal static class EstimateFormat
             Time = reader.ReadDouble(),
             Interval = reader.ReadDouble(),
             Nis = reader.ReadDouble(),
-            Wariness = new(reader.ReadDouble(), reader.ReadDouble()),
+            Wariness = new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean(), reader.ReadByte()),
             ResidualCount = reader.ReadInt32(),
             InputCount = reader.ReadInt32(),
             Status = (StepStatus)reader.ReadByte(),

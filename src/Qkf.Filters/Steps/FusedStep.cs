@@ -97,6 +97,8 @@ internal sealed class FusedStep
             return false;
         if (region?.Admits(diagnosis, ref step.Wariness) == false)
         {
+            if (step.Wariness.Widenings != last.Wariness.Widenings)
+                return false;
             fallback.Value!.Run(prior, transition, numbers, cells);
             step.Status = StepStatus.FellBack;
         }

@@ -55,6 +55,7 @@ internal sealed class Corrector
         }
 
         var correction = new Correction(measured, context, projection, noise, safeguard ? RegionFor(present) : null);
+        var widenings = state.Wariness.Widenings;
         if (Propose(state, correction, gate, work) is not { } status)
         {
             repair.Value.Correct(state, reading, present, gate, safeguard, work);
@@ -66,6 +67,8 @@ internal sealed class Corrector
         if (status is StepStatus.Gated or StepStatus.Skipped)
             return;
         projector.Finish(state, correction, work);
+        if (state.Wariness.Widenings != widenings)
+            Widen(state, correction.Region!.Widening);
         state.Accept();
     }
 
@@ -78,6 +81,13 @@ internal sealed class Corrector
             mean[i] += Bias[i];
         Angle.Wrap(mean, sensor.Angles.AsSpan());
         return new(new(mean), new(joint.Residual.AsDoubles().ToArray()), new(joint.Signal.AsDoubles().ToArray()));
+    }
+
+    private static void Widen(FilterState state, double factor)
+    {
+        foreach (ref var cell in state.Candidate.Slice(state.Size, Packed.Length(state.Size)))
+            cell *= factor;
+        state.KeepOnlyMoments();
     }
 
     /// <summary>Turns the expected measurement, which the cells start with, into the residual.</summary>

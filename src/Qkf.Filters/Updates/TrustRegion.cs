@@ -6,7 +6,9 @@ namespace Qkf.Filters.Updates;
 /// <summary>What the safeguard remembers of past residuals. It travels in the estimate, so that steps stay pure.</summary>
 /// <param name="Strain">How much larger than expected the last few were.</param>
 /// <param name="Doubt">The evidence that the noise lacks the skew it is said to have.</param>
-internal readonly record struct Wariness(double Strain, double Doubt);
+/// <param name="HasClaimed">Whether a quadratic update has shrunk the covariance since it was last widened.</param>
+/// <param name="Widenings">How often it has been.</param>
+internal readonly record struct Wariness(double Strain, double Doubt, bool HasClaimed, byte Widenings);
 
 /// <summary>The safeguard's two tests of a quadratic update.</summary>
 /// <remarks>
@@ -18,6 +20,10 @@ internal readonly record struct Wariness(double Strain, double Doubt);
 /// The noise must have its stated skew, which is Page's cumulative sum test. With the stated noise, both NIS of a
 /// <see cref="Diagnosis"/> have one mean; with another, the quadratic one is far larger. Their difference, less the gain
 /// that the skew promises, is roughly twice a log-likelihood ratio, and its running sum is the doubt.
+/// </para>
+/// <para>
+/// By the time that doubt passes its limit, some steps have claimed a gain that they did not earn, and without process
+/// noise the filter would stay too sure of itself for good. So the covariance is then widened.
 /// </para>
 /// </remarks>
 internal sealed class TrustRegion
@@ -35,6 +41,11 @@ internal sealed class TrustRegion
     // A two-valued noise promises an infinite gain.
     private const double LeastNoiseShare = 0.01;
 
+    private const double MostWidening = 3;
+
+    // What no sensor observes would otherwise grow without bound in a long log.
+    private const int MostWidenings = 3;
+
     private readonly double expectedNis;
     private readonly double nisBound;
     private readonly double promisedGain;
@@ -47,10 +58,16 @@ internal sealed class TrustRegion
         promisedGain = components * Enumerable.Range(0, noise.Size).Average(i => -Math.Log(NoiseShare(noise, i)));
     }
 
+    /// <summary>
+    /// The linear filter's covariance lies between the quadratic one's and that over the noise's unexplained share.
+    /// This factor goes halfway there, on a logarithmic scale.
+    /// </summary>
+    public double Widening => Math.Min(Math.Exp(promisedGain / expectedNis / 2), MostWidening);
+
     /// <summary>Whether a residual with this NIS may take the quadratic update, strain apart.</summary>
     public bool Contains(double nis, double doubt) => nis <= nisBound && (doubt <= DoubtLimit || promisedGain == 0);
 
-    /// <summary>Remembers a residual, and tells whether its quadratic update may be taken.</summary>
+    /// <summary>Remembers a residual, and tells whether its quadratic update may be taken. If it counts a widening, the caller makes it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Admits(in Diagnosis residual, ref Wariness wariness)
     {
@@ -66,8 +83,12 @@ internal sealed class TrustRegion
             doubt = sum > DoubtLimit && (doubt <= DoubtLimit || sum > DoubtCeiling) ? DoubtCeiling : double.MaxNative(sum, 0);
         }
 
-        wariness = new(StrainKept * double.MaxNative(double.MinNative(load, nisBound) - expectedNis, 0), doubt);
-        return Contains(load, doubt);
+        var strain = StrainKept * double.MaxNative(double.MinNative(load, nisBound) - expectedNis, 0);
+        var isAdmitted = load <= nisBound && doubt <= DoubtLimit;
+        wariness = doubt > DoubtLimit && wariness is { HasClaimed: true, Widenings: < MostWidenings }
+            ? new(strain, doubt, HasClaimed: false, (byte)(wariness.Widenings + 1))
+            : new(strain, doubt, wariness.HasClaimed | isAdmitted, wariness.Widenings);
+        return isAdmitted;
     }
 
     // What is left of a component's variance once its square has explained what it can: 1 − skewness² / (kurtosis − 1).

@@ -10,7 +10,7 @@ namespace Qkf.Benchmarks.Campaigns;
 /// <summary>What grains cost. They also store their blocks and write the tables, and the bare loop does neither.</summary>
 internal sealed class GrainBenchmark : IBenchmark
 {
-    private const int Runs = 10_000;
+    private const int Runs = 50_000;
     private const int Rounds = 3;
 
     public string Name => "grains";

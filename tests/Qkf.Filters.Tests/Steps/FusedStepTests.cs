@@ -26,8 +26,10 @@ public class FusedStepTests
             // Some of these are far enough out to fall back, and some need wrapping.
             var observation = new Observation(estimate.Time + random.NextDouble(), [.. RandomVector(m, random).Select(value => 2 * value)]);
             var expected = update.Apply(predict.Apply(estimate, observation), observation);
+            var widens = expected.Step.Wariness.Widenings != estimate.Step.Wariness.Widenings;
 
-            Assert.Equal(expected, estimate = fused.TryApply(estimate, observation.AsReading())!);
+            Assert.Equal(widens ? null : expected, fused.TryApply(estimate, observation.AsReading()));
+            Assert.Equal(expected, estimate = predict.Then(update).Apply(estimate, observation));
         }
 
         static Symbol Curve(IEnumerable<double> row, Symbol[] x) =>

@@ -75,6 +75,38 @@ public class SafeguardTests
     }
 
     [Theory]
+    [MemberData(nameof(Kinds.DeterministicQuadratic), MemberType = typeof(Kinds))]
+    public void WithdrawingTrustTakesBackWhatTheSquareClaimed(string kind)
+    {
+        // The stated noise is never far above zero, so a residual of 7 passes the bound on its size and still refutes the skew.
+        var (update, linear, refutation) = (Kinds.Update(kind, Direct), Update.Linear(Direct), new Observation(0, 7));
+        var trusting = update.Apply(Prior, new(0, 1));
+        var withdrawn = update.Apply(trusting, refutation);
+
+        const double Variance = 114 / 18.0, Third = -768 / 18.0, Fourth = 6738 / 18.0;
+        var unexplained = 1 - (Third * Third / Variance / (Fourth - (Variance * Variance)));
+        Assert.Equal([StepStatus.Quadratic, StepStatus.FellBack], [trusting.Status, withdrawn.Status]);
+        Assert.Equal(linear.Apply(trusting, refutation).Mean[0], withdrawn.Mean[0], 1e-12);
+        Assert.Equal(linear.Apply(trusting, refutation).Variance(0) / Math.Sqrt(unexplained), withdrawn.Variance(0), 1e-12);
+
+        // With no quadratic update behind it, a fallback has nothing to take back.
+        Close.Equal(Gaussian.Of(linear.Apply(withdrawn, refutation)), update.Apply(withdrawn, refutation));
+        Close.Equal(Gaussian.Of(linear.Apply(Prior, refutation)), update.Apply(Prior, refutation));
+    }
+
+    [Fact]
+    public void AStateThatNoSensorSeesIsWidenedOnlyAFewTimes()
+    {
+        var update = Update.Quadratic(new(Model.Linear(Rows([1, 0])), Skewed()));
+        var observations = Enumerable.Range(1, 10_000).Select(k => new Observation(k, k % 100 == 0 ? 7 : 1));
+        var filter = Predict.Linearized(Dynamics.Discrete(Model.Linear(Diagonal(0, 1)), Diagonal(0.01, 0))).Then(update);
+        var track = filter.Scan(Estimate.FromVariances([0, 0], [1, 1]), observations).ToList();
+
+        Assert.True(track.Zip(track.Skip(1)).Count(pair => pair.First.Status != pair.Second.Status) > 100);
+        Assert.InRange(track[^1].Variance(1), 10, 27);
+    }
+
+    [Theory]
     [InlineData("qukf")]
     [InlineData("qckf")]
     public void AFarResidualStaysQuadraticWhereTheSensorIsCurved(string kind)
