@@ -18,12 +18,9 @@ internal sealed class Block(int index, JobStore store, Turn turn, IGrainFactory 
     /// <summary>How many parts have been saved, by this attempt and by those whose checkpoint it resumed.</summary>
     public int Parts { get; private set; }
 
-    /// <summary>A grain marked <see cref="PinnedPlacementAttribute"/>, on this silo and known to this attempt alone.</summary>
+    /// <summary>A grain marked <see cref="PinnedPlacementAttribute"/>, on this silo and known to this attempt alone. So is any whose key starts with its key.</summary>
     public TGrain LocalGrain<TGrain>(string name)
-        where TGrain : IGrainWithStringKey => grains.GetGrain<TGrain>(LocalKey(name));
-
-    /// <summary>The key of such a grain. Any key that starts with it is as local and as private.</summary>
-    public string LocalKey(string name) => keyPrefix + name;
+        where TGrain : IGrainWithStringKey => ManyGrains<TGrain>.Get(grains, keyPrefix + name);
 
     /// <summary>
     /// Lets other blocks have the core, and throws if this one is no longer wanted. It is nearly free, so call it after every slice of work.

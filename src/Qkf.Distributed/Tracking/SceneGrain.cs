@@ -69,7 +69,7 @@ internal sealed class SceneGrain : Grain, ISceneGrain
     {
         if (track is not null && order.Filter.IsMoreThanCandidate(track))
         {
-            var grain = GrainFactory.GetGrain<ITargetGrain>($"{this.GetPrimaryKeyString()}/{track.Id}");
+            var grain = ManyGrains<ITargetGrain>.Get(GrainFactory, $"{this.GetPrimaryKeyString()}/{track.Id}");
             return new(new Home(grain, null), grain.AdoptAsync(new(order), new(track)));
         }
 
