@@ -16,7 +16,7 @@ namespace Qkf.Benchmarks.Campaigns;
 internal sealed class ClusterBenchmark : IBenchmark
 {
     private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(15);
-    private static readonly TimeSpan Window = TimeSpan.FromSeconds(12);
+    private static readonly TimeSpan Window = TimeSpan.FromSeconds(20);
 
     private readonly List<Process> processes = [];
 
@@ -53,6 +53,15 @@ internal sealed class ClusterBenchmark : IBenchmark
         return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
+    private static async Task MoveAsync(Process process, int core)
+    {
+        string[] arguments = ["--all-tasks", "--cpu-list", "--pid", $"{core}", $"{process.Id}"];
+        using var taskset = Process.Start(new ProcessStartInfo("taskset", arguments) { RedirectStandardOutput = true })!;
+        await taskset.WaitForExitAsync();
+        if (taskset.ExitCode != 0)
+            throw new InvalidOperationException($"taskset could not move the silo to core {core}.");
+    }
+
     /// <summary>The two things that only the coordinator can do, on one thread: merge blocks, and write the tables.</summary>
     private static void MeasureCoordinator(Campaign campaign)
     {
@@ -80,16 +89,20 @@ internal sealed class ClusterBenchmark : IBenchmark
         var port = FreePort();
         var redis = await StartAsync("redis-server", "--bind", "127.0.0.1", "--port", $"{port}", "--appendonly", "yes", "--save", "", "--dir", folder);
         var address = new RedisAddress($"127.0.0.1:{port}");
-        await StartSiloAsync(address, core: 0);
+        var silo = await StartSiloAsync(address, core: 0);
         await using var cluster = await ClusterConnection.OpenAsync(address, null, TimeSpan.FromMinutes(1), CancellationToken.None);
         var definition = CampaignJob.Define(campaign);
         var job = new JobClient(cluster, definition.ComputeId(), CancellationToken.None);
         await job.SubmitAsync(definition);
 
-        var one = await RateAsync();
-        await StartSiloAsync(address, core: 1);
+        // The virtual cores of a shared machine can differ by a quarter, so the lone silo is timed on each.
+        var onFirst = await RateAsync();
+        await MoveAsync(silo, core: 1);
+        var onSecond = await RateAsync();
+        await StartSiloAsync(address, core: 0);
         var two = await RateAsync();
-        Console.WriteLine($"One silo: {one:N0} runs a second. Two: {two:N0}, which is {two / one:F2} times as many");
+        Console.WriteLine($"One silo: {onFirst:N0} runs a second on one core, and {onSecond:N0} on the other");
+        Console.WriteLine($"Two silos: {two:N0}, which is {2 * two / (onFirst + onSecond):F2} times their mean");
 
         // Redis's time includes its idle housekeeping and the membership table, so this overstates the cost of a run.
         var runs = (await job.CancelAsync())!.UnitsDone;
