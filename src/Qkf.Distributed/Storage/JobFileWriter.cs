@@ -1,4 +1,5 @@
 using Qkf.Distributed.Jobs;
+using Qkf.Results.Tables;
 
 namespace Qkf.Distributed.Storage;
 
@@ -28,21 +29,11 @@ internal sealed class JobFileWriter(JobStore store, CancellationToken cancellati
         return found.Contains(false) ? throw new StorageException("Part of a table was lost from storage, and is being written again.") : written;
     }
 
-    private sealed class ChunkStream(string name, Func<int, ReadOnlyMemory<byte>, Task> writeChunk) : Stream
+    private sealed class ChunkStream(string name, Func<int, ReadOnlyMemory<byte>, Task> writeChunk) : ForwardStream
     {
         private readonly byte[] chunk = GC.AllocateUninitializedArray<byte>(ChunkBytes);
         private int stored;
         private int filled;
-
-        public override bool CanRead => false;
-
-        public override bool CanSeek => false;
-
-        public override bool CanWrite => true;
-
-        public override long Length => (long)stored * ChunkBytes + filled;
-
-        public override long Position { get => Length; set => throw new NotSupportedException(); }
 
         public async Task<JobFile> CompleteAsync()
         {
@@ -50,9 +41,9 @@ internal sealed class JobFileWriter(JobStore store, CancellationToken cancellati
             return new JobFile(name, Length, stored + 1);
         }
 
-        public override void Write(ReadOnlySpan<byte> buffer)
+        protected override void Append(ReadOnlySpan<byte> bytes)
         {
-            while (!buffer.IsEmpty)
+            while (!bytes.IsEmpty)
             {
                 if (filled == ChunkBytes)
                 {
@@ -60,35 +51,11 @@ internal sealed class JobFileWriter(JobStore store, CancellationToken cancellati
                     (stored, filled) = (stored + 1, 0);
                 }
 
-                var count = Math.Min(buffer.Length, ChunkBytes - filled);
-                buffer[..count].CopyTo(chunk.AsSpan(filled));
-                buffer = buffer[count..];
+                var count = Math.Min(bytes.Length, ChunkBytes - filled);
+                bytes[..count].CopyTo(chunk.AsSpan(filled));
+                bytes = bytes[count..];
                 filled += count;
             }
         }
-
-        public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
-
-        // Finishing at once keeps an asynchronous writer on its own thread.
-        public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
-        {
-            Write(buffer.Span);
-            return default;
-        }
-
-        public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
-            WriteAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
-
-        public override void Flush()
-        {
-        }
-
-        public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-        public override void SetLength(long value) => throw new NotSupportedException();
     }
 }

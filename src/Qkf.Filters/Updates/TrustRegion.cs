@@ -41,7 +41,7 @@ internal sealed class TrustRegion
     // A two-valued noise promises an infinite gain.
     private const double LeastNoiseShare = 0.01;
 
-    private const double MostWidening = 3;
+    private const double MostWidening = 2;
 
     // What no sensor observes would otherwise grow without bound in a long log.
     private const int MostWidenings = 3;

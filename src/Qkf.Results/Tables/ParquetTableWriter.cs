@@ -33,7 +33,7 @@ internal sealed class ParquetTableWriter : TableWriter
             options.ColumnEncodingHints[text.Name] = EncodingHint.Dictionary;
 
         var schema = new ParquetSchema(this.columns.Select(buffer => buffer.Field));
-        writer = ParquetWriter.CreateAsync(schema, new InlineStream(output), options).GetAwaiter().GetResult();
+        writer = ParquetWriter.CreateAsync(schema, ForwardStream.Over(output), options).GetAwaiter().GetResult();
         Metadata = metadata;
     }
 

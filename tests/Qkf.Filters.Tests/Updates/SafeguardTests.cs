@@ -83,11 +83,9 @@ public class SafeguardTests
         var trusting = update.Apply(Prior, new(0, 1));
         var withdrawn = update.Apply(trusting, refutation);
 
-        const double Variance = 114 / 18.0, Third = -768 / 18.0, Fourth = 6738 / 18.0;
-        var unexplained = 1 - (Third * Third / Variance / (Fourth - (Variance * Variance)));
         Assert.Equal([StepStatus.Quadratic, StepStatus.FellBack], [trusting.Status, withdrawn.Status]);
         Assert.Equal(linear.Apply(trusting, refutation).Mean[0], withdrawn.Mean[0], 1e-12);
-        Assert.Equal(linear.Apply(trusting, refutation).Variance(0) / Math.Sqrt(unexplained), withdrawn.Variance(0), 1e-12);
+        Assert.Equal(2 * linear.Apply(trusting, refutation).Variance(0), withdrawn.Variance(0), 1e-12);
 
         // With no quadratic update behind it, a fallback has nothing to take back.
         Close.Equal(Gaussian.Of(linear.Apply(withdrawn, refutation)), update.Apply(withdrawn, refutation));
@@ -103,7 +101,7 @@ public class SafeguardTests
         var track = filter.Scan(Estimate.FromVariances([0, 0], [1, 1]), observations).ToList();
 
         Assert.True(track.Zip(track.Skip(1)).Count(pair => pair.First.Status != pair.Second.Status) > 100);
-        Assert.InRange(track[^1].Variance(1), 10, 27);
+        Assert.Equal(2 * 2 * 2, track[^1].Variance(1), 1e-9);
     }
 
     [Theory]

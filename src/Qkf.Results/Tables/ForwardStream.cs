@@ -1,10 +1,10 @@
 namespace Qkf.Results.Tables;
 
 /// <summary>
-/// Does Parquet.Net's asynchronous writes at once on the calling thread, so that waiting for them can neither deadlock a scheduler nor
-/// cost a change of thread. It also keeps the position, which a forward-only stream may not.
+/// A stream that is only written, and only forwards. It does asynchronous writes at once on the calling thread, so that waiting for
+/// them can neither deadlock a scheduler nor cost a change of thread.
 /// </summary>
-internal sealed class InlineStream(Stream output) : Stream
+internal abstract class ForwardStream : Stream
 {
     private long written;
 
@@ -22,9 +22,12 @@ internal sealed class InlineStream(Stream output) : Stream
         set => throw new NotSupportedException();
     }
 
+    /// <summary>Writes to <paramref name="output"/>, which need not know its position. It neither flushes nor closes it.</summary>
+    public static ForwardStream Over(Stream output) => new Relay(output);
+
     public override void Write(ReadOnlySpan<byte> buffer)
     {
-        output.Write(buffer);
+        Append(buffer);
         written += buffer.Length;
     }
 
@@ -41,7 +44,6 @@ internal sealed class InlineStream(Stream output) : Stream
 
     public override void Flush()
     {
-        // The table's writer flushes once, at the end.
     }
 
     public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -51,4 +53,11 @@ internal sealed class InlineStream(Stream output) : Stream
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 
     public override void SetLength(long value) => throw new NotSupportedException();
+
+    protected abstract void Append(ReadOnlySpan<byte> bytes);
+
+    private sealed class Relay(Stream output) : ForwardStream
+    {
+        protected override void Append(ReadOnlySpan<byte> bytes) => output.Write(bytes);
+    }
 }
