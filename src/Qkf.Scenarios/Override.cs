@@ -15,7 +15,10 @@ internal static class Override
         if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var key, { Length: > 0 } text])
             throw origin.Error("Write KEY=VALUE, such as simulation.steps=60.");
 
-        var path = key.Replace("]", "", StringComparison.Ordinal).Split(['.', '['], StringSplitOptions.TrimEntries).Select(part => part.Trim('"')).ToArray();
+        var path = key.Replace("]", "", StringComparison.Ordinal)
+            .Split(['.', '['], StringSplitOptions.TrimEntries)
+            .Select(part => part.Trim('"'))
+            .ToArray();
         if (path.Contains("") || path.Length > Limits.TomlDepth)
             throw origin.Error("The key must be a dotted path, such as simulation.steps or state.mean[0].");
 

@@ -68,7 +68,8 @@ internal sealed record Scenario
     /// <param name="name">What error messages call it.</param>
     /// <param name="overrides">Changes of the form <c>KEY=VALUE</c>, applied in order.</param>
     /// <param name="filters">The filters to keep or add, by name or kind. Without any, the scenario's own are used.</param>
-    public static Scenario Parse(string text, string name = "scenario", IEnumerable<string>? overrides = null, IEnumerable<string>? filters = null)
+    public static Scenario Parse(
+        string text, string name = "scenario", IEnumerable<string>? overrides = null, IEnumerable<string>? filters = null)
     {
         if (text.Length > Limits.FileBytes)
             throw TooLarge(name);
@@ -90,8 +91,10 @@ internal sealed record Scenario
             return BuiltInScenarios.Text(fileOrName);
 
         var problem = Directory.Exists(fileOrName) ? "This is a folder, not a scenario file" : "There is no such file";
-        throw new Origin(fileOrName).Error($"{problem}, and no built-in scenario has this name.{Setting.Hint(fileOrName, BuiltInScenarios.Names)}");
+        throw new Origin(fileOrName)
+            .Error($"{problem}, and no built-in scenario has this name.{Setting.Hint(fileOrName, BuiltInScenarios.Names)}");
     }
 
-    private static InputException TooLarge(string name) => new Origin(name).Error($"A scenario may be at most {Limits.FileBytes >> 20} MB.");
+    private static InputException TooLarge(string name) =>
+        new Origin(name).Error($"A scenario may be at most {Limits.FileBytes >> 20} MB.");
 }

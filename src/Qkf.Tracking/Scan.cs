@@ -43,7 +43,8 @@ public sealed record Scan
 
     /// <inheritdoc/>
     public bool Equals(Scan? other) =>
-        other is not null && (Time, Count) == (other.Time, other.Count) && Values.SequenceEqual(other.Values) && Inputs.SequenceEqual(other.Inputs);
+        other is not null && (Time, Count) == (other.Time, other.Count) && Values.SequenceEqual(other.Values)
+            && Inputs.SequenceEqual(other.Inputs);
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Time, Count);

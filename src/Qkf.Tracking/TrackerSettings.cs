@@ -76,7 +76,9 @@ public sealed record TrackerSettings
         init => field = Check.That(value, value is > 0 and < 1, "The threshold of deletion", "a probability between 0 and 1");
     } = 0.05;
 
-    /// <summary>The probability that a target changes its mode of motion between scans, if there are several. The default is 0.02.</summary>
+    /// <summary>
+    /// The probability that a target changes its mode of motion between scans, if there are several. The default is 0.02.
+    /// </summary>
     public double ModeSwitchProbability
     {
         get;

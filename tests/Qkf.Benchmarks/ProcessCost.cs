@@ -14,7 +14,8 @@ internal sealed record ProcessCost(TimeSpan Wall, TimeSpan Cpu, long PeakBytes)
     public static async Task<ProcessCost> MeasureAsync(params string[] command)
     {
         var clock = Stopwatch.StartNew();
-        using var process = Process.Start(new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process =
+            Process.Start(new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         var errors = process.StandardError.ReadToEndAsync();
         var (cpu, peak) = (TimeSpan.Zero, 0L);
         while (!process.WaitForExit(20))

@@ -33,16 +33,19 @@ public sealed class TrackCommandTests : IDisposable
         var summary = (await RunAsync([.. ShortRadar, "--runs", "10", "--json"])).Json;
 
         var differences = $"(select max(gospa) filter (filter = 'qekf') - max(gospa) filter (filter = 'ekf') as d from '{Out}/scenes.parquet' group by run)";
-        var (mean, error) = (DuckDb.Number($"select avg(d) from {differences}"), DuckDb.Number($"select stddev(d) / sqrt(10) from {differences}"));
+        var (mean, error) =
+            (DuckDb.Number($"select avg(d) from {differences}"), DuckDb.Number($"select stddev(d) / sqrt(10) from {differences}"));
         var interval = summary["filters"]!["qekf"]!["difference_ci"]!.AsArray().Select(end => (double)end!).ToArray();
         const double StudentAtNineDegrees = 2.262157;
-        Assert.Equal([mean - StudentAtNineDegrees * error, mean + StudentAtNineDegrees * error], interval, (a, b) => Math.Abs(a - b) < 1e-5);
+        Assert.Equal(
+            [mean - StudentAtNineDegrees * error, mean + StudentAtNineDegrees * error], interval, (a, b) => Math.Abs(a - b) < 1e-5);
         Assert.True(interval[1] < 0, "The quadratic filter should gain from the skewed ranges.");
 
         var metrics = $"'{Out}/metrics.parquet'";
         Assert.Equal(10 * 30 * 2, DuckDb.Number($"select count(*) from {metrics}"));
         Assert.Equal(DuckDb.Number($"select avg(gospa) from {metrics} where filter = 'ekf'"), Figure(summary, "ekf", "gospa"), 1e-9);
-        Assert.Equal(DuckDb.Number($"select sum(switches) / 10 from {metrics} where filter = 'ekf'"), Figure(summary, "ekf", "switches"), 1e-9);
+        Assert.Equal(
+            DuckDb.Number($"select sum(switches) / 10 from {metrics} where filter = 'ekf'"), Figure(summary, "ekf", "switches"), 1e-9);
         Assert.Equal(0, DuckDb.Number($"select max(abs(gospa^2 - gospa_localisation - gospa_missed - gospa_false)) from {metrics}"), 1e-6);
         Assert.Equal(0, DuckDb.Number($"select max(abs(targets - missed_targets - tracks + false_tracks)) from {metrics}"));
         Assert.All(Directory.GetFiles(Out, "*.parquet"), file => Assert.Equal("tracking", DuckDb.Metadata(file)["qkf.kind"]));
@@ -54,7 +57,8 @@ public sealed class TrackCommandTests : IDisposable
     {
         var simulated = (await RunAsync([.. ShortRadar, "--json"])).Json;
         var csv = await RunAsync([.. ShortRadar, "--csv"]);
-        string[] again = ["track", "radar", $"{Out}/scene_detections.parquet", "--truth", $"{Out}/scene_truth.parquet", "--out", folder["again"]];
+        string[] again =
+            ["track", "radar", $"{Out}/scene_detections.parquet", "--truth", $"{Out}/scene_truth.parquet", "--out", folder["again"]];
 
         Assert.Equal(simulated.ToJsonString(), (await Tool.RunAsync([.. again, "--json"])).Json.ToJsonString());
         Assert.Equal(csv.Output, (await Tool.RunAsync([.. again, "--csv"])).Output);
@@ -69,7 +73,8 @@ public sealed class TrackCommandTests : IDisposable
     {
         var detections = folder.Write("none.csv", "time,range,bearing\n0,,\n4,,\n");
 
-        var outcome = await RunAsync("track", "radar", detections, "--truth", folder.Write("truth.csv", "time,target,x,y\n0,a,1,1\n4,a,1,1\n"), "--json");
+        var outcome = await RunAsync(
+            "track", "radar", detections, "--truth", folder.Write("truth.csv", "time,target,x,y\n0,a,1,1\n4,a,1,1\n"), "--json");
 
         Assert.Equal(100 / Math.Sqrt(2), Figure(outcome.Json, "qekf", "gospa"), 1e-9);
         Assert.Contains("qekf confirmed no track", outcome.Error);
@@ -87,7 +92,8 @@ public sealed class TrackCommandTests : IDisposable
 
     [Fact]
     public async Task Thousands_of_identical_detections_are_refused() =>
-        (await RunAsync("track", "radar", Detections(scans: 3, copies: 3000), "--filters", "ekf")).Refused("time 4 is too crowded", "Merge detections");
+        (await RunAsync("track", "radar", Detections(scans: 3, copies: 3000), "--filters", "ekf"))
+            .Refused("time 4 is too crowded", "Merge detections");
 
     [Fact]
     public async Task Options_that_do_not_go_together_are_refused()

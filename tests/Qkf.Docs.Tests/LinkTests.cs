@@ -19,7 +19,8 @@ public partial class LinkTests
     public void TheReadmeListsEveryPage() => Assert.All(Pages.All.Skip(1), page => Assert.Contains($"({page})", Pages.Text("README.md")));
 
     private static string Anchor(string heading) =>
-        string.Concat(heading.TrimStart('#', ' ').ToLowerInvariant().Replace(' ', '-').Where(c => char.IsLetterOrDigit(c) || c is '-' or '_'));
+        string.Concat(
+            heading.TrimStart('#', ' ').ToLowerInvariant().Replace(' ', '-').Where(c => char.IsLetterOrDigit(c) || c is '-' or '_'));
 
     [GeneratedRegex(@"\]\((?<file>[\w./-]*)(#(?<anchor>[\w-]+))?\)")]
     private static partial Regex Link();

@@ -20,7 +20,8 @@ public sealed class SnippetTests : IDisposable
     public void CSharpRuns(string page)
     {
         var code = Pages.Code(page, "csharp");
-        var lines = code.Split('\n').ToLookup(line => line.StartsWith("using ", StringComparison.Ordinal) && !line.Contains('=', StringComparison.Ordinal));
+        var lines = code.Split('\n')
+            .ToLookup(line => line.StartsWith("using ", StringComparison.Ordinal) && !line.Contains('=', StringComparison.Ordinal));
         var source = string.Join('\n', [.. ImplicitUsings.Union(lines[true]), .. lines[false]]);
         var libraries = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator);
         var compilation = CSharpCompilation.Create(

@@ -27,7 +27,8 @@ public class AnalysisSqlTests(Examples examples)
         var summary = JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "summary.json")))!;
         var sql = File.ReadAllText(Repository.File("analysis/campaign/gain.sql")).TrimEnd(';', '\n');
 
-        var row = Assert.Single(Check.Query(folder, $"select gain, low, high from ({sql}) where sweep = 20 and filter = 'qekf' and quantity = 'position'"));
+        var row = Assert.Single(
+            Check.Query(folder, $"select gain, low, high from ({sql}) where sweep = 20 and filter = 'qekf' and quantity = 'position'"));
 
         // The summary's interval is Student's, which at 40 runs is 3% wider.
         var gain = summary["sweep"]!["campaigns"]![0]!["filters"]!["qekf"]!["gain"]!["position"]!;

@@ -10,7 +10,9 @@ public class CampaignReportTests(Examples examples)
     {
         var (page, folder) = (await examples.PageAsync("rendezvous"), await examples.FolderAsync("rendezvous"));
 
-        var rmse = Check.Column(folder, "select sqrt(avg(rmse_position^2)) from 'runs.parquet' where filter in ('ekf', 'qekf') group by filter order by filter");
+        var rmse = Check.Column(
+            folder,
+            "select sqrt(avg(rmse_position^2)) from 'runs.parquet' where filter in ('ekf', 'qekf') group by filter order by filter");
         var gain = FormattableString.Invariant($"{100 * (1 - (rmse[1] / rmse[0])):F1}%");
         Check.Near(rmse[0], page.Number(0, "position RMSE [km]"), 5e-4);
         Check.Near(rmse[1], page.Number(2, "position RMSE [km]"), 5e-4);
@@ -32,12 +34,14 @@ public class CampaignReportTests(Examples examples)
         Check.Near(Steps("nis"), page.Series("NEES and NIS", "NIS", "qukf").Y);
         Check.Near(Steps("nees_low"), page.Series("NEES and NIS", "NEES", "95% bounds").Y[..30]);
         Check.Near(Steps("effective_sigma_velocity"), page.Series("Estimated against effective σ", "velocity", "qukf effective").Y);
-        Check.Near(Steps("-3 * estimated_sigma_y"), page.Series("Errors of single runs, inside 3σ", "y · qukf", "qukf estimated 3σ").Y[31..]);
+        Check.Near(
+            Steps("-3 * estimated_sigma_y"), page.Series("Errors of single runs, inside 3σ", "y · qukf", "qukf estimated 3σ").Y[31..]);
         Check.Near(Run(1, "y - true_y"), page.Series("Errors of single runs, inside 3σ", "y · qukf", "single runs").Y[31..61]);
         Check.Near(Run(0, "true_z"), page.Series("Trajectory", "z against x", "truth").Y);
 
         var (errors, shares) = page.Series("The worst runs", "position", "qukf");
-        var beyond = FormattableString.Invariant($"select avg((rmse_position >= {errors[20]})::int) from 'runs.parquet' where filter = 'qukf'");
+        var beyond = FormattableString.Invariant(
+            $"select avg((rmse_position >= {errors[20]})::int) from 'runs.parquet' where filter = 'qukf'");
         Assert.Equal(Check.Column(folder, beyond)[0], shares[20], 1e-9);
 
         var (edges, densities) = page.Series("Residuals", "azimuth", "qukf");
@@ -71,9 +75,12 @@ public class CampaignReportTests(Examples examples)
         // The EKF's line, in closed form: the slope of the arctangent at 1 is a half.
         // The page keeps five digits of each coordinate, and the line's slope of two doubles the rounding of the first.
         var (measured, estimated) = page.Series(Figure, "x from y", "ekf");
-        Assert.All(measured.Zip(estimated), point => Assert.Equal(1 + (0.025 / 0.0126 * (point.First - Math.Atan(1))), point.Second, (2 * 0.5e-4) + 0.5e-4));
+        Assert.All(
+            measured.Zip(estimated),
+            point => Assert.Equal(1 + (0.025 / 0.0126 * (point.First - Math.Atan(1))), point.Second, (2 * 0.5e-4) + 0.5e-4));
 
-        const string Regression = "select sqrt(var_pop(true_x) * (1 - regr_r2(true_x, measured_y))) from 'traces.parquet' where filter = 'ekf'";
+        const string Regression =
+            "select sqrt(var_pop(true_x) * (1 - regr_r2(true_x, measured_y))) from 'traces.parquet' where filter = 'ekf'";
         Check.Near(Check.Column(folder, Regression), page.Series(Figure, "Error in x", "best linear").X);
         Assert.True(page.Series(Figure, "Error in x", "best quadratic").X[0] <= page.Series(Figure, "Error in x", "qukf").X[0]);
     }
@@ -86,7 +93,8 @@ public class CampaignReportTests(Examples examples)
         var lost = Check.Column(folder, "select run from 'runs.parquet' where filter = 'ekf' and lost order by run");
         Assert.Equal("overconfident (ideal 1)", page.Cell(0, "Mean NEES").Remark);
         Assert.Equal(lost.Length, page.Number(0, "Lost runs"));
-        Assert.Contains(page.Findings, finding => finding.StartsWith($"ekf lost {lost.Length} runs: {lost[0]}, {lost[1]}", StringComparison.Ordinal));
+        Assert.Contains(
+            page.Findings, finding => finding.StartsWith($"ekf lost {lost.Length} runs: {lost[0]}, {lost[1]}", StringComparison.Ordinal));
         Assert.Contains("qekf has the same x error as ekf.", page.Findings);
     }
 

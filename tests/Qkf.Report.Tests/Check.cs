@@ -11,7 +11,8 @@ internal static class Check
         [.. Query(folder, sql).Select(row => Convert.ToDouble(row[0], CultureInfo.InvariantCulture))];
 
     /// <summary>Plots hold five significant digits, and the table four.</summary>
-    public static void Near(double expected, double actual, double share = 1e-4) => Assert.Equal(expected, actual, share * Math.Abs(expected));
+    public static void Near(double expected, double actual, double share = 1e-4) =>
+        Assert.Equal(expected, actual, share * Math.Abs(expected));
 
     public static void Near(double[] expected, double[] actual)
     {

@@ -9,10 +9,16 @@ public class LogReportTests(Examples examples)
         var (page, folder) = (await examples.PageAsync("log"), await examples.FolderAsync("log"));
         const string Rows = "from 'estimates.parquet' where filter = 'ekf'";
 
-        Check.Near(Check.Column(folder, $"select sqrt(avg((x - true_x)^2 + (y - true_y)^2)) {Rows}")[0], page.Number(0, "position RMSE [m]"), 5e-4);
-        Check.Near(Check.Column(folder, $"select y - true_y {Rows} and true_y is not null"), page.Series("Errors, inside 3σ", "y · ekf", "error").Y);
+        Check.Near(
+            Check.Column(folder, $"select sqrt(avg((x - true_x)^2 + (y - true_y)^2)) {Rows}")[0],
+            page.Number(0, "position RMSE [m]"),
+            5e-4);
+        Check.Near(
+            Check.Column(folder, $"select y - true_y {Rows} and true_y is not null"),
+            page.Series("Errors, inside 3σ", "y · ekf", "error").Y);
         Check.Near(Check.Column(folder, $"select sqrt(var_vx) {Rows}"), page.Series("Estimated σ", "vx", "ekf").Y);
-        Check.Near(Check.Column(folder, $"select sum(nis) / sum(dof) {Rows}")[0], page.Series("NEES and NIS", "NIS", "ekf").Y.Average(), 0.02);
+        Check.Near(
+            Check.Column(folder, $"select sum(nis) / sum(dof) {Rows}")[0], page.Series("NEES and NIS", "NIS", "ekf").Y.Average(), 0.02);
         Assert.Contains("Trajectory", page.Figures);
         Assert.Contains("Residuals", page.Figures);
     }
@@ -23,7 +29,8 @@ public class LogReportTests(Examples examples)
         var page = await examples.PageAsync("dated log");
 
         Assert.True(page.Number(0, "RMS y residual") > 0);
-        Assert.Equal("time since 2025-03-01T12:00:00Z [s]", (string?)page.Panel("States over time", "x")["layout"]!["xaxis"]!["title"]!["text"]);
+        Assert.Equal(
+            "time since 2025-03-01T12:00:00Z [s]", (string?)page.Panel("States over time", "x")["layout"]!["xaxis"]!["title"]!["text"]);
         Assert.DoesNotContain("Root mean square error", page.Figures);
     }
 

@@ -19,7 +19,8 @@ public class ThinningTests
 
         var kept = figure.Panels[0].Series.SelectMany(each => each.Paths).ToList();
         Assert.InRange(kept.Sum(each => each.Length), 3000, Thinning.pointsInPage);
-        Assert.Subset(kept[^1].ToHashSet(), new HashSet<(double, double)> { path[0], path[^1], path.MinBy(p => p.Item2), path.MaxBy(p => p.Item2) });
+        Assert.Subset(
+            kept[^1].ToHashSet(), new HashSet<(double, double)> { path[0], path[^1], path.MinBy(p => p.Item2), path.MaxBy(p => p.Item2) });
         Assert.Contains("Thinned", figure.Caption, StringComparison.Ordinal);
     }
 }

@@ -12,7 +12,9 @@ public class OverrideTests
     [InlineData("filters.qukf.points=unscented", "gate = 30", "gate = 30\npoints = 'unscented'")]
     [InlineData("filters.qekf.safeguard=false", "gate = 30", "gate = 30\n[filters.qekf]\nsafeguard = false")]
     public void An_override_equals_an_edit_of_the_file(string assignment, string part, string replacement) =>
-        Assert.Equal(Scenario.Parse(Sample.Cart.Replace(part, replacement, StringComparison.Ordinal)).Resolved, Sample.CartWith(assignment).Resolved);
+        Assert.Equal(
+            Scenario.Parse(Sample.Cart.Replace(part, replacement, StringComparison.Ordinal)).Resolved,
+            Sample.CartWith(assignment).Resolved);
 
     [Theory]
     [InlineData("simulation.steps", "Write KEY=VALUE")]
@@ -30,6 +32,8 @@ public class OverrideTests
     {
         var message = Assert.Throws<InputException>(() => Sample.CartWith(assignment)).Message;
 
-        Assert.True(message.StartsWith($"--set {assignment}: ", StringComparison.Ordinal) && message.Contains(cause, StringComparison.Ordinal), message);
+        Assert.True(
+            message.StartsWith($"--set {assignment}: ", StringComparison.Ordinal) && message.Contains(cause, StringComparison.Ordinal),
+            message);
     }
 }

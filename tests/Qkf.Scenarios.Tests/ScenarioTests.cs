@@ -23,7 +23,8 @@ public class ScenarioTests
     [Fact]
     public void The_resolved_text_keeps_every_bit_of_a_number_and_every_character_of_a_title()
     {
-        var scenario = Sample.CartWith("state.mean=[0.30000000000000004, -1.2345678901234567e22]", "state.variance=[5e-324, 1e15]", "title='\"a\\b\" # 💫'");
+        var scenario = Sample.CartWith(
+            "state.mean=[0.30000000000000004, -1.2345678901234567e22]", "state.variance=[5e-324, 1e15]", "title='\"a\\b\" # 💫'");
         var again = Scenario.Parse(scenario.Resolved);
 
         Assert.Equal(scenario.Prior, again.Prior);

@@ -55,7 +55,8 @@ public class SimulatorTests
         var z = (c * -3.5) + (s / n * 0.0005);
         Assert.Equal(10800, simulator.Time);
         Assert.Equal([x, y, z], simulator.Truth[..3].ToArray(), (a, b) => Math.Abs(a - b) < 1e-9);
-        Assert.Equal([Math.Atan2(y, x), Math.Atan2(z, double.Hypot(x, y))], simulator.Measurements.ToArray(), (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal(
+            [Math.Atan2(y, x), Math.Atan2(z, double.Hypot(x, y))], simulator.Measurements.ToArray(), (a, b) => Math.Abs(a - b) < 1e-9);
     }
 
     [Fact]

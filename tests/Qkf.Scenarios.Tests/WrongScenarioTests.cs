@@ -27,7 +27,8 @@ public class WrongScenarioTests
     [InlineData("{ std = 0.5 }", "{ values = [1, 2, 3], weights = [1, 1] }", 16, "needs 3, one for each value")]
     [InlineData("{ std = 0.5 }", "{ means = [0, 1], stds = [1], weights = [1, 1] }", 16, "needs 2, one for each mean")]
     [InlineData("{ std = 0.5 }", "[{ std = 1 }, { std = 2 }]", 16, "needs 1, one for each measured component")]
-    public void A_list_of_the_wrong_length(string part, string replacement, int line, string cause) => Refuses(part, replacement, line, cause);
+    public void A_list_of_the_wrong_length(string part, string replacement, int line, string cause) =>
+        Refuses(part, replacement, line, cause);
 
     [Theory]
     [InlineData("[4, 9]", "[4, -9]", 7, "not negative, but found -9")]
@@ -44,7 +45,8 @@ public class WrongScenarioTests
     [InlineData("std = 0.5", "distribution = \"student-t\", dof = 3, scale = 1", 16, "no fourth moment")]
     [InlineData("std = 0.5", "distribution = \"lognormal\", mu = 0, sigma = 50", 16, "overflow")]
     [InlineData("std = 0.5", "distribution = \"uniform\", lower = 2, upper = 1", 16, "must be below")]
-    public void An_impossible_distribution(string part, string replacement, int line, string cause) => Refuses(part, replacement, line, cause);
+    public void An_impossible_distribution(string part, string replacement, int line, string cause) =>
+        Refuses(part, replacement, line, cause);
 
     [Theory]
     [InlineData("(v + 1", "unbalanced: 1 open and 0 close")]
@@ -106,7 +108,8 @@ public class WrongScenarioTests
     [InlineData("[filters.ekf]", "[filters.\"=1+1\"]", 22, "cannot be a name")]
     [InlineData("all = ", "x = ", 8, "both the state x and the group x")]
     [InlineData("position = ", "time = ", 15, "the time column")]
-    public void A_name_that_cannot_be_a_column(string part, string replacement, int line, string cause) => Refuses(part, replacement, line, cause);
+    public void A_name_that_cannot_be_a_column(string part, string replacement, int line, string cause) =>
+        Refuses(part, replacement, line, cause);
 
     [Theory]
     [InlineData("drag = 0.5", "drag = \"2*lift\"\nlift = \"drag\"", 2, "circle")]
@@ -121,7 +124,8 @@ public class WrongScenarioTests
     [InlineData("gate = 30", "members = 30", 24, "no effect")]
     [InlineData("gate = 30", "kappa = -5", 23, "kappa")]
     [InlineData("[constants]", "format = 2\nnovelty = 1\n[constants]", 1, "newer format")]
-    public void A_value_that_makes_no_sense(string part, string replacement, int line, string cause) => Refuses(part, replacement, line, cause);
+    public void A_value_that_makes_no_sense(string part, string replacement, int line, string cause) =>
+        Refuses(part, replacement, line, cause);
 
     [Theory]
     [InlineData("", "needs a [state] table")]
@@ -159,7 +163,8 @@ public class WrongScenarioTests
     {
         var message = Sample.Refusal(part, replacement);
         Assert.True(
-            message.StartsWith($"cart.toml, line {line}: ", StringComparison.Ordinal) && message.Contains(cause, StringComparison.Ordinal) && message.Length < 400,
+            message.StartsWith($"cart.toml, line {line}: ", StringComparison.Ordinal) && message.Contains(cause, StringComparison.Ordinal)
+                && message.Length < 400,
             message);
     }
 }

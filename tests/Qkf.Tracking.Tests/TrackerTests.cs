@@ -71,7 +71,8 @@ public class TrackerTests
         var track = scene.Tracks[0];
         Assert.Equal(exists / (exists + 1 - Existence), track.Existence, 1e-12);
         Assert.Equal(mean, track.Estimate.Mean[0], 1e-9);
-        Assert.Equal(ways.Sum(way => way.Weight * (way.Variance + Math.Pow(way.Mean - mean, 2))) / exists, track.Estimate.Variance(0), 1e-9);
+        Assert.Equal(
+            ways.Sum(way => way.Weight * (way.Variance + Math.Pow(way.Mean - mean, 2))) / exists, track.Estimate.Variance(0), 1e-9);
         Assert.Equal((1 - ways[1].Weight / (exists + 1 - Existence)) / 4, scene.Tracks[1].Existence, 1e-12);
     }
 
@@ -109,7 +110,8 @@ public class TrackerTests
     public void Close_neighbours_do_not_draw_their_tracks_together()
     {
         var random = new Random(6);
-        var scans = Enumerable.Range(0, 400).Select(k => new Scan(10 * k, [Radar.Detect(5000, 12, random), Radar.Detect(5000, -12, random)]));
+        var scans = Enumerable.Range(0, 400)
+            .Select(k => new Scan(10 * k, [Radar.Detect(5000, 12, random), Radar.Detect(5000, -12, random)]));
 
         var gaps = Radar.Tracker().Follow(scans).Skip(50).Select(scene => scene.Confirmed.Select(track => track.Estimate.Mean[1]).ToList());
 
@@ -196,7 +198,8 @@ public class TrackerTests
     [Fact]
     public void A_moving_sensor_gives_its_place_in_the_inputs()
     {
-        var model = Model.FromFunction(4, 2, (state, context, output) => Radar.Exact(state[0] - context.Inputs[0], state[1]).CopyTo(output));
+        var model = Model.FromFunction(
+            4, 2, (state, context, output) => Radar.Exact(state[0] - context.Inputs[0], state[1]).CopyTo(output));
         var update = Update.Linear(new Sensor(model, Radar.SkewedNoise) { Angles = [1] });
         var tracker = new Tracker(Predict.Linearized(Radar.Dynamics), update, Radar.Prior, [0, 1], Radar.Settings);
 

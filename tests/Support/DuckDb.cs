@@ -23,5 +23,6 @@ internal static class DuckDb
     public static double Number(string sql) => Convert.ToDouble(Query(sql).Single().Single() ?? double.NaN, CultureInfo.InvariantCulture);
 
     public static Dictionary<string, string> Metadata(string file) =>
-        Query($"select decode(key), decode(value) from parquet_kv_metadata('{file}')").ToDictionary(row => (string)row[0]!, row => (string)row[1]!);
+        Query($"select decode(key), decode(value) from parquet_kv_metadata('{file}')")
+            .ToDictionary(row => (string)row[0]!, row => (string)row[1]!);
 }

@@ -28,7 +28,8 @@ internal static class CampaignPrinter
     private static void PrintTable(CampaignSummary summary, Terminal terminal)
     {
         var scores = summary.Headline.Take(MostScores).ToList();
-        terminal.Out.WriteLine($"{summary.Title ?? "Campaign"}: {summary.Runs:N0} {(summary.Runs == 1 ? "run" : "runs")}, seed {summary.Seed}");
+        terminal.Out.WriteLine(
+            $"{summary.Title ?? "Campaign"}: {summary.Runs:N0} {(summary.Runs == 1 ? "run" : "runs")}, seed {summary.Seed}");
         terminal.Out.WriteLine();
         var table = new TextTable(
         [
@@ -73,7 +74,9 @@ internal static class CampaignPrinter
             terminal.Warn($"In {summary.FailedSimulations:N0} runs the simulated truth stopped being finite, so every filter lost them. Check [dynamics].");
         foreach (var (value, filters) in summary.Campaigns)
         {
-            var (where, option) = value is null ? ("", "") : ($" at {summary.Sweep!.Key} = {value}", $" --value {Quoted(value.ToString())}");
+            var (where, option) = value is null
+                ? ("", "")
+                : ($" at {summary.Sweep!.Key} = {value}", $" --value {Quoted(value.ToString())}");
             foreach (var (name, filter) in filters)
             {
                 if (filter.Lost > 0)
@@ -83,7 +86,10 @@ internal static class CampaignPrinter
                 }
 
                 if (filter.Skipped > 0)
-                    terminal.Warn($"{name} left out {filter.Skipped:N0} measurements{where}, where a sensor's formula or its slope was not finite.");
+                {
+                    terminal.Warn(
+                        $"{name} left out {filter.Skipped:N0} measurements{where}, where a sensor's formula or its slope was not finite.");
+                }
             }
         }
 

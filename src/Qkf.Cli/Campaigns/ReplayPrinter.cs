@@ -7,7 +7,8 @@ namespace Qkf.Cli.Campaigns;
 /// <summary>Prints a replayed run: as a table to read, as the rows of traces.parquet, or as the summary of a campaign of one run.</summary>
 internal static class ReplayPrinter
 {
-    public static void Print(Campaign campaign, List<Replay> replays, OutputFormat format, Terminal terminal, CancellationToken cancellation)
+    public static void Print(
+        Campaign campaign, List<Replay> replays, OutputFormat format, Terminal terminal, CancellationToken cancellation)
     {
         var tables = new CampaignTables(campaign);
         switch (format)

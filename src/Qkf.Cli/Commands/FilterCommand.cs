@@ -9,7 +9,8 @@ internal sealed class FilterCommand : QkfCommand
 {
     private readonly ScenarioOptions scenarios;
     private readonly LogOptions logs;
-    private readonly Option<bool> smooth = new("--smooth") { Description = "Improve each estimate with the rows after it (Rauch-Tung-Striebel)" };
+    private readonly Option<bool> smooth =
+        new("--smooth") { Description = "Improve each estimate with the rows after it (Rauch-Tung-Striebel)" };
     private readonly Option<ulong> seed = NumberOption.Seed();
     private readonly OutputOptions output;
     private readonly FormatOptions formats;

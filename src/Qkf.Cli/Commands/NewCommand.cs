@@ -24,7 +24,8 @@ internal sealed class NewCommand : QkfCommand
         {
             null => string.Concat(names.Select(known => $"{known,-12}{BuiltInScenarios.Description(known)}\n")),
             var chosen when names.Contains(chosen) => BuiltInScenarios.Text(chosen),
-            var unknown => throw new InputException($"No built-in scenario is named {Setting.Quote(unknown)}.{Setting.Hint(unknown, names)}"),
+            var unknown => throw new InputException(
+                $"No built-in scenario is named {Setting.Quote(unknown)}.{Setting.Hint(unknown, names)}"),
         });
         return Task.CompletedTask;
     }

@@ -13,7 +13,8 @@ internal sealed class ReplayCommand : QkfCommand
     private readonly Argument<string> folder = new("DIR") { Description = "The results of 'qkf run'" };
     private readonly Option<long> run = NumberOption.Create("--run", "K", "The run's number, counted from 0", 0, Campaign.MaxRuns);
     private readonly Option<string> value = new("--value") { Description = "In a sweep, show only this value's campaign", HelpName = "V" };
-    private readonly Option<string[]> filters = new("--filters") { Description = "Show only these of the campaign's filters", HelpName = "NAMES" };
+    private readonly Option<string[]> filters =
+        new("--filters") { Description = "Show only these of the campaign's filters", HelpName = "NAMES" };
     private readonly FormatOptions format;
 
     public ReplayCommand()
@@ -33,9 +34,14 @@ internal sealed class ReplayCommand : QkfCommand
         if (number >= campaign.Runs)
             throw new InputException("--run", null, $"This campaign has runs 0 to {campaign.Runs - 1}.");
         if (CampaignTables.ReadMetadata(path).Program is var version && version != TableMetadata.ThisProgram)
-            terminal.Warn($"qkf {version} made these results and this is qkf {TableMetadata.ThisProgram}, which may not repeat them exactly.");
+        {
+            terminal.Warn(
+                $"qkf {version} made these results and this is qkf {TableMetadata.ThisProgram}, which may not repeat them exactly.");
+        }
 
-        var replays = ChooseValues(campaign, arguments).Select(variant => new Replay(campaign, ChooseFilters(variant, arguments), number)).ToList();
+        var replays = ChooseValues(campaign, arguments)
+            .Select(variant => new Replay(campaign, ChooseFilters(variant, arguments), number))
+            .ToList();
         ReplayPrinter.Print(campaign, replays, format.Read(arguments), terminal, cancellation);
         return Task.CompletedTask;
     }
@@ -49,11 +55,14 @@ internal sealed class ReplayCommand : QkfCommand
         return
         [
             campaign.Variants.FirstOrDefault(variant => Sweep.Identity(variant.Value!).Equals(Sweep.Identity(wanted)))
-                ?? throw new InputException("--value", null, $"The sweep's values are {string.Join(", ", campaign.Variants.Select(variant => variant.Value))}."),
+                ?? throw new InputException(
+                    "--value", null, $"The sweep's values are {string.Join(", ", campaign.Variants.Select(variant => variant.Value))}."),
         ];
     }
 
-    /// <summary>Filters share a run's random numbers but draw none from each other, so leaving some out changes nothing for the rest.</summary>
+    /// <summary>
+    /// Filters share a run's random numbers but draw none from each other, so leaving some out changes nothing for the rest.
+    /// </summary>
     private Variant ChooseFilters(Variant variant, ParseResult arguments)
     {
         if (arguments.GetValue(filters) is not { Length: > 0 } lists)

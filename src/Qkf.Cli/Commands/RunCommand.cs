@@ -46,7 +46,9 @@ internal sealed class RunCommand : QkfCommand
     {
         var swept = arguments.GetValue(sweep) is { } text ? Sweep.Parse(text) : null;
         return new Campaign(
-            swept is null ? [new(null, scenario.Load(arguments))] : [.. swept.Values.Select(value => new Variant(value, LoadSwept(arguments, $"{swept.Key}={value}")))],
+            swept is null
+                ? [new(null, scenario.Load(arguments))]
+                : [.. swept.Values.Select(value => new Variant(value, LoadSwept(arguments, $"{swept.Key}={value}")))],
             swept?.Key,
             arguments.GetValue(runs),
             arguments.GetValue(seed),

@@ -11,7 +11,8 @@ namespace Qkf.Cli.Commands;
 internal sealed class SiloCommand : QkfCommand
 {
     private readonly ConnectionOptions connection;
-    private readonly EnvironmentOption address = new("--address", "QKF_ADDRESS", "IP", "The address to listen on and be reached at [default: 127.0.0.1]");
+    private readonly EnvironmentOption address = new(
+        "--address", "QKF_ADDRESS", "IP", "The address to listen on and be reached at [default: 127.0.0.1]");
     private readonly Option<int> port = Port("--port", "The port for other silos", 11111);
     private readonly Option<int> gatewayPort = Port("--gateway-port", "The port for clients", 30000);
     private readonly Option<int> healthPort = Port("--health-port", "Answer HTTP probes of /live and /ready on this port", null);
@@ -31,7 +32,8 @@ internal sealed class SiloCommand : QkfCommand
 
     public override Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
-        var settings = new SiloSettings(connection.Redis(arguments, terminal), Address(arguments), arguments.GetValue(port), arguments.GetValue(gatewayPort))
+        var settings = new SiloSettings(
+            connection.Redis(arguments, terminal), Address(arguments), arguments.GetValue(port), arguments.GetValue(gatewayPort))
         {
             HealthPort = arguments.GetResult(healthPort) is null ? null : arguments.GetValue(healthPort),
             Tls = connection.Tls(arguments, isSilo: true),
@@ -49,7 +51,8 @@ internal sealed class SiloCommand : QkfCommand
     {
         var message = $"Silo ready at {new IPEndPoint(settings.Address, settings.Port)}, with its gateway on port {settings.GatewayPort}"
             + $"{(settings.Tls is null ? "" : ", under mutual TLS")}.";
-        terminal.Out.WriteLine(settings.JsonLogs ? new JsonObject { ["LogLevel"] = "Information", ["Message"] = message }.ToJsonString() : message);
+        terminal.Out.WriteLine(
+            settings.JsonLogs ? new JsonObject { ["LogLevel"] = "Information", ["Message"] = message }.ToJsonString() : message);
         terminal.Out.Flush();
     }
 

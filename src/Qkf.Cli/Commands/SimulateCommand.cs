@@ -11,7 +11,8 @@ internal sealed class SimulateCommand : QkfCommand
 {
     private readonly ScenarioOptions scenarios;
     private readonly Option<ulong> seed = NumberOption.Seed();
-    private readonly Option<long> run = NumberOption.Create<long>("--run", "K", "Which run of a campaign with this seed", 0, Campaign.MaxRuns, 0);
+    private readonly Option<long> run = NumberOption.Create<long>(
+        "--run", "K", "Which run of a campaign with this seed", 0, Campaign.MaxRuns, 0);
     private readonly Option<bool> force = new("--force") { Description = "Replace LOG if it exists" };
 
     private readonly Argument<string> file = new("LOG")
@@ -43,7 +44,8 @@ internal sealed class SimulateCommand : QkfCommand
         Replace(path, arguments.GetValue(force), stream =>
         {
             using var text = new StreamWriter(stream, leaveOpen: true);
-            var metadata = new TableMetadata(SimulatedLog.Kind, scenario.Resolved, arguments.GetValue(seed)).With("run", $"{arguments.GetValue(run)}");
+            var metadata = new TableMetadata(SimulatedLog.Kind, scenario.Resolved, arguments.GetValue(seed))
+                .With("run", $"{arguments.GetValue(run)}");
             Write(path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase)
                 ? new ParquetTableWriter(stream, log.Columns, metadata)
                 : new CsvTableWriter(text, log.Columns));

@@ -10,7 +10,8 @@ namespace Qkf.Cli.Commands;
 
 internal sealed class StatusCommand : QkfCommand
 {
-    private readonly Argument<string> id = new("ID") { Description = "Show this campaign alone, in detail", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string> id =
+        new("ID") { Description = "Show this campaign alone, in detail", Arity = ArgumentArity.ZeroOrOne };
     private readonly ClientOptions client;
     private readonly FormatOptions format;
 
@@ -26,7 +27,8 @@ internal sealed class StatusCommand : QkfCommand
     {
         var only = arguments.GetValue(id) is { } text ? JobCommand.RequireId(text) : null;
         await using var cluster = await client.ConnectAsync(arguments, terminal, cancellation);
-        var found = await Task.WhenAll((only is null ? await cluster.ListJobsAsync() : [only]).Select(job => new JobClient(cluster, job, cancellation).StatusAsync()));
+        var found = await Task.WhenAll(
+            (only is null ? await cluster.ListJobsAsync() : [only]).Select(job => new JobClient(cluster, job, cancellation).StatusAsync()));
         var jobs = found.OfType<JobStatus>().OrderBy(job => job.Submitted).ToList();
         if (only is not null && jobs.Count == 0)
             throw JobCommand.Unknown(only);

@@ -14,7 +14,8 @@ internal sealed class TrackCommand : QkfCommand
     private readonly ScenarioOptions scenario;
     private readonly FormatOptions format;
     private readonly JobRunner runner;
-    private readonly Option<int> runs = NumberOption.Create("--runs", "N", "The number of simulated scenes", 1, TrackingJob.MostRuns, (int?)1);
+    private readonly Option<int> runs = NumberOption.Create(
+        "--runs", "N", "The number of simulated scenes", 1, TrackingJob.MostRuns, (int?)1);
     private readonly Option<ulong> seed = NumberOption.Seed();
 
     private readonly Argument<string> detections = new("DETECTIONS")
@@ -59,7 +60,8 @@ internal sealed class TrackCommand : QkfCommand
         var truthPath = arguments.GetValue(truth);
         if (arguments.GetValue(detections) is not { } path)
         {
-            return truthPath is not null ? throw new InputException("--truth", null, "It scores a file of detections. Name one after the scenario.")
+            return truthPath is not null ? throw new InputException(
+                "--truth", null, "It scores a file of detections. Name one after the scenario.")
                 : tracking.Scenario.Simulation is null ? throw new InputException(
                     scenario.Source(arguments), null, "Name a file of detections, or add a [simulation] table with dt and steps to simulate them.")
                 : null;

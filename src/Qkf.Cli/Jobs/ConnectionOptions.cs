@@ -13,7 +13,8 @@ internal sealed class ConnectionOptions
     private const int MaxPasswordBytes = 4096;
 
     private readonly EnvironmentOption cluster = new("--cluster", "QKF_CLUSTER", "REDIS", "The cluster's Redis, such as 127.0.0.1:6379");
-    private readonly EnvironmentOption certificate = new("--tls-cert", "QKF_TLS_CERT", "FILE", "This end's certificate for mutual TLS, as PEM");
+    private readonly EnvironmentOption certificate = new(
+        "--tls-cert", "QKF_TLS_CERT", "FILE", "This end's certificate for mutual TLS, as PEM");
     private readonly EnvironmentOption key = new("--tls-key", "QKF_TLS_KEY", "FILE", "Its private key");
     private readonly EnvironmentOption authority = new("--tls-ca", "QKF_TLS_CA", "FILE", "The certificate of the cluster's authority");
 
@@ -27,14 +28,16 @@ internal sealed class ConnectionOptions
 
     public RedisAddress Redis(ParseResult arguments, Terminal terminal)
     {
-        var text = cluster.Read(arguments) ?? throw new InputException("Name the cluster's Redis with --cluster HOST:PORT, or in QKF_CLUSTER.");
+        var text = cluster.Read(arguments)
+            ?? throw new InputException("Name the cluster's Redis with --cluster HOST:PORT, or in QKF_CLUSTER.");
         var address = new RedisAddress(text, Password());
         if (address.HoldsPassword && arguments.GetValue(cluster) is not null)
             terminal.Warn($"Other users of this machine can read a password on the command line. Give it in {PasswordVariable} or {PasswordVariable}_FILE.");
         return address;
     }
 
-    public ClusterTls? Tls(ParseResult arguments, bool isSilo) => (certificate.Read(arguments), key.Read(arguments), authority.Read(arguments)) switch
+    public ClusterTls? Tls(ParseResult arguments, bool isSilo) =>
+        (certificate.Read(arguments), key.Read(arguments), authority.Read(arguments)) switch
     {
         (null, null, null) => null,
         ({ } certificateFile, { } keyFile, { } authorityFile) => ClusterTls.Load(certificateFile, keyFile, authorityFile, isSilo),

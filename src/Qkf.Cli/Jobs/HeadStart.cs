@@ -35,7 +35,8 @@ internal sealed class HeadStart : IDisposable
 
     private static void Rehearse()
     {
-        var table = new ParquetTableWriter(Stream.Null, [Column.Text("a"), Column.Integer("b"), Column.Number("c"), Column.Flag("d")], new("", "", 0));
+        var table = new ParquetTableWriter(
+            Stream.Null, [Column.Text("a"), Column.Integer("b"), Column.Number("c"), Column.Flag("d")], new("", "", 0));
         table.Add("");
         table.Add(0);
         table.Add(0.5);

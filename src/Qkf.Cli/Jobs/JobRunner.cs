@@ -12,12 +12,15 @@ namespace Qkf.Cli.Jobs;
 /// <summary>A finished job: its JSON summary, and the folder that now holds its tables.</summary>
 internal sealed record JobResult(string Summary, string Folder);
 
-/// <summary>Takes a job from its definition to its results folder, here or on a cluster. Making one adds its options to a command.</summary>
+/// <summary>
+/// Takes a job from its definition to its results folder, here or on a cluster. Making one adds its options to a command.
+/// </summary>
 internal sealed class JobRunner
 {
     private readonly OutputOptions output;
     private readonly ClientOptions client;
-    private readonly Option<bool> detach = new("--detach") { Description = "Leave the work to the cluster, and print its id for 'qkf fetch'" };
+    private readonly Option<bool> detach =
+        new("--detach") { Description = "Leave the work to the cluster, and print its id for 'qkf fetch'" };
 
     public JobRunner(Command command)
     {
@@ -70,7 +73,8 @@ internal sealed class JobRunner
         return JobDownload.Commit(folder, summary);
     }
 
-    private async Task DetachAsync(ParseResult arguments, string id, JobDefinition definition, Terminal terminal, CancellationToken cancellation)
+    private async Task DetachAsync(
+        ParseResult arguments, string id, JobDefinition definition, Terminal terminal, CancellationToken cancellation)
     {
         if (!client.NamesCluster(arguments))
             throw new InputException("--detach", null, "Only a cluster can go on alone. Name one with --cluster, or in QKF_CLUSTER.");

@@ -8,7 +8,8 @@ namespace Qkf.Cli.Logs;
 /// <summary>The LOG argument. Making one adds it to a command.</summary>
 internal sealed class LogOptions
 {
-    private readonly Argument<string> file = new("LOG") { Description = "A CSV or Parquet file with a row for each measurement; - for standard input" };
+    private readonly Argument<string> file =
+        new("LOG") { Description = "A CSV or Parquet file with a row for each measurement; - for standard input" };
 
     public LogOptions(Command command) => command.Add(file);
 

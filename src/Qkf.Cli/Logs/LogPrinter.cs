@@ -49,7 +49,11 @@ internal static class LogPrinter
         table.Print(terminal);
         terminal.Out.WriteLine();
         if (!hasTruth)
-            terminal.Out.WriteLine("With no true_<state> columns, filters are compared by their residuals: how well each predicts the next measurement.");
+        {
+            terminal.Out.WriteLine(
+                "With no true_<state> columns, filters are compared by their residuals: how well each predicts the next measurement.");
+        }
+
         foreach (var (name, filter) in summary.Filters)
         {
             if (hasTruth && filter.Gain?[scores[0]] is { Value: not null } gain)
@@ -70,7 +74,10 @@ internal static class LogPrinter
             if (filter.Gated > 0)
                 terminal.Warn($"{name} left out {filter.Gated:N0} of the measurements at its gate.");
             if (filter.Skipped > 0)
-                terminal.Warn($"{name} left out {filter.Skipped:N0} of the measurements, where a sensor's formula or its slope was not finite.");
+            {
+                terminal.Warn(
+                    $"{name} left out {filter.Skipped:N0} of the measurements, where a sensor's formula or its slope was not finite.");
+            }
         }
     }
 

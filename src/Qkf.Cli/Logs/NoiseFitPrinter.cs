@@ -6,7 +6,9 @@ using Qkf.Scenarios.Toml;
 
 namespace Qkf.Cli.Logs;
 
-/// <summary>Prints fitted noises as TOML. All that is said about them is in comments, so any part of it can be pasted into a scenario.</summary>
+/// <summary>
+/// Prints fitted noises as TOML. All that is said about them is in comments, so any part of it can be pasted into a scenario.
+/// </summary>
 internal sealed class NoiseFitPrinter(TextWriter output)
 {
     private const int Digits = 6;
@@ -35,7 +37,9 @@ internal sealed class NoiseFitPrinter(TextWriter output)
     /// <summary>The moments to six digits. A mean far larger than the spread keeps more.</summary>
     private static string Table(SampleMoments moments)
     {
-        var meanDigits = moments.Variance > 0 ? Digits + Math.Clamp((int)Math.Log10(Math.Abs(moments.Mean) / moments.Std), 0, 17 - Digits) : 17;
+        var meanDigits = moments.Variance > 0
+            ? Digits + Math.Clamp((int)Math.Log10(Math.Abs(moments.Mean) / moments.Std), 0, 17 - Digits)
+            : 17;
         var start = $"mean = {Number(moments.Mean, meanDigits)}, variance = {Number(moments.Variance)}";
         if (moments.Variance == 0)
             return $"{{ {start} }}";
@@ -49,7 +53,11 @@ internal sealed class NoiseFitPrinter(TextWriter output)
     private static string Number(double value, int digits = Digits) => value.ToString($"g{digits}", CultureInfo.InvariantCulture);
 
     private static SampleMoments Assumed(Noise noise, int i) => noise.Covariance(i, i) is > 0 and var variance
-        ? new(noise.Mean(i), variance, noise.ThirdMoment(i, i, i) / Math.Pow(variance, 1.5), noise.FourthMoment(i, i, i, i) / (variance * variance))
+        ? new(
+            noise.Mean(i),
+            variance,
+            noise.ThirdMoment(i, i, i) / Math.Pow(variance, 1.5),
+            noise.FourthMoment(i, i, i, i) / (variance * variance))
         : new(noise.Mean(i), 0, 0, 3);
 
     private void PrintNoise(ScenarioSensor sensor, SensorFit found)

@@ -74,7 +74,8 @@ internal static class Application
 
         // The parser would take a misspelt option for a file's name.
         var loose = command.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? []).Select(token => token.Value);
-        var problem = loose.Concat(parsed.UnmatchedTokens).FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) is { } option
+        var problem = loose.Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) is { } option
             ? $"{option} is not an option.{Hint(option.Split('=')[0], command.Options.Select(known => known.Name))}"
             : command.Arguments.FirstOrDefault(argument => argument.Arity.MinimumNumberOfValues > 0 && parsed.GetResult(argument) is not { Tokens.Count: > 0 }) is { } missing
             ? $"{missing.Name} is missing."

@@ -9,9 +9,12 @@ internal static class NumberOption
 {
     public const ulong DefaultSeed = 1;
 
-    public static Option<ulong> Seed() => Create("--seed", "S", "The seed of all random numbers", ulong.MinValue, ulong.MaxValue, DefaultSeed);
+    public static Option<ulong> Seed() =>
+        Create("--seed", "S", "The seed of all random numbers", ulong.MinValue, ulong.MaxValue, DefaultSeed);
 
-    /// <summary>Takes <c>100000</c>, <c>100_000</c> and <c>1e5</c> alike. With no default, ask the parse result whether it was given.</summary>
+    /// <summary>
+    /// Takes <c>100000</c>, <c>100_000</c> and <c>1e5</c> alike. With no default, ask the parse result whether it was given.
+    /// </summary>
     public static Option<T> Create<T>(string name, string helpName, string description, T least, T most, T? byDefault = null)
         where T : struct, IBinaryInteger<T>
     {

@@ -25,7 +25,9 @@ internal sealed class OutputOptions
 
     public bool Force(ParseResult arguments) => arguments.GetValue(force);
 
-    /// <summary>The default folder is named after the work, so the same command finds it again and different work never meets there.</summary>
+    /// <summary>
+    /// The default folder is named after the work, so the same command finds it again and different work never meets there.
+    /// </summary>
     public ResultFolder Open(ParseResult arguments, string name, string work, Terminal terminal, CancellationToken cancellation)
     {
         var path = arguments.GetValue(folder) ?? Path.Combine("results", $"{name}-{work[..Math.Min(8, work.Length)]}");

@@ -29,7 +29,8 @@ internal sealed class TextTable
     public void Print(Terminal terminal)
     {
         using var drawn = new StringWriter(CultureInfo.InvariantCulture);
-        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(drawn), Ansi = AnsiSupport.No, Enrichment = new() { UseDefaultEnrichers = false } });
+        var console = AnsiConsole.Create(
+            new() { Out = new AnsiConsoleOutput(drawn), Ansi = AnsiSupport.No, Enrichment = new() { UseDefaultEnrichers = false } });
 
         // A narrow window may wrap a row, but must never cut a figure short.
         console.Profile.Width = short.MaxValue;

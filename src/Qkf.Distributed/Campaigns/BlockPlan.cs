@@ -22,7 +22,8 @@ internal sealed class BlockPlan
     public BlockPlan(Campaign campaign)
     {
         runs = campaign.Runs;
-        var target = Math.Clamp(runs * campaign.Variants.Sum(Microseconds) / FewestBlocks, ShortestBlockMicroseconds, LongestBlockMicroseconds);
+        var target = Math.Clamp(
+            runs * campaign.Variants.Sum(Microseconds) / FewestBlocks, ShortestBlockMicroseconds, LongestBlockMicroseconds);
         var fewestRuns = Math.Clamp(runs / FewestBlocks, 1, RunsWorthSending);
         runsInBlock = [.. campaign.Variants.Select(variant => Math.Max(fewestRuns, (long)(target / Microseconds(variant))))];
         Count = runsInBlock.Sum(BlocksOf);

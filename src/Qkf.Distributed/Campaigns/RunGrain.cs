@@ -27,7 +27,8 @@ internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
         return slice;
     }
 
-    public ValueTask<RunSnapshot?> InspectAsync() => new(run is null ? null : new RunSnapshot(run.Step, run.Truth.ToArray(), [.. run.Means]));
+    public ValueTask<RunSnapshot?> InspectAsync() =>
+        new(run is null ? null : new RunSnapshot(run.Step, run.Truth.ToArray(), [.. run.Means]));
 
     private static RunSlice Advance(Run run, Variant variant, bool traced)
     {

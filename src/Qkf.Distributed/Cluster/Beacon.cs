@@ -44,6 +44,8 @@ internal sealed record Beacon(string Program, string[] Authorities)
         ([], []) => null,
         (_, []) => "The cluster refuses connections without a certificate. Give --tls-cert, --tls-key and --tls-ca.",
         ([], _) => "The cluster does not use TLS. Leave out --tls-cert, --tls-key and --tls-ca, or give them to its silos too.",
-        var (theirs, ours) => theirs.Intersect(ours).Any() ? null : "The cluster refuses certificates from this authority. Use one from its own.",
+        var (theirs, ours) => theirs.Intersect(ours).Any()
+            ? null
+            : "The cluster refuses certificates from this authority. Use one from its own.",
     };
 }

@@ -44,7 +44,8 @@ internal sealed class ClusterConnection : IJobHost
 
     public TimeSpan Patience { get; }
 
-    public static async Task<ClusterConnection> OpenAsync(RedisAddress address, ClusterTls? tls, TimeSpan patience, CancellationToken cancellation)
+    public static async Task<ClusterConnection> OpenAsync(
+        RedisAddress address, ClusterTls? tls, TimeSpan patience, CancellationToken cancellation)
     {
         var redis = await address.ConnectAsync();
         var connection = new ClusterConnection(address, redis, tls, patience);

@@ -53,7 +53,9 @@ internal sealed class RedisAddress
         try
         {
             var parsed = ConfigurationOptions.Parse(text);
-            return parsed.EndPoints.Count == 1 && !EndPointCollection.ToString(parsed.EndPoints[0]).AsSpan().ContainsAny("@/ ") ? parsed : null;
+            return parsed.EndPoints.Count == 1 && !EndPointCollection.ToString(parsed.EndPoints[0]).AsSpan().ContainsAny("@/ ")
+                ? parsed
+                : null;
         }
         catch (Exception fault) when (fault is ArgumentException or FormatException)
         {

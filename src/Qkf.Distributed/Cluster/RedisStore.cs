@@ -36,7 +36,8 @@ internal sealed class RedisStore(IConnectionMultiplexer redis) : IBlobStore
             throw new RefusedException($"Redis no longer holds the work of campaign {job}. Remove it with 'qkf delete {job}'.");
     }
 
-    public async Task<byte[]?> ReadAsync(string job, Shelf shelf, string name) => await GuardAsync(Database.HashGetAsync(Key(job, shelf), name));
+    public async Task<byte[]?> ReadAsync(string job, Shelf shelf, string name) =>
+        await GuardAsync(Database.HashGetAsync(Key(job, shelf), name));
 
     public Task<bool> ContainsAsync(string job, Shelf shelf, string name) => GuardAsync(Database.HashExistsAsync(Key(job, shelf), name));
 

@@ -8,7 +8,9 @@ using Qkf.Distributed.Jobs;
 
 namespace Qkf.Distributed.Cluster;
 
-/// <summary>A silo's logs, on standard error, and their export with its metrics where OpenTelemetry's usual variable names a collector.</summary>
+/// <summary>
+/// A silo's logs, on standard error, and their export with its metrics where OpenTelemetry's usual variable names a collector.
+/// </summary>
 internal static class Telemetry
 {
     private const string Timestamp = "yyyy-MM-ddTHH:mm:ss.fffZ";

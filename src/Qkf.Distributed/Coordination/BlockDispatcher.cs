@@ -8,9 +8,12 @@ namespace Qkf.Distributed.Coordination;
 /// Keeps every silo's cores supplied with blocks, tries a block elsewhere when its silo fails, and gives back each result once, in block
 /// order. It runs on the coordinator's scheduler, and so needs no locks.
 /// </summary>
-internal sealed class BlockDispatcher(string job, IGrainFactory grains, IClusterMembershipService membership, JobMetrics metrics, ILogger log)
+internal sealed class BlockDispatcher(
+    string job, IGrainFactory grains, IClusterMembershipService membership, JobMetrics metrics, ILogger log)
 {
-    /// <summary>How far the cluster may run ahead of its slowest block, in blocks for each place. This bounds the coordinator's memory.</summary>
+    /// <summary>
+    /// How far the cluster may run ahead of its slowest block, in blocks for each place. This bounds the coordinator's memory.
+    /// </summary>
     private const int Lead = 4;
 
     private const int RestMilliseconds = 2000;
@@ -62,7 +65,8 @@ internal sealed class BlockDispatcher(string job, IGrainFactory grains, ICluster
     {
         var active = membership.CurrentSnapshot.Members.Values
             .Where(member => member.Status == SiloStatus.Active)
-            .Select(member => workers.GetValueOrDefault(member.SiloAddress) ?? (workers[member.SiloAddress] = new Worker(member.SiloAddress)))
+            .Select(
+                member => workers.GetValueOrDefault(member.SiloAddress) ?? (workers[member.SiloAddress] = new Worker(member.SiloAddress)))
             .ToList();
         var limit = Math.Min(count, awaited + Lead * active.Sum(worker => worker.Places));
         while ((retries.Count > 0 || next < limit) && active.Where(worker => worker.IsFree).MinBy(worker => worker.Load) is { } chosen)

@@ -103,7 +103,9 @@ internal sealed class CoordinatorGrain(
         ? new(await Store.ReadChunkAsync(file, chunk))
         : throw new RefusedException($"Campaign {Id} has no tables to fetch.");
 
-    /// <summary>Activation has already restarted a running job. Any other is tidied, here in case its silo died before it could be.</summary>
+    /// <summary>
+    /// Activation has already restarted a running job. Any other is tidied, here in case its silo died before it could be.
+    /// </summary>
     public Task ReceiveReminder(string reminderName, TickStatus status) => record is { IsRunning: true }
         ? Task.CompletedTask
         : ChangeAsync(() => record is { IsRunning: true } ? Task.CompletedTask : TidyAsync());
@@ -176,7 +178,11 @@ internal sealed class CoordinatorGrain(
         try
         {
             if (start.Program != Versions.Program)
-                throw new RefusedException($"Campaign {Id} was begun by qkf {start.Program}, and qkf {Versions.Program} cannot continue it.");
+            {
+                throw new RefusedException(
+                    $"Campaign {Id} was begun by qkf {start.Program}, and qkf {Versions.Program} cannot continue it.");
+            }
+
             log.JobRunning(Id, start.Status.Title, start.Status.UnitsDone, start.Status.Units, start.Status.UnitName);
             driver = new JobDriver(await jobs.LoadAsync(Id), start, Store, new BlockDispatcher(Id, GrainFactory, membership, metrics, log));
             return await driver.RunAsync(SaveAsync, cancellation);
@@ -207,7 +213,9 @@ internal sealed class CoordinatorGrain(
             log.JobEnded(Id, next.Status.Phase, next.Status.Problem ?? "");
     }
 
-    /// <summary>A write that seemed to fail may have been made, and then only reading again gives the version that the next one needs.</summary>
+    /// <summary>
+    /// A write that seemed to fail may have been made, and then only reading again gives the version that the next one needs.
+    /// </summary>
     private async Task ReloadAsync()
     {
         await StorageException.GuardAsync(stored.ReadStateAsync);

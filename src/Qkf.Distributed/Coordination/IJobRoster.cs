@@ -1,6 +1,8 @@
 namespace Qkf.Distributed.Coordination;
 
-/// <summary>How jobs are found again when nobody asks for them by id: in a list for users, and by a reminder after a silo's death.</summary>
+/// <summary>
+/// How jobs are found again when nobody asks for them by id: in a list for users, and by a reminder after a silo's death.
+/// </summary>
 internal interface IJobRoster
 {
     /// <summary>Lists the job, and keeps waking its coordinator.</summary>

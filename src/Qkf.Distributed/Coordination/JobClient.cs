@@ -6,7 +6,9 @@ using Qkf.Distributed.Storage;
 
 namespace Qkf.Distributed.Coordination;
 
-/// <summary>A command's side of one job. Calls are repeated while silos recover, and fail with the cause once the host's patience is spent.</summary>
+/// <summary>
+/// A command's side of one job. Calls are repeated while silos recover, and fail with the cause once the host's patience is spent.
+/// </summary>
 internal sealed class JobClient(IJobHost host, string id, CancellationToken cancellation)
 {
     public const string Reassurance = "Finished work is kept: run the same command again.";

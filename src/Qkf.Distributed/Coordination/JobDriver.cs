@@ -36,7 +36,8 @@ internal sealed class JobDriver(IJob job, JobRecord record, JobStore store, Bloc
         var parts = ReadParts(TaskScheduler.Current, cancellation);
         var summary = await Task.Factory.StartNew(
             () => totals.WriteTables(parts, files.Create), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        var status = record.Status with { Phase = JobPhase.Finished, UnitsDone = job.Units, Files = await files.CompleteAsync(), Summary = summary };
+        var status =
+            record.Status with { Phase = JobPhase.Finished, UnitsDone = job.Units, Files = await files.CompleteAsync(), Summary = summary };
         return record with { Status = status, Parts = [], Totals = null };
     }
 
@@ -44,10 +45,13 @@ internal sealed class JobDriver(IJob job, JobRecord record, JobStore store, Bloc
     private IEnumerable<byte[]> ReadParts(TaskScheduler scheduler, CancellationToken cancellation) =>
         from block in record.Parts.Index()
         from part in Enumerable.Range(0, block.Item)
-        select Task.Factory.StartNew(() => ReadPartAsync(block.Index, part, cancellation), cancellation, TaskCreationOptions.None, scheduler)
+        select Task.Factory.StartNew(
+            () => ReadPartAsync(block.Index, part, cancellation), cancellation, TaskCreationOptions.None, scheduler)
             .Unwrap().GetAwaiter().GetResult();
 
-    /// <summary>Redis may lose its last second of writes when it dies. A block gives the same parts every time, so it is then run again.</summary>
+    /// <summary>
+    /// Redis may lose its last second of writes when it dies. A block gives the same parts every time, so it is then run again.
+    /// </summary>
     private async Task<byte[]> ReadPartAsync(int block, int part, CancellationToken cancellation)
     {
         for (var repairs = 0; ; repairs++)

@@ -42,9 +42,11 @@ internal sealed class PinnedAddressCache(ILocalSiloDetails local) : IGrainDirect
 
     public bool Remove(GrainId key) => others.TryRemove(key, out _);
 
-    public bool Remove(GrainAddress key) => others.TryGetValue(key.GrainId, out var entry) && entry.Address.Matches(key) && Remove(key.GrainId);
+    public bool Remove(GrainAddress key) =>
+        others.TryGetValue(key.GrainId, out var entry) && entry.Address.Matches(key) && Remove(key.GrainId);
 
     public void Clear() => others.Clear();
 
-    private SiloAddress? PinnedSilo(GrainId grain) => grain.Key.AsSpan().StartsWith(localPrefix) ? local.SiloAddress : PinnedPlacement.SiloOf(grain);
+    private SiloAddress? PinnedSilo(GrainId grain) =>
+        grain.Key.AsSpan().StartsWith(localPrefix) ? local.SiloAddress : PinnedPlacement.SiloOf(grain);
 }

@@ -18,7 +18,10 @@ internal sealed class Block(int index, JobStore store, Turn turn, IGrainFactory 
     /// <summary>How many parts have been saved, by this attempt and by those whose checkpoint it resumed.</summary>
     public int Parts { get; private set; }
 
-    /// <summary>A grain marked <see cref="PinnedPlacementAttribute"/>, on this silo and known to this attempt alone. So is any whose key starts with its key.</summary>
+    /// <summary>
+    /// A grain marked <see cref="PinnedPlacementAttribute"/>, on this silo and known to this attempt alone. So is any whose key starts with
+    /// its key.
+    /// </summary>
     public TGrain LocalGrain<TGrain>(string name)
         where TGrain : IGrainWithStringKey => ManyGrains<TGrain>.Get(grains, keyPrefix + name);
 

@@ -4,7 +4,9 @@ using Qkf.Distributed.Jobs;
 
 namespace Qkf.Distributed.Storage;
 
-/// <summary>Blobs as files, for the embedded silo. Each starts with the format's version and a checksum, and is renamed into place.</summary>
+/// <summary>
+/// Blobs as files, for the embedded silo. Each starts with the format's version and a checksum, and is renamed into place.
+/// </summary>
 /// <param name="folder">Not asked before the first access, so that a silo can start before its job is known.</param>
 internal sealed class FolderBlobStore(Func<string> folder) : IBlobStore
 {
@@ -84,7 +86,8 @@ internal sealed class FolderBlobStore(Func<string> folder) : IBlobStore
         throw new RefusedException($"{path} is damaged. Delete {folder()} to start afresh.");
     }
 
-    private string PathOf(string job, Shelf shelf, string name = "") => Path.Combine(folder(), job, shelf == Shelf.Work ? "work" : "files", name);
+    private string PathOf(string job, Shelf shelf, string name = "") =>
+        Path.Combine(folder(), job, shelf == Shelf.Work ? "work" : "files", name);
 
     /// <summary>Waiting for the disk on a pool thread would leave a core idle.</summary>
     private Task OnOwnThread(Action access) => Task.Factory.StartNew(

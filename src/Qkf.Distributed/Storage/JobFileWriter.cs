@@ -3,7 +3,9 @@ using Qkf.Results.Tables;
 
 namespace Qkf.Distributed.Storage;
 
-/// <summary>Stores a job's tables in chunks that fit a message, as they are written. Writing blocks, so keep it off the thread pool.</summary>
+/// <summary>
+/// Stores a job's tables in chunks that fit a message, as they are written. Writing blocks, so keep it off the thread pool.
+/// </summary>
 internal sealed class JobFileWriter(JobStore store, CancellationToken cancellation)
 {
     private const int ChunkBytes = 2 << 20;
@@ -21,12 +23,17 @@ internal sealed class JobFileWriter(JobStore store, CancellationToken cancellati
         return files[number];
     }
 
-    /// <summary>Stores the last chunk of each file. Disposing of a stream does not, since that also happens when writing has failed.</summary>
+    /// <summary>
+    /// Stores the last chunk of each file. Disposing of a stream does not, since that also happens when writing has failed.
+    /// </summary>
     public async Task<JobFile[]> CompleteAsync()
     {
         var written = await Task.WhenAll(files.Select(file => file.CompleteAsync()));
-        var found = await Task.WhenAll(written.SelectMany((file, number) => Enumerable.Range(0, file.Chunks).Select(chunk => store.HasChunkAsync(number, chunk))));
-        return found.Contains(false) ? throw new StorageException("Part of a table was lost from storage, and is being written again.") : written;
+        var found = await Task.WhenAll(
+            written.SelectMany((file, number) => Enumerable.Range(0, file.Chunks).Select(chunk => store.HasChunkAsync(number, chunk))));
+        return found.Contains(false)
+            ? throw new StorageException("Part of a table was lost from storage, and is being written again.")
+            : written;
     }
 
     private sealed class ChunkStream(string name, Func<int, ReadOnlyMemory<byte>, Task> writeChunk) : ForwardStream

@@ -36,7 +36,8 @@ internal sealed class JobStore(IBlobStore blobs, string job)
 
     public Task ForgetCheckpointAsync(int block) => blobs.WriteAsync(job, Shelf.Work, $"checkpoint-{block}", default);
 
-    public Task WriteChunkAsync(int file, int chunk, ReadOnlyMemory<byte> bytes) => blobs.WriteAsync(job, Shelf.Files, $"{file}-{chunk}", bytes);
+    public Task WriteChunkAsync(int file, int chunk, ReadOnlyMemory<byte> bytes) =>
+        blobs.WriteAsync(job, Shelf.Files, $"{file}-{chunk}", bytes);
 
     public Task<byte[]> ReadChunkAsync(int file, int chunk) => RequireAsync(Shelf.Files, $"{file}-{chunk}");
 

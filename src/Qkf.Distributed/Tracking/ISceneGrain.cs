@@ -7,7 +7,9 @@ namespace Qkf.Distributed.Tracking;
 [Alias("Scene")]
 internal interface ISceneGrain : IGrainWithStringKey
 {
-    /// <summary>These calls never leave the silo, so they cannot be lost, and a timeout could only cut short a scan that is large.</summary>
+    /// <summary>
+    /// These calls never leave the silo, so they cannot be lost, and a timeout could only cut short a scan that is large.
+    /// </summary>
     const string Patience = "01:00:00";
 
     /// <summary>Gives each track of <paramref name="scene"/> a grain, and makes ready for <paramref name="first"/>.</summary>

@@ -25,7 +25,9 @@ internal sealed class SceneGrain : Grain, ISceneGrain
     private Scan? coming;
     private long births;
 
-    /// <summary>Orleans collected a grain during a long stall. This kind of failure has the block tried again from its checkpoint.</summary>
+    /// <summary>
+    /// Orleans collected a grain during a long stall. This kind of failure has the block tried again from its checkpoint.
+    /// </summary>
     public static Exception StateLost() => new OrleansException("A grain of the scene has lost its state.");
 
     public Task OpenAsync(Immutable<Tracker> tracker, Immutable<Scene> scene, Immutable<Scan> first)

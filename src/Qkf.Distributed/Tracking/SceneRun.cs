@@ -5,10 +5,14 @@ using Qkf.Tracking;
 
 namespace Qkf.Distributed.Tracking;
 
-/// <summary>One attempt at one run: it feeds the scans to a scene grain for each filter, records the results, and takes checkpoints.</summary>
+/// <summary>
+/// One attempt at one run: it feeds the scans to a scene grain for each filter, records the results, and takes checkpoints.
+/// </summary>
 internal sealed class SceneRun : IDisposable
 {
-    /// <summary>The steps of tracks between checkpoints: under a second's work. It is a count so that every attempt cuts the same parts.</summary>
+    /// <summary>
+    /// The steps of tracks between checkpoints: under a second's work. It is a count so that every attempt cuts the same parts.
+    /// </summary>
     private const int CheckpointWork = 30_000;
 
     /// <summary>What a scan costs with no track in it, in steps of tracks.</summary>

@@ -18,7 +18,9 @@ internal readonly ref struct Ldl<T>
     // Minus L, packed: substitution then only adds.
     private readonly Span<T> multipliers;
 
-    /// <summary>Factorises a packed matrix. Negative pivots are dropped as rounding, unless it <paramref name="mayBeIndefinite"/>.</summary>
+    /// <summary>
+    /// Factorises a packed matrix. Negative pivots are dropped as rounding, unless it <paramref name="mayBeIndefinite"/>.
+    /// </summary>
     public Ldl(ReadOnlySpan<T> packed, int size, Workspace work, bool mayBeIndefinite = false)
     {
         multipliers = work.Take<T>(Packed.Length(size));

@@ -70,7 +70,11 @@ internal static class Require
                 double below = Finite(matrix[i, j], $"{name}'s entry"), above = Finite(matrix[j, i], $"{name}'s entry");
                 var limit = Math.Sqrt(matrix[i, i]) * Math.Sqrt(matrix[j, j]);
                 if (Math.Abs(below - above) > RoundingAllowance * limit)
-                    throw Refusal($"The {name} is not symmetric: row {j + 1}, column {i + 1} is {above} but row {i + 1}, column {j + 1} is {below}.");
+                {
+                    throw Refusal(
+                        $"The {name} is not symmetric: row {j + 1}, column {i + 1} is {above} but row {i + 1}, column {j + 1} is {below}.");
+                }
+
                 if (Math.Abs(below) > (1 + RoundingAllowance) * limit)
                     throw Refusal($"The {name} is not positive semi-definite: row {i + 1}, column {j + 1} is {below}, but its variances allow at most {limit:G6}.");
                 packed[Packed.Index(i, j)] = (below / 2) + (above / 2);
@@ -83,7 +87,10 @@ internal static class Require
         {
             var smallest = correlations.Evd(Symmetricity.Symmetric).EigenValues.Min(value => value.Real);
             if (smallest < -RoundingAllowance * size)
-                throw Refusal($"The {name} is not positive semi-definite: its correlations contradict each other (eigenvalue {smallest:G6}).");
+            {
+                throw Refusal(
+                    $"The {name} is not positive semi-definite: its correlations contradict each other (eigenvalue {smallest:G6}).");
+            }
         }
 
         return packed;

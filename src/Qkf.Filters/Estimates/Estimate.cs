@@ -94,7 +94,8 @@ public sealed record Estimate
     {
         ArgumentNullException.ThrowIfNull(distribution);
         var size = distribution.Size;
-        return new([.. Enumerable.Range(0, size).Select(distribution.Mean)], Matrix<double>.Build.Dense(size, size, distribution.Covariance))
+        return new(
+            [.. Enumerable.Range(0, size).Select(distribution.Mean)], Matrix<double>.Build.Dense(size, size, distribution.Covariance))
         {
             Shape = PriorShape.Of(distribution),
         };

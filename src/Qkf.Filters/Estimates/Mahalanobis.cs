@@ -23,7 +23,8 @@ internal sealed record Mahalanobis(int Size) : Recipe
         return result;
     }
 
-    public static double Nees(ReadOnlySpan<double> mean, ReadOnlySpan<double> covariance, ReadOnlySpan<double> truth, ReadOnlySpan<int> angles)
+    public static double Nees(
+        ReadOnlySpan<double> mean, ReadOnlySpan<double> covariance, ReadOnlySpan<double> truth, ReadOnlySpan<int> angles)
     {
         Require.Length(truth.Length, mean.Length, "truth");
         using var scope = Workspace.Open();

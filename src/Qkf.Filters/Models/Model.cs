@@ -47,7 +47,9 @@ public abstract record Model
     public static Model FromFormula(int stateSize, int outputSize, IFormula formula) =>
         new FormulaModel(stateSize, outputSize, formula ?? throw new ArgumentNullException(nameof(formula)));
 
-    /// <summary>A plain function. Its Jacobian comes from central differences, unless <paramref name="jacobian"/> fills it row by row.</summary>
+    /// <summary>
+    /// A plain function. Its Jacobian comes from central differences, unless <paramref name="jacobian"/> fills it row by row.
+    /// </summary>
     public static Model FromFunction(int stateSize, int outputSize, ModelFunction function, ModelFunction? jacobian = null) =>
         new FunctionModel(stateSize, outputSize, function ?? throw new ArgumentNullException(nameof(function)), jacobian);
 

@@ -26,7 +26,8 @@ internal static class Cloud
     }
 
     /// <summary>The points <c>mean + root' offsets</c>. Only the listed states are moved.</summary>
-    public static void Spread<T>(ReadOnlySpan<T> mean, Grid<T> root, Grid<T> offsets, ReadOnlySpan<int> states, Grid<T> points, Workspace work)
+    public static void Spread<T>(
+        ReadOnlySpan<T> mean, Grid<T> root, Grid<T> offsets, ReadOnlySpan<int> states, Grid<T> points, Workspace work)
         where T : struct, IScalar<T>
     {
         for (var i = 0; i < points.Rows; i++)
@@ -51,7 +52,8 @@ internal static class Cloud
     }
 
     /// <summary>The weighted sums of each row times each row, packed, and of each row times each of <paramref name="others"/>.</summary>
-    public static void Correlate(Grid<double> rows, ReadOnlySpan<double> weights, Span<double> packed, Grid<double> others, Span<double> cross, Workspace work)
+    public static void Correlate(
+        Grid<double> rows, ReadOnlySpan<double> weights, Span<double> packed, Grid<double> others, Span<double> cross, Workspace work)
     {
         var weighted = work.Take(rows.Columns);
         for (var i = 0; i < rows.Rows; i++)

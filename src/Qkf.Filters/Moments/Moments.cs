@@ -36,8 +36,12 @@ public abstract record Moments
     /// <see cref="FifthDegree"/> in a quadratic update.
     /// </summary>
     /// <param name="alpha">Scales the points' distance from the mean. The default is 1.</param>
-    /// <param name="beta">Adds weight to the centre in covariances. The default matches a Gaussian's fourth moment along an axis, or is 0.</param>
-    /// <param name="kappa">The points lie <c>alpha · √(n + kappa)</c> deviations out. By default <c>n + kappa</c> is the number of states read, and at least 3.</param>
+    /// <param name="beta">
+    /// Adds weight to the centre in covariances. The default matches a Gaussian's fourth moment along an axis, or is 0.
+    /// </param>
+    /// <param name="kappa">
+    /// The points lie <c>alpha · √(n + kappa)</c> deviations out. By default <c>n + kappa</c> is the number of states read, and at least 3.
+    /// </param>
     public static Moments Unscented(double? alpha = null, double? beta = null, double? kappa = null) => new UnscentedRule(
         Require.Positive(alpha ?? 1, "value of alpha"),
         beta is { } b ? Require.Finite(b, "value of beta") : null,
@@ -47,7 +51,8 @@ public abstract record Moments
     public static Moments GaussHermite(int pointsPerAxis = 5) =>
         pointsPerAxis is >= 2 and <= GaussHermiteRule.MostPointsPerAxis
             ? new GaussHermiteRule(pointsPerAxis)
-            : throw Require.Refusal($"Gauss-Hermite takes from 2 to {GaussHermiteRule.MostPointsPerAxis} points an axis, not {pointsPerAxis}.");
+            : throw Require.Refusal(
+                $"Gauss-Hermite takes from 2 to {GaussHermiteRule.MostPointsPerAxis} points an axis, not {pointsPerAxis}.");
 
     internal abstract Propagator PropagatorFor(Dynamics dynamics);
 

@@ -50,7 +50,8 @@ internal static class Discretization
         return Math.Sqrt(norm);
     }
 
-    public static int Doublings(double speed, double dt) => speed * dt is > 0.5 and < double.PositiveInfinity and var turn ? Math.ILogB(turn) + 2 : 0;
+    public static int Doublings(double speed, double dt) =>
+        speed * dt is > 0.5 and < double.PositiveInfinity and var turn ? Math.ILogB(turn) + 2 : 0;
 
     private static void SumSeries(
         Grid<double> slopes, ReadOnlySpan<double> density, double h, Grid<double> f, Span<double> q, Grid<double> g, Workspace work)

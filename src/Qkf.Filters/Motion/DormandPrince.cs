@@ -74,7 +74,8 @@ internal static class DormandPrince
     /// Each error against <paramref name="tolerance"/> times its own value. A value near zero is held to
     /// <paramref name="floor"/> times the largest instead, so that no absolute unit enters.
     /// </summary>
-    public static double Excess(ReadOnlySpan<double> errors, ReadOnlySpan<double> before, ReadOnlySpan<double> after, double tolerance, double floor)
+    public static double Excess(
+        ReadOnlySpan<double> errors, ReadOnlySpan<double> before, ReadOnlySpan<double> after, double tolerance, double floor)
     {
         double largest = 1e-200, excess = 0;
         foreach (var value in after)

@@ -54,7 +54,8 @@ public abstract record Dynamics
             : new NonlinearFlow(derivative, noiseDensity);
 
     /// <summary>Moves one state, and returns the step's Jacobian F, row by row, followed by its packed noise Q.</summary>
-    internal abstract ReadOnlySpan<double> Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> next, Workspace work);
+    internal abstract ReadOnlySpan<double> Linearize(
+        ReadOnlySpan<double> state, in ModelContext context, Span<double> next, Workspace work);
 
     /// <summary>Moves each column, without noise.</summary>
     internal abstract void Move(Grid<double> states, in ModelContext context, Grid<double> next, Workspace work);

@@ -43,7 +43,8 @@ public abstract record Noise
     public static Noise Exponential(double scale) => Gamma(1, scale);
 
     /// <summary>Noise whose logarithm has mean <paramref name="mu"/> and standard deviation <paramref name="sigma"/>.</summary>
-    public static Noise LogNormal(double mu, double sigma) => new LogNormalNoise(Require.Finite(mu, "mu"), Require.Positive(sigma, "sigma"));
+    public static Noise LogNormal(double mu, double sigma) =>
+        new LogNormalNoise(Require.Finite(mu, "mu"), Require.Positive(sigma, "sigma"));
 
     /// <summary>Laplace noise about zero, with variance <c>2 · scale²</c>.</summary>
     public static Noise Laplace(double scale) => new LaplaceNoise(Require.Positive(scale, "scale"));

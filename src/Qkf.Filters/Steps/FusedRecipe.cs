@@ -57,7 +57,8 @@ internal sealed record FusedRecipe(Sandwich Prediction, CompiledModel? Formula, 
         var corrected = new Symbol[Correction.OutputLength];
         Correction.Compute<Symbol>(predicted, projection, Symbol.Loads(Routines.C, sheet.Cumulants, Correction.Noise), corrected, work);
 
-        var tape = new Tape([.. corrected[..length], .. projection[..m], .. corrected[length..]], first: [.. Overlap(projection, m, predicted[n..])]);
+        var tape = new Tape(
+            [.. corrected[..length], .. projection[..m], .. corrected[length..]], first: [.. Overlap(projection, m, predicted[n..])]);
         return tape.Instructions.Count > Kernel.LongestCompiledTape ? null : Emitter.Scalar(
             tape, "FusedStep", output => output < length + m ? (Routines.Output, output) : (Routines.C, sheet.Diagnosis + output - length - m));
     }

@@ -47,7 +47,8 @@ internal sealed class FusedStep
         }
 
         var formula = update.Sensor.Model is CompiledModel { Structure.Inputs.Length: 0 } compiled ? compiled : null;
-        var recipe = new FusedRecipe(new(dynamics.Size, dynamics.TransitionPattern), formula, new(update.Sensor.Angles), update.Corrector.Recipe);
+        var recipe = new FusedRecipe(
+            new(dynamics.Size, dynamics.TransitionPattern), formula, new(update.Sensor.Angles), update.Corrector.Recipe);
         return recipe.Routine is { } routine ? new(dynamics, update, recipe, routine) : null;
     }
 

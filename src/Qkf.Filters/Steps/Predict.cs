@@ -3,7 +3,9 @@ using Qkf.Filters.Steps;
 
 namespace Qkf.Filters;
 
-/// <summary>Carries an estimate forward to the observation's time. At the same time it changes nothing; an earlier time is refused.</summary>
+/// <summary>
+/// Carries an estimate forward to the observation's time. At the same time it changes nothing; an earlier time is refused.
+/// </summary>
 public sealed record Predict : FilterStep
 {
     private readonly Derived<Propagator> propagator;

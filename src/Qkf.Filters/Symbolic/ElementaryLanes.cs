@@ -10,7 +10,8 @@ internal static class ElementaryLanes
 {
     private const double TanEighthPi = 0.41421356237309503;
 
-    public static Lanes Pow(Lanes a, Lanes b) => Create(Math.Pow(a[0], b[0]), Math.Pow(a[1], b[1]), Math.Pow(a[2], b[2]), Math.Pow(a[3], b[3]));
+    public static Lanes Pow(Lanes a, Lanes b) =>
+        Create(Math.Pow(a[0], b[0]), Math.Pow(a[1], b[1]), Math.Pow(a[2], b[2]), Math.Pow(a[3], b[3]));
 
     public static Lanes Sqrt(Lanes a) => Vector256.Sqrt(a);
 
@@ -72,8 +73,10 @@ internal static class ElementaryLanes
     private static Lanes SmallAtan(Lanes t)
     {
         Lanes s = t * t, s2 = s * s, s4 = s2 * s2;
-        var low = MultiplyAddEstimate(Line(-0.14285714284665682, 0.11111111015187018, s), s2, Line(-0.3333333333333333, 0.19999999999995516, s));
-        var middle = MultiplyAddEstimate(Line(-0.06664510525508936, 0.05858140904866328, s), s2, Line(-0.0909090457530649, 0.07692183125376892, s));
+        var low = MultiplyAddEstimate(
+            Line(-0.14285714284665682, 0.11111111015187018, s), s2, Line(-0.3333333333333333, 0.19999999999995516, s));
+        var middle = MultiplyAddEstimate(
+            Line(-0.06664510525508936, 0.05858140904866328, s), s2, Line(-0.0909090457530649, 0.07692183125376892, s));
         var high = MultiplyAddEstimate(Create(-0.019175404711104935), s2, Line(-0.050854078345894844, 0.03923044778479309, s));
         return MultiplyAddEstimate(t * s, MultiplyAddEstimate(MultiplyAddEstimate(high, s4, middle), s4, low), t);
     }
@@ -81,5 +84,6 @@ internal static class ElementaryLanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes Line(double intercept, double slope, Lanes s) => MultiplyAddEstimate(Create(slope), s, Create(intercept));
 
-    private static Lanes Each(Lanes a, Func<double, double> function) => Create(function(a[0]), function(a[1]), function(a[2]), function(a[3]));
+    private static Lanes Each(Lanes a, Func<double, double> function) =>
+        Create(function(a[0]), function(a[1]), function(a[2]), function(a[3]));
 }

@@ -14,7 +14,8 @@ internal sealed class Emitter
 
     // One point fills both halves of a vector, because the JIT copies the operands of a scalar fused multiply-add.
     private static readonly Type OnePoint = Vector128.IsHardwareAccelerated ? typeof(Vector128<double>) : typeof(double);
-    private static readonly MethodInfo FirstHalf = typeof(Vector128).GetMethod(nameof(Vector128.ToScalar))!.MakeGenericMethod(typeof(double));
+    private static readonly MethodInfo FirstHalf = typeof(Vector128)
+        .GetMethod(nameof(Vector128.ToScalar))!.MakeGenericMethod(typeof(double));
 
     private readonly Tape tape;
     private readonly Type number;
@@ -165,7 +166,11 @@ internal sealed class Emitter
             Narrow();
         }
 
-        Call(IsAcrossLanes ? typeof(ElementaryLanes) : typeof(Elementary), $"{function}", IsAcrossLanes ? number : typeof(double), operands.Length);
+        Call(
+            IsAcrossLanes ? typeof(ElementaryLanes) : typeof(Elementary),
+            $"{function}",
+            IsAcrossLanes ? number : typeof(double),
+            operands.Length);
         if (!IsAcrossLanes)
             Broadcast();
     }

@@ -27,7 +27,8 @@ internal sealed class ModelBuilder(int stateSize)
         var inputCount = loads.Where(load => load.Source.Argument == Inputs).Select(load => load.Source.Cell + 1).DefaultIfEmpty().Max();
 
         // A staircase has a constant derivative too.
-        var hasSteps = Symbol.InOrder(outputs).Exists(symbol => symbol.Operation is Operation.Sign or Operation.Floor && ReadsState(Loads([symbol])));
+        var hasSteps = Symbol.InOrder(outputs)
+            .Exists(symbol => symbol.Operation is Operation.Sign or Operation.Floor && ReadsState(Loads([symbol])));
         var structure = new ModelStructure(Pattern.Where(jacobian.Length, cell => !jacobian[cell].IsZero))
         {
             IsAffine = !hasSteps && !ReadsState(jacobianLoads),
@@ -42,7 +43,8 @@ internal sealed class ModelBuilder(int stateSize)
         };
     }
 
-    private static List<Symbol> Loads(ReadOnlySpan<Symbol> roots) => Symbol.InOrder(roots).FindAll(symbol => symbol.Operation == Operation.Load);
+    private static List<Symbol> Loads(ReadOnlySpan<Symbol> roots) =>
+        Symbol.InOrder(roots).FindAll(symbol => symbol.Operation == Operation.Load);
 
     private static bool ReadsState(List<Symbol> loads) => loads.Exists(load => load.Source.Argument == States);
 }

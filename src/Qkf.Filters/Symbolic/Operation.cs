@@ -1,6 +1,8 @@
 namespace Qkf.Filters.Symbolic;
 
-/// <summary>What a <see cref="Symbol"/> does with its operands. Each function has a method of its name in <see cref="Elementary"/>.</summary>
+/// <summary>
+/// What a <see cref="Symbol"/> does with its operands. Each function has a method of its name in <see cref="Elementary"/>.
+/// </summary>
 internal enum Operation
 {
     Constant,

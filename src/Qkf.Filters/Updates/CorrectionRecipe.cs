@@ -2,7 +2,9 @@ using Qkf.Filters.Algebra;
 
 namespace Qkf.Filters.Updates;
 
-/// <summary>From the prior moments, a projection and the noise's cumulants to the corrected moments and their <see cref="Diagnosis"/>.</summary>
+/// <summary>
+/// From the prior moments, a projection and the noise's cumulants to the corrected moments and their <see cref="Diagnosis"/>.
+/// </summary>
 internal sealed record CorrectionRecipe(ProjectionLayout Layout, Pattern Noise, bool Quadratic) : Recipe
 {
     // A variance that shrinks to less than this share has lost half its digits to the subtraction.

@@ -20,7 +20,9 @@ internal sealed class Corrector
         var (layout, features) = (projector.Layout, projector.Layout.Features);
         Bias = [.. Enumerable.Range(0, features.Components).Select(i => Require.Finite(sensor.Noise.Mean(i), "mean of the noise"))];
         Cumulants = features.Cumulants(sensor.Noise);
-        regionByComponents = features.Products == 0 ? [] : [.. Enumerable.Range(1, Bias.Length).Select(count => new TrustRegion(sensor.Noise, count))];
+        regionByComponents = features.Products == 0
+            ? []
+            : [.. Enumerable.Range(1, Bias.Length).Select(count => new TrustRegion(sensor.Noise, count))];
         Recipe = new(layout, Pattern.Of(new(Cumulants)), Quadratic: features.Products > 0);
         linear = Kernel.For(Recipe with { Quadratic = false });
         quadratic = Recipe.Quadratic ? Kernel.For(Recipe) : null;

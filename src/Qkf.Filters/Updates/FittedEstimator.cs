@@ -48,7 +48,8 @@ public sealed record FittedEstimator
     public static FittedEstimator Linear(Matrix<double> states, Matrix<double> measurements) => new(states, measurements, Features.Linear);
 
     /// <summary>The best estimator that is quadratic in the measurement. Each row of the two matrices is one sample.</summary>
-    public static FittedEstimator Quadratic(Matrix<double> states, Matrix<double> measurements) => new(states, measurements, Features.Quadratic);
+    public static FittedEstimator Quadratic(Matrix<double> states, Matrix<double> measurements) =>
+        new(states, measurements, Features.Quadratic);
 
     /// <summary>The state estimated from one measurement.</summary>
     public Vector<double> Apply(params ReadOnlySpan<double> measurement)

@@ -67,7 +67,9 @@ internal sealed class TrustRegion
     /// <summary>Whether a residual with this NIS may take the quadratic update, strain apart.</summary>
     public bool Contains(double nis, double doubt) => nis <= nisBound && (doubt <= DoubtLimit || promisedGain == 0);
 
-    /// <summary>Remembers a residual, and tells whether its quadratic update may be taken. If it counts a widening, the caller makes it.</summary>
+    /// <summary>
+    /// Remembers a residual, and tells whether its quadratic update may be taken. If it counts a widening, the caller makes it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Admits(in Diagnosis residual, ref Wariness wariness)
     {

@@ -32,7 +32,11 @@ internal sealed class Campaign
         KeepRuns = Math.Clamp(keepRuns ?? DefaultKeepRuns(), 0, runs);
 
         if (variants.Select(variant => Shape(variant.Scenario)).Distinct().Count() > 1)
-            throw new InputException("--sweep", null, "Every value must leave the same states, groups and measured components, since they share tables.");
+        {
+            throw new InputException(
+                "--sweep", null, "Every value must leave the same states, groups and measured components, since they share tables.");
+        }
+
         if (variants.Sum(variant => variant.Rows * variant.RecordWidth) > MaxStepCells)
         {
             throw new InputException(
@@ -41,7 +45,12 @@ internal sealed class Campaign
         }
 
         if (KeepRuns > MaxTraceCells / TraceCellsOfRun())
-            throw new InputException("--keep-runs", null, $"At most {MaxTraceCells / TraceCellsOfRun():N0} runs of this size can be kept. 'qkf replay' shows any other.");
+        {
+            throw new InputException(
+                "--keep-runs",
+                null,
+                $"At most {MaxTraceCells / TraceCellsOfRun():N0} runs of this size can be kept. 'qkf replay' shows any other.");
+        }
     }
 
     public ImmutableArray<Variant> Variants { get; }
@@ -73,7 +82,8 @@ internal sealed class Campaign
     }
 
     /// <summary>The campaign whose results are in a folder.</summary>
-    public static Campaign Read(string folder) => FromMetadata(CampaignTables.ReadMetadata(folder), Path.Combine(folder, CampaignTables.Steps));
+    public static Campaign Read(string folder) =>
+        FromMetadata(CampaignTables.ReadMetadata(folder), Path.Combine(folder, CampaignTables.Steps));
 
     public static Campaign FromMetadata(TableMetadata metadata, string source)
     {
@@ -81,17 +91,21 @@ internal sealed class Campaign
         var sweepKey = extra.GetValueOrDefault("sweep.key");
         var variants = sweepKey is null ? [Parse(null, metadata.Scenario)] : Enumerable.Range(0, MaxVariants + 1)
             .TakeWhile(index => extra.ContainsKey($"sweep.{index}.value"))
-            .Select(index => Parse(extra[$"sweep.{index}.value"], extra.GetValueOrDefault($"sweep.{index}.scenario") ?? throw Incomplete()));
+            .Select(
+                index => Parse(extra[$"sweep.{index}.value"], extra.GetValueOrDefault($"sweep.{index}.scenario") ?? throw Incomplete()));
         return new([.. variants], sweepKey, Count("runs"), metadata.Seed, Count("keep_runs"));
 
         Variant Parse(string? value, string text) => new(value, Scenario.Parse(text, $"the scenario in {source}"));
 
-        long Count(string key) => long.TryParse(extra.GetValueOrDefault(key), CultureInfo.InvariantCulture, out var count) ? count : throw Incomplete();
+        long Count(string key) => long.TryParse(extra.GetValueOrDefault(key), CultureInfo.InvariantCulture, out var count)
+            ? count
+            : throw Incomplete();
 
         InputException Incomplete() => new(source, null, "The description of the campaign is incomplete.");
     }
 
-    private static string Shape(Scenario scenario) => string.Join(',', [.. Score.Of(scenario).Select(score => score.Name), .. TraceCells.Names(scenario)]);
+    private static string Shape(Scenario scenario) =>
+        string.Join(',', [.. Score.Of(scenario).Select(score => score.Name), .. TraceCells.Names(scenario)]);
 
     private long TraceCellsOfRun() => Variants.Sum(variant => variant.Rows) * TraceCells.Width(Scenario);
 

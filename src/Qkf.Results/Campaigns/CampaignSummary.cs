@@ -41,8 +41,10 @@ internal sealed record CampaignSummary
     public static CampaignSummary Of(Campaign campaign, IReadOnlyList<Tally> tallies)
     {
         var scenario = campaign.Scenario;
-        var units = scenario.States.Select(state => (state.Name, state.Unit)).Concat(scenario.Groups.Select(group => (group.Name, group.Unit)));
-        var variants = tallies.Select(tally => new VariantSummary(campaign.SweepsNumbers ? tally.Variant.Number : tally.Variant.Value, tally.Summarize()));
+        var units = scenario.States.Select(state => (state.Name, state.Unit))
+            .Concat(scenario.Groups.Select(group => (group.Name, group.Unit)));
+        var variants = tallies.Select(
+            tally => new VariantSummary(campaign.SweepsNumbers ? tally.Variant.Number : tally.Variant.Value, tally.Summarize()));
         return new CampaignSummary
         {
             Title = scenario.Title,
@@ -57,7 +59,8 @@ internal sealed record CampaignSummary
     }
 
     public static CampaignSummary Parse(string json) =>
-        JsonSerializer.Deserialize(json, SummaryContext.Default.CampaignSummary) is { } summary && (summary.Filters is null) != (summary.Sweep is null)
+        JsonSerializer.Deserialize(json, SummaryContext.Default.CampaignSummary) is { } summary
+            && (summary.Filters is null) != (summary.Sweep is null)
             ? summary
             : throw new JsonException("It holds no campaign.");
 

@@ -22,7 +22,13 @@ internal sealed class CampaignTables(Campaign campaign)
         if (!Directory.Exists(folder))
             throw new InputException(folder, null, "There is no such folder. Name the one that 'qkf run' wrote.");
         if (!File.Exists(Path.Combine(folder, Steps)))
-            throw new InputException(folder, null, $"There is no {Steps} here, so this is not a finished campaign. Repeat an interrupted 'qkf run' to finish it.");
+        {
+            throw new InputException(
+                folder,
+                null,
+                $"There is no {Steps} here, so this is not a finished campaign. Repeat an interrupted 'qkf run' to finish it.");
+        }
+
         using var table = TableReader.Open(Path.Combine(folder, Steps));
         return table.Metadata;
     }
@@ -35,10 +41,13 @@ internal sealed class CampaignTables(Campaign campaign)
     {
         var metadata = campaign.Metadata;
         var summary = CampaignSummary.Of(campaign, tallies).ToJson();
-        WriteSteps(tallies, new ParquetTableWriter(createFile(Steps), Columns(StepRow.Columns(campaign.Variants[0])), metadata.With("summary", summary)));
+        WriteSteps(
+            tallies,
+            new ParquetTableWriter(createFile(Steps), Columns(StepRow.Columns(campaign.Variants[0])), metadata.With("summary", summary)));
         WriteRows(
             parts,
-            new ParquetTableWriter(createFile(Runs), Columns([Column.Integer("run"), .. RunOutcome.Columns(campaign.Variants[0])]), metadata),
+            new ParquetTableWriter(
+                createFile(Runs), Columns([Column.Integer("run"), .. RunOutcome.Columns(campaign.Variants[0])]), metadata),
             new ParquetTableWriter(createFile(Traces), TraceColumns, metadata));
         return summary;
     }

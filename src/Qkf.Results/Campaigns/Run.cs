@@ -66,7 +66,9 @@ internal sealed class Run
         }
     }
 
-    /// <summary>Predicts, and updates with each sensor. Returns the most troubled of their outcomes, which is the last in the enumeration.</summary>
+    /// <summary>
+    /// Predicts, and updates with each sensor. Returns the most troubled of their outcomes, which is the last in the enumeration.
+    /// </summary>
     private StepStatus Filter(ScenarioFilter filter, FilterState state, in StepCells record, Span<double> residuals, Workspace work)
     {
         var worst = StepStatus.Initial;

@@ -34,7 +34,9 @@ internal sealed class StepRow
         table.Add((long)sum.Skipped);
     }
 
-    /// <summary>Past a thousand degrees of freedom, where MathNet's search is slow, Wilson and Hilferty's cube is good to a few parts in a million.</summary>
+    /// <summary>
+    /// Past a thousand degrees of freedom, where MathNet's search is slow, Wilson and Hilferty's cube is good to a few parts in a million.
+    /// </summary>
     private static double Quantile(double freedom, double probability) => freedom switch
     {
         0 => double.NaN,
@@ -42,7 +44,9 @@ internal sealed class StepRow
         _ => freedom * Math.Pow(1 - (2 / (9 * freedom)) + (Normal.InvCDF(0, 1, probability) * Math.Sqrt(2 / (9 * freedom))), 3),
     };
 
-    /// <summary>A mean, and the interval that holds it 95 times in 100 where the sum is chi-square, as for a consistent Gaussian filter.</summary>
+    /// <summary>
+    /// A mean, and the interval that holds it 95 times in 100 where the sum is chi-square, as for a consistent Gaussian filter.
+    /// </summary>
     private void AddMean(TableWriter table, double sum, double freedom, double count)
     {
         if (!quantiles.TryGetValue(freedom, out var bounds))

@@ -35,7 +35,8 @@ internal sealed class Tally
     public StepCells At(int step, int filter) => StepCells.At(sums, (step * variant.Filters) + filter, variant.States);
 
     /// <summary>Adds one run's records of consecutive steps, the first counted from zero.</summary>
-    public void AddSteps(int first, ReadOnlySpan<double> records) => sums.AsSpan(first * variant.Filters * variant.RecordWidth).Add(records);
+    public void AddSteps(int first, ReadOnlySpan<double> records) =>
+        sums.AsSpan(first * variant.Filters * variant.RecordWidth).Add(records);
 
     public void AddRun(long run, RunOutcome outcome, bool truthFailed)
     {
@@ -52,7 +53,10 @@ internal sealed class Tally
             if (baselines[filter] is >= 0 and var baseline && outcome[filter].Count > 0 && outcome[baseline].Count > 0)
             {
                 for (var score = 0; score < variant.Scores.Length; score++)
-                    Pairs(filter, score).Add(outcome[filter].MeanSquare(variant.Scores[score]), outcome[baseline].MeanSquare(variant.Scores[score]));
+                {
+                    Pairs(filter, score)
+                        .Add(outcome[filter].MeanSquare(variant.Scores[score]), outcome[baseline].MeanSquare(variant.Scores[score]));
+                }
             }
         }
     }

@@ -23,5 +23,6 @@ internal sealed record Variant(string? Value, Scenario Scenario)
     public int RecordWidth => StepCells.Width(States);
 
     /// <summary>The index of the filter that a quadratic one is compared with, or −1.</summary>
-    public int BaselineOf(int filter) => Scenario.Filters.Select(other => other.Name).ToList().IndexOf(Scenario.Filters[filter].Baseline ?? "");
+    public int BaselineOf(int filter) =>
+        Scenario.Filters.Select(other => other.Name).ToList().IndexOf(Scenario.Filters[filter].Baseline ?? "");
 }

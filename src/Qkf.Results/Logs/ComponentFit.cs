@@ -57,14 +57,16 @@ internal sealed record ComponentFit
             Kurtosis = moments.Kurtosis,
             Gain = moments.Gain,
             Autocorrelation = autocorrelation,
-            Symmetric = moments.Gain < LeastGain || (outliers is null && Math.Abs(moments.Skewness) < 2.5 * SkewnessError(standard, moments.Skewness)),
+            Symmetric = moments.Gain < LeastGain
+                || (outliers is null && Math.Abs(moments.Skewness) < 2.5 * SkewnessError(standard, moments.Skewness)),
             CorrelatedAtLag = IsNotable(strongest.Item, errors.Count) ? strongest.Index + 1 : null,
             Outliers = outliers,
         };
     }
 
     /// <summary>Whether a correlation over so many samples is both large enough to matter and too large for chance.</summary>
-    public static bool IsNotable(double correlation, long samples) => Math.Abs(correlation) > Math.Max(LeastCorrelation, Significance / Math.Sqrt(samples));
+    public static bool IsNotable(double correlation, long samples) =>
+        Math.Abs(correlation) > Math.Max(LeastCorrelation, Significance / Math.Sqrt(samples));
 
     private static double Autocorrelate(double[] standard, int lag)
     {

@@ -7,7 +7,9 @@ using Qkf.Scenarios.Logs;
 
 namespace Qkf.Results.Logs;
 
-/// <summary>A row for each log row and filter. The Parquet file has the columns of <c>--csv</c>, and then what a report needs of the log.</summary>
+/// <summary>
+/// A row for each log row and filter. The Parquet file has the columns of <c>--csv</c>, and then what a report needs of the log.
+/// </summary>
 internal sealed class EstimatesTable
 {
     public const string FileName = "estimates.parquet";
@@ -28,7 +30,8 @@ internal sealed class EstimatesTable
         spread = new double[spreadCells.Length];
     }
 
-    public static EstimatesTable Csv(TextWriter output, LogRun run) => new(new CsvTableWriter(output, Columns(run.Scenario)), run, hasDetail: false);
+    public static EstimatesTable Csv(TextWriter output, LogRun run) =>
+        new(new CsvTableWriter(output, Columns(run.Scenario)), run, hasDetail: false);
 
     public static EstimatesTable Parquet(Stream output, LogRun run)
     {
@@ -105,5 +108,6 @@ internal sealed class EstimatesTable
             table.Add(long.CreateSaturating(origin.UtcTicks + Int128.CreateSaturating(Math.Round(row.Time * TimeSpan.TicksPerSecond))));
     }
 
-    private string NameSensors(LogRow row) => string.Join('+', run.Scenario.Sensors.Where((_, index) => row.Has(index)).Select(sensor => sensor.Name));
+    private string NameSensors(LogRow row) =>
+        string.Join('+', run.Scenario.Sensors.Where((_, index) => row.Has(index)).Select(sensor => sensor.Name));
 }

@@ -23,13 +23,16 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
     public string ComputeId() => Convert.ToHexStringLower(
         SHA256.HashData([.. Log.Hash(), .. Encoding.UTF8.GetBytes($"{Kind}\n{TableMetadata.ThisProgram}\n{Smooth}\n{Seed}\n{Scenario.Resolved}")]));
 
-    /// <summary>Smoothing holds every estimate in memory, so a log that would not fit is refused before the work and not after it.</summary>
+    /// <summary>
+    /// Smoothing holds every estimate in memory, so a log that would not fit is refused before the work and not after it.
+    /// </summary>
     public void RequireMemory(long availableBytes)
     {
         const int EstimateOverhead = 160;
         var states = Scenario.States.Length;
         var cells = states + Packed.Length(states) + Scenario.Components.Length + Scenario.Inputs.Length;
-        var rowBytes = Scenario.Filters.Sum(filter => EstimateOverhead + (8L * (cells + (filter.Kind.IsEnsemble ? filter.EnsembleSize * states : 0))));
+        var rowBytes = Scenario.Filters.Sum(
+            filter => EstimateOverhead + (8L * (cells + (filter.Kind.IsEnsemble ? filter.EnsembleSize * states : 0))));
         var mostRows = Math.Min(availableBytes / 2 / rowBytes, Array.MaxLength);
         if (Smooth && Log.Rows > mostRows)
         {

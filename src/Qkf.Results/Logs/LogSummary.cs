@@ -6,7 +6,9 @@ using Qkf.Results.Tables;
 
 namespace Qkf.Results.Logs;
 
-/// <summary>What <c>qkf filter --json</c> prints. Users' scripts read these names, in snake case, so they may be added to but never changed.</summary>
+/// <summary>
+/// What <c>qkf filter --json</c> prints. Users' scripts read these names, in snake case, so they may be added to but never changed.
+/// </summary>
 internal sealed record LogSummary
 {
     public required string? Title { get; init; }
@@ -30,7 +32,8 @@ internal sealed record LogSummary
     {
         var scenario = run.Scenario;
         var scored = scores[0].Scores;
-        var units = scenario.States.Select(state => (state.Name, state.Unit)).Concat(scenario.Groups.Select(group => (group.Name, group.Unit)));
+        var units = scenario.States.Select(state => (state.Name, state.Unit))
+            .Concat(scenario.Groups.Select(group => (group.Name, group.Unit)));
         var names = scenario.Filters.Select(filter => filter.Name).ToList();
         return new()
         {
@@ -65,7 +68,9 @@ internal sealed record LogSummary
                 Gated = filter.Updates[(int)StepStatus.Gated],
                 Skipped = filter.Updates[(int)StepStatus.Skipped],
                 Baseline = baseline,
-                Gain = baseline is null ? null : ByName(scored.Select(each => each.Name), i => score.GainOn(scores[names.IndexOf(baseline)], i)),
+                Gain = baseline is null
+                    ? null
+                    : ByName(scored.Select(each => each.Name), i => score.GainOn(scores[names.IndexOf(baseline)], i)),
             };
         }
     }

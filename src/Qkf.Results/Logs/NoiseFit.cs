@@ -71,12 +71,17 @@ internal sealed record NoiseFit(long Rows, OrderedDictionary<string, SensorFit> 
         {
             var pairs = errors[sensor.Offset + i].Zip(errors[sensor.Offset + j]).Where(pair => double.IsFinite(pair.First + pair.Second));
             var correlation = Correlation.Pearson(pairs.Select(pair => pair.First), pairs.Select(pair => pair.Second));
-            return ComponentFit.IsNotable(correlation, pairs.Count()) ? new(sensor.Components[i].Name, sensor.Components[j].Name, correlation) : null;
+            return ComponentFit.IsNotable(correlation, pairs.Count())
+                ? new(sensor.Components[i].Name, sensor.Components[j].Name, correlation)
+                : null;
         }
 
         string WhyNot(ScenarioSensor sensor, Quantity component, int usable, int spoilt)
         {
-            var absent = sensor.Sensor.Model.Reads.Except(log.StatesWithTruth).Order().Select(state => $"'{RowReader.TruthPrefix}{scenario.States[state].Name}'").ToList();
+            var absent = sensor.Sensor.Model.Reads.Except(log.StatesWithTruth)
+                .Order()
+                .Select(state => $"'{RowReader.TruthPrefix}{scenario.States[state].Name}'")
+                .ToList();
             return spoilt > 0 && absent.Count > 0
                 ? $"Sensor '{sensor.Name}' needs the truth of the states that it reads, and there is no column {string.Join(" or ", absent)}."
                 : $"Only {usable} rows have both {component.Name} and its truth, and a fit takes {ComponentFit.FewestErrors}.";

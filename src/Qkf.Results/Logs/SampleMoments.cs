@@ -8,7 +8,9 @@ internal readonly record struct SampleMoments(double Mean, double Variance, doub
 {
     public double Std => Math.Sqrt(Variance);
 
-    /// <summary>The share of the noise's variance that its own square explains, and so the most that a quadratic update can remove.</summary>
+    /// <summary>
+    /// The share of the noise's variance that its own square explains, and so the most that a quadratic update can remove.
+    /// </summary>
     public double Gain => Kurtosis > 1 ? Math.Min(1, Skewness * Skewness / (Kurtosis - 1)) : 0;
 
     public static SampleMoments Of(IReadOnlyList<double> sample)

@@ -26,7 +26,9 @@ internal sealed class SimulatedLog
     [
         Column.Number(scenario.TimeColumn),
         .. namesSensors ? new[] { Column.Text(RowReader.SensorColumn) } : [],
-        .. measured.Concat(scenario.Inputs).Concat(scenario.States.Select(state => RowReader.TruthPrefix + state.Name)).Select(Column.Number),
+        .. measured.Concat(scenario.Inputs)
+        .Concat(scenario.States.Select(state => RowReader.TruthPrefix + state.Name))
+        .Select(Column.Number),
     ];
 
     /// <summary>The same seed and run give the same truth and measurements as in a campaign.</summary>
@@ -76,7 +78,10 @@ internal sealed class SimulatedLog
             foreach (var value in values)
             {
                 if (!double.IsFinite(value))
-                    throw new InputException($"At step {simulator.Step} of the simulation, {what} is not finite. Check {where}, or take fewer steps.");
+                {
+                    throw new InputException(
+                        $"At step {simulator.Step} of the simulation, {what} is not finite. Check {where}, or take fewer steps.");
+                }
             }
         }
     }

@@ -58,7 +58,8 @@ internal abstract class ColumnBuffer(DataField schema)
                 present += isPresent[row] = double.IsNaN(Cells[row]) ? 0 : 1;
             }
 
-            return group.WriteAllPartsAsync<double>(Field, Cells.AsMemory(0, present), isPresent.AsMemory(0, rows), null, CancellationToken.None);
+            return group.WriteAllPartsAsync<double>(
+                Field, Cells.AsMemory(0, present), isPresent.AsMemory(0, rows), null, CancellationToken.None);
         }
     }
 }

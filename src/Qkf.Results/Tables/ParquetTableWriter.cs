@@ -4,7 +4,9 @@ using Parquet.Schema;
 
 namespace Qkf.Results.Tables;
 
-/// <summary>Writes a table as Parquet, a row group at a time, so that memory does not depend on its length. The stream stays open.</summary>
+/// <summary>
+/// Writes a table as Parquet, a row group at a time, so that memory does not depend on its length. The stream stays open.
+/// </summary>
 internal sealed class ParquetTableWriter : TableWriter
 {
     private const int GroupCells = 400_000;

@@ -28,7 +28,9 @@ internal sealed class ResultFolder : IDisposable
 
     public string Path { get; }
 
-    /// <summary>Where unfinished work may keep what it needs to resume. It outlives a failure and is removed by <see cref="Commit"/>.</summary>
+    /// <summary>
+    /// Where unfinished work may keep what it needs to resume. It outlives a failure and is removed by <see cref="Commit"/>.
+    /// </summary>
     public string StateFolder => Within(Hidden, "state", work);
 
     /// <summary>The summary, if this same work has been finished here and its files are all still there.</summary>
@@ -125,7 +127,8 @@ internal sealed class ResultFolder : IDisposable
             Tidy(() => Directory.Delete(folder));
     }
 
-    private static bool IsTable(string name) => name == System.IO.Path.GetFileName(name) && name.EndsWith(".parquet", StringComparison.Ordinal);
+    private static bool IsTable(string name) =>
+        name == System.IO.Path.GetFileName(name) && name.EndsWith(".parquet", StringComparison.Ordinal);
 
     private static void Remove(string folder)
     {
@@ -183,7 +186,8 @@ internal sealed class ResultFolder : IDisposable
 
     /// <summary>The format, the work and its files, a line each. A marker of another format counts as other work.</summary>
     private (string Work, string[] Files)? ReadMarker() =>
-        File.Exists(MarkerFile) && File.ReadAllLines(MarkerFile) is [var format, var owner, _, ..] lines && format == $"{TableMetadata.Format}"
+        File.Exists(MarkerFile) && File.ReadAllLines(MarkerFile) is [var format, var owner, _, ..] lines
+            && format == $"{TableMetadata.Format}"
             ? (owner, lines[2..])
             : null;
 }

@@ -21,7 +21,8 @@ internal sealed record TableMetadata(string Kind, string Scenario, ulong Seed)
     public string Program { get; init; } = ThisProgram;
 
     /// <summary>Whatever else this kind of work records. Sorted, so that the same table is always the same bytes.</summary>
-    public ImmutableSortedDictionary<string, string> Extra { get; init; } = ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal);
+    public ImmutableSortedDictionary<string, string> Extra { get; init; } =
+        ImmutableSortedDictionary.Create<string, string>(StringComparer.Ordinal);
 
     public TableMetadata With(string key, string value) => this with { Extra = Extra.SetItem(key, value) };
 
@@ -32,7 +33,11 @@ internal sealed record TableMetadata(string Kind, string Scenario, ulong Seed)
         if (!int.TryParse(Take("format"), CultureInfo.InvariantCulture, out var format))
             throw NotOurs();
         if (format > Format)
-            throw new InputException(path, null, $"This table has format {format}, and this qkf reads only up to {Format}. Use a newer qkf.");
+        {
+            throw new InputException(
+                path, null, $"This table has format {format}, and this qkf reads only up to {Format}. Use a newer qkf.");
+        }
+
         if (!ulong.TryParse(Take("seed"), CultureInfo.InvariantCulture, out var seed))
             throw NotOurs();
         return new(Take("kind"), Take("scenario"), seed) { Program = Take("version"), Extra = pairs.ToImmutableSortedDictionary(StringComparer.Ordinal) };

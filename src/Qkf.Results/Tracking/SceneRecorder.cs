@@ -59,7 +59,8 @@ internal sealed class SceneRecorder(TrackingScenario tracking, int run, bool has
 
     private Tally Score(Scorer scorer, Target[] truth, Track[] tracks)
     {
-        var (gospa, switches) = scorer.Score(truth, Array.ConvertAll(tracks, track => new Claim(track.Id, tracking.PositionOf(track.Estimate.Mean))));
+        var (gospa, switches) = scorer.Score(
+            truth, Array.ConvertAll(tracks, track => new Claim(track.Id, tracking.PositionOf(track.Estimate.Mean))));
         return Tally.Scored(tracks.Length, truth.Length, gospa, switches);
     }
 

@@ -4,7 +4,9 @@ using Qkf.Scenarios.Tracking;
 
 namespace Qkf.Results.Tracking;
 
-/// <summary>Each filter's figures over the runs so far. Filters see the same detections, so their differences are taken run by run.</summary>
+/// <summary>
+/// Each filter's figures over the runs so far. Filters see the same detections, so their differences are taken run by run.
+/// </summary>
 internal sealed class Standings
 {
     private readonly TrackingScenario tracking;

@@ -32,7 +32,8 @@ internal readonly record struct Tally(
         1, tracks, targets, score.Distance, score.Localisation, score.Missed, score.False,
         score.MissedTargets, score.FalseTracks, switches, score.SquaredError);
 
-    public static Tally Unscored(int tracks) => new(1, tracks, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown);
+    public static Tally Unscored(int tracks) =>
+        new(1, tracks, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown);
 
     public static Tally operator +(Tally sum, Tally more)
     {

@@ -20,7 +20,11 @@ internal static partial class ExpressionParser
         if (!Grammar.TryParse(context, out var result, out _))
             throw new FormatException($"The expression is nested more than {Limits.ExpressionDepth} levels deep.");
         if (Symbol.InOrder([result]).Exists(IsUndefined))
-            throw new FormatException($"{Setting.Quote(text)} has no finite value. Look for a division by zero, or a function outside its domain.");
+        {
+            throw new FormatException(
+                $"{Setting.Quote(text)} has no finite value. Look for a division by zero, or a function outside its domain.");
+        }
+
         return result;
     }
 
@@ -43,7 +47,10 @@ internal static partial class ExpressionParser
         var name = Terms.Identifier(StartsName, ContinuesName).Then(span => span.ToString());
         var primary = OneOf(
             Terms.Number<double>(NumberOptions.AllowDecimalSeparator | NumberOptions.AllowExponent).Then<Symbol>(number => number),
-            name.AndSkip(Terms.Char('(')).And(Separated(Terms.Char(','), sum)).AndSkip(close).Then(call => Functions.Call(call.Item1, call.Item2)),
+            name.AndSkip(Terms.Char('('))
+                .And(Separated(Terms.Char(','), sum))
+                .AndSkip(close)
+                .Then(call => Functions.Call(call.Item1, call.Item2)),
             name.Then((context, text) => ((Context)context).Scope.Resolve(text)),
             Terms.Char('(').SkipAnd(sum).AndSkip(close),
             Refuse<Symbol>("a number, a name or '('"));
@@ -54,7 +61,8 @@ internal static partial class ExpressionParser
             Terms.Char('+').SkipAnd(signed),
             primary.And(exponent).Then(power => Symbol.Apply(Operation.Pow, power.Item1, power.Item2)));
 
-        return sum.AndSkip(Always().Then((context, _) => ((Context)context).Rest.Length == 0 ? 0 : throw ((Context)context).Expected("an operator")));
+        return sum.AndSkip(
+            Always().Then((context, _) => ((Context)context).Rest.Length == 0 ? 0 : throw ((Context)context).Expected("an operator")));
     }
 
     private static Parser<T> Refuse<T>(string expected) => Always().Then<T>((context, _) => throw ((Context)context).Expected(expected));

@@ -63,7 +63,8 @@ internal static class Functions
 
     private static Function Unary(Func<Symbol, Symbol> apply) => new(1, 1, "one argument", arguments => apply(arguments[0]));
 
-    private static Function Binary(Func<Symbol, Symbol, Symbol> apply) => new(2, 2, "two arguments", arguments => apply(arguments[0], arguments[1]));
+    private static Function Binary(Func<Symbol, Symbol, Symbol> apply) =>
+        new(2, 2, "two arguments", arguments => apply(arguments[0], arguments[1]));
 
     private static Function Variadic(Func<IReadOnlyList<Symbol>, Symbol> apply) => new(2, int.MaxValue, "two or more arguments", apply);
 

@@ -17,7 +17,8 @@ internal sealed class ModelCompiler
         scope = constants.ForModel(builder, states, inputs);
     }
 
-    public Model Compile(IEnumerable<Setting> expressions) => builder.Build([.. expressions.Select(expression => expression.Formula(scope))]);
+    public Model Compile(IEnumerable<Setting> expressions) =>
+        builder.Build([.. expressions.Select(expression => expression.Formula(scope))]);
 
     /// <summary>An expression that reads nothing but the clock, as a function of time.</summary>
     public Func<double, double> CompileSignal(Setting expression, double dt)

@@ -20,7 +20,8 @@ internal sealed class Scope
     /// <summary>These names, with the clock, states and inputs of a model.</summary>
     public Scope ForModel(ModelBuilder model, IEnumerable<string> states, IEnumerable<string> inputs)
     {
-        var scope = new Scope(new(symbols) { ["t"] = model.Time, ["dt"] = model.Dt }, "Names come from [constants], state.names and log.inputs.");
+        var scope = new Scope(
+            new(symbols) { ["t"] = model.Time, ["dt"] = model.Dt }, "Names come from [constants], state.names and log.inputs.");
         foreach (var (index, name) in states.Index())
             scope.Define(name, model.State(index));
         foreach (var (index, name) in inputs.Index())

@@ -2,7 +2,9 @@ using Qkf.Scenarios.Logs.Sheets;
 
 namespace Qkf.Scenarios.Logs;
 
-/// <summary>Reads a time column. Numbers stay as they are; dates become seconds since an origin, and times of day seconds since midnight.</summary>
+/// <summary>
+/// Reads a time column. Numbers stay as they are; dates become seconds since an origin, and times of day seconds since midnight.
+/// </summary>
 /// <param name="origin">The instant that counts as zero. Without one, the first date read does.</param>
 internal sealed class Clock(DateTimeOffset? origin)
 {
@@ -51,7 +53,12 @@ internal sealed class Clock(DateTimeOffset? origin)
         if (form == Form.TimeOfDay && IsoTime.TryTimeOfDay(sheet.Text(column), out var ticks))
             return (Form.TimeOfDay, Seconds(ticks));
         if (sheet.TryNumber(column, out var number))
-            return !double.IsNaN(number) ? (Form.Number, number) : throw sheet.Error(column, "The row has no time. Give it one, or remove the row.");
+        {
+            return !double.IsNaN(number)
+                ? (Form.Number, number)
+                : throw sheet.Error(column, "The row has no time. Give it one, or remove the row.");
+        }
+
         return IsoTime.TryTimeOfDay(sheet.Text(column), out ticks)
             ? (Form.TimeOfDay, Seconds(ticks))
             : ParseDate(sheet.Text(column)) ?? throw sheet.NotANumber(column, "a number or an ISO 8601 time such as 2025-03-01T12:00:00Z");

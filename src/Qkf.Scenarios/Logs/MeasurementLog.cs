@@ -91,7 +91,9 @@ internal sealed class MeasurementLog : IDisposable
 
     public void Dispose() => spool.Dispose();
 
-    /// <summary>A row waits until none that is still unread can precede it, so memory follows the log's disorder and not its length.</summary>
+    /// <summary>
+    /// A row waits until none that is still unread can precede it, so memory follows the log's disorder and not its length.
+    /// </summary>
     private IEnumerable<LogRow> Sorted()
     {
         var waiting = new PriorityQueue<LogRow, (double Time, long Line)>();

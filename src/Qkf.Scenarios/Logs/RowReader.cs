@@ -99,10 +99,14 @@ internal sealed class RowReader
         return true;
     }
 
-    private bool IsRead(int column) => truthColumns.Contains(column) || InputColumns.Contains(column) || measured.Any(other => other.Column == column);
+    private bool IsRead(int column) =>
+        truthColumns.Contains(column) || InputColumns.Contains(column) || measured.Any(other => other.Column == column);
 
     private int ColumnOf(ScenarioSensor sensor, Quantity component) =>
-        sheet.Require(component.Name, $"sensor '{sensor.Name}'", scenario.Components.Length > 1 ? "If it was never measured, add it as an empty column." : "");
+        sheet.Require(
+            component.Name,
+            $"sensor '{sensor.Name}'",
+            scenario.Components.Length > 1 ? "If it was never measured, add it as an empty column." : "");
 
     private void ReadNumbers(int[] columns, double[] values)
     {
@@ -122,11 +126,18 @@ internal sealed class RowReader
         }
 
         if (((sensorsWithoutColumns >> sensor) & 1) != 0)
-            throw sheet.Error(sensorColumn, $"Sensor {Sheet.Quote(name)} needs a column '{scenario.Sensors[sensor].Components[0].Name}', and there is none.");
+        {
+            throw sheet.Error(
+                sensorColumn,
+                $"Sensor {Sheet.Quote(name)} needs a column '{scenario.Sensors[sensor].Components[0].Name}', and there is none.");
+        }
+
         return sensor;
     }
 
-    /// <summary>A value in a column of one sensor alone shows that this sensor measured. Each shared column must then have one taker.</summary>
+    /// <summary>
+    /// A value in a column of one sensor alone shows that this sensor measured. Each shared column must then have one taker.
+    /// </summary>
     private ulong InferredSensors()
     {
         var sensors = 0UL;
@@ -177,7 +188,11 @@ internal sealed class RowReader
             foreach (var input in inputsOfSensor[sensor])
             {
                 if (row.Has(sensor) && double.IsNaN(row.Inputs[input]))
-                    throw sheet.Error(InputColumns[input], $"Sensor '{scenario.Sensors[sensor].Name}' reads this input, so each of its rows must give it.");
+                {
+                    throw sheet.Error(
+                        InputColumns[input],
+                        $"Sensor '{scenario.Sensors[sensor].Name}' reads this input, so each of its rows must give it.");
+                }
             }
         }
     }

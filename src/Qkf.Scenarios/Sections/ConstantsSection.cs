@@ -10,7 +10,8 @@ internal static class ConstantsSection
     {
         var constants = table?.Entries(0, Limits.Constants, "constants") ?? [];
         var names = constants.Select(constant => Names.Identifier(constant.Key, constant)).ToHashSet();
-        var pending = constants.Select(constant => (Setting: constant, Needs: NamesIn(constant).Where(names.Contains).ToHashSet())).ToList();
+        var pending = constants.Select(constant => (Setting: constant, Needs: NamesIn(constant).Where(names.Contains).ToHashSet()))
+            .ToList();
         while (pending.Count > 0)
         {
             var ready = pending.FindIndex(constant => constant.Needs.All(scope.Defines));

@@ -15,7 +15,8 @@ internal static class Names
     public static string Identifier(string name, Setting at) =>
         !ExpressionParser.IsName(name) || name.Length > Limits.NameLength
             ? throw at.Error($"{Setting.Quote(name)} cannot be a name. Use up to {Limits.NameLength} letters, digits and underscores, with no digit first.")
-            : Scope.BuiltInNames.Contains(name) ? throw at.Error($"{Setting.Quote(name)} already has a meaning in expressions. Choose another name.")
+            : Scope.BuiltInNames.Contains(name) ? throw at.Error(
+                $"{Setting.Quote(name)} already has a meaning in expressions. Choose another name.")
             : name;
 
     /// <summary>The name of a sensor, a component or a filter, which no expression reads.</summary>

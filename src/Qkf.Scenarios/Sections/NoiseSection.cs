@@ -45,7 +45,10 @@ internal static class NoiseSection
 
         var given = table.Section(AllKeys);
         if (Distributions.Values.SelectMany(family => family.Parameters).Select(key => given[key]).FirstOrDefault(key => key is not null) is { } stray)
-            throw stray.Error($"{stray.Key} needs a distribution: {string.Join(", ", Distributions.Keys)}. For a Gaussian, give std or variance.");
+        {
+            throw stray.Error(
+                $"{stray.Key} needs a distribution: {string.Join(", ", Distributions.Keys)}. For a Gaussian, give std or variance.");
+        }
 
         return table.Check(() =>
             (given["means"] ?? given["stds"]) is not null ? Mixture(table, size)
@@ -91,10 +94,12 @@ internal static class NoiseSection
         var means = section["mean"]?.Numbers(size, Component) ?? new double[size];
         var skewnesses = section["skewness"]?.Numbers(size, Component) ?? new double[size];
         var kurtoses = section.Require("kurtosis").Numbers(size, Component);
-        return Noise.Independent([.. Enumerable.Range(0, size).Select(i => Noise.FromMoments(means[i], variances[i], skewnesses[i], kurtoses[i]))]);
+        return Noise.Independent(
+            [.. Enumerable.Range(0, size).Select(i => Noise.FromMoments(means[i], variances[i], skewnesses[i], kurtoses[i]))]);
     }
 
-    private static double[] Alongside(Setting list, double[] others, string thing) => [.. list.Items(others.Length, thing).Select(item => item.NotNegative())];
+    private static double[] Alongside(Setting list, double[] others, string thing) =>
+        [.. list.Items(others.Length, thing).Select(item => item.NotNegative())];
 
     /// <summary>Independent components, each moved to the table's <c>mean</c> if it gives one.</summary>
     private static Noise ForEachComponent(Section section, int size, Func<int, Noise> build)

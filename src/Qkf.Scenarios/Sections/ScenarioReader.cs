@@ -17,7 +17,8 @@ internal static class ScenarioReader
         if (file.Child("format") is { } format && format.Integer(1, int.MaxValue) > Format)
             throw format.Error($"This scenario is of a newer format than {Format}, the newest that this program reads. Upgrade Qkf.");
 
-        var root = file.Section("format", "title", "constants", "state", "dynamics", "sensors", "units", "simulation", "log", "filters", "tracking");
+        var root = file.Section(
+            "format", "title", "constants", "state", "dynamics", "sensors", "units", "simulation", "log", "filters", "tracking");
         ConstantsSection.Define(root["constants"], constants);
         var state = new StateSection(root["state"] ?? throw Missing("[state]"), constants);
         var log = new LogSection(root["log"], state, constants, file);
@@ -65,6 +66,7 @@ internal static class ScenarioReader
             Resolved = TomlText.Write(document),
         };
 
-        InputException Missing(string header) => file.Error($"A scenario needs a {header} table. `qkf new rendezvous` prints one to start from.");
+        InputException Missing(string header) => file.Error(
+            $"A scenario needs a {header} table. `qkf new rendezvous` prints one to start from.");
     }
 }

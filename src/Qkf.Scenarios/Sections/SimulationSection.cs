@@ -14,7 +14,10 @@ internal static class SimulationSection
         var steps = section.Require("steps").Integer(1, Limits.Steps);
         var farthest = Math.Abs(start) + (steps * dt);
         if (!(farthest + (dt / 2) > farthest))
-            throw section.Require("dt").Error("The clock cannot count steps of this length. Change it, or bring state.time nearer to zero.");
+        {
+            throw section.Require("dt")
+                .Error("The clock cannot count steps of this length. Change it, or bring state.time nearer to zero.");
+        }
 
         if (section["inputs"] is not { } given)
             return new(dt, steps, []);

@@ -35,7 +35,8 @@ internal sealed class StateSection
         var mean = section.Require("mean").Numbers(Names.Length, "state");
         var spread = NoiseSection.Spread(section);
         var covariance = NoiseSection.Covariance(spread, Names.Length, "state");
-        Prior = spread.Check(() => new Estimate(mean, covariance) { Time = Time ?? 0, Angles = section["angles"]?.Indices(Names, "state") ?? [] });
+        Prior = spread.Check(
+            () => new Estimate(mean, covariance) { Time = Time ?? 0, Angles = section["angles"]?.Indices(Names, "state") ?? [] });
         Distribution = Noise.Gaussian(covariance, mean);
     }
 
@@ -82,7 +83,9 @@ internal sealed class StateSection
         StateGroup ReadGroup(Setting group)
         {
             scored.Claim(Sections.Names.Identifier(group.Key, group), $"the group {group.Key}", group);
-            return group.Indices(Names, "state") is { IsEmpty: false } members ? new(group.Key, members) : throw group.Error("A group needs at least one state.");
+            return group.Indices(Names, "state") is { IsEmpty: false } members
+                ? new(group.Key, members)
+                : throw group.Error("A group needs at least one state.");
         }
     }
 }

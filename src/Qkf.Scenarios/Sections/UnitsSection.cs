@@ -19,7 +19,9 @@ internal sealed class UnitsSection(Setting? table, StateSection state, SensorsSe
 
     public Quantity State(int index)
     {
-        var inherited = state.Groups.Where(group => group.Members.Contains(index)).Select(group => Given(group.Name)).FirstOrDefault(unit => unit is not null);
+        var inherited = state.Groups.Where(group => group.Members.Contains(index))
+            .Select(group => Given(group.Name))
+            .FirstOrDefault(unit => unit is not null);
         return new(state.Names[index], Given(state.Names[index]) ?? inherited ?? (state.Prior.Angles.Contains(index) ? Radians : null));
     }
 
@@ -31,5 +33,6 @@ internal sealed class UnitsSection(Setting? table, StateSection state, SensorsSe
         Components = [.. sensor.Components.Select((component, i) => component with { Unit = Given(component.Name) ?? (sensor.Sensor.Angles.Contains(i) ? Radians : null) })],
     };
 
-    private string? Given(string name) => section?[name] is { } unit && Names.Caption(unit, Limits.NameLength) is { Length: > 0 } text ? text : null;
+    private string? Given(string name) =>
+        section?[name] is { } unit && Names.Caption(unit, Limits.NameLength) is { Length: > 0 } text ? text : null;
 }

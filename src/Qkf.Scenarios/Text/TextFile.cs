@@ -19,7 +19,11 @@ internal static class TextFile
             throw new InputException(path, null, FormattableString.Invariant($"The file is larger than the limit of {maxBytes:N0} bytes."));
 
         using var reader = Decode(new MemoryStream(bytes, 0, length), path);
-        return reader.ReadToEnd().Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\x1A', '\0');
+        return reader.ReadToEnd()
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n')
+            .TrimStart('\uFEFF')
+            .TrimEnd('\x1A', '\0');
     }
 
     /// <summary>Opens a file for reading, even while a logger or a spreadsheet has it open.</summary>

@@ -24,7 +24,8 @@ internal sealed class Setting(Node node, Scope constants, string path = "", stri
     /// <summary>A value as a message quotes it.</summary>
     public static string Quote(string text) => Shorten(TomlText.Value(new ScalarNode(default, text)));
 
-    public static string Shorten(string text, int longest = LongestQuotation) => text.Length <= longest ? text : $"{text[..(longest - 3)]}...";
+    public static string Shorten(string text, int longest = LongestQuotation) =>
+        text.Length <= longest ? text : $"{text[..(longest - 3)]}...";
 
     /// <summary>The end of a message about an unknown name: the nearest known one, or else all of them.</summary>
     public static string Hint(string name, IReadOnlyCollection<string> known) =>
@@ -82,7 +83,8 @@ internal sealed class Setting(Node node, Scope constants, string path = "", stri
     public Setting[] Items(int count, string thing) =>
         Items() is var items && items.Length == count
             ? items
-            : throw Error($"The list has {items.Length} {(items.Length == 1 ? "entry" : "entries")} but needs {count}, one for each {thing}.");
+            : throw Error(
+                $"The list has {items.Length} {(items.Length == 1 ? "entry" : "entries")} but needs {count}, one for each {thing}.");
 
     /// <summary>As <see cref="Items(int, string)"/>, but a single value stands for all of them.</summary>
     public Setting[] Each(int count, string thing) => IsList ? Items(count, thing) : [.. Enumerable.Repeat(this, count)];
@@ -94,7 +96,8 @@ internal sealed class Setting(Node node, Scope constants, string path = "", stri
     /// <summary>A square matrix, row by row, or only the variances on its diagonal.</summary>
     public Matrix<double> Covariance(int size, string thing) =>
         node is ListNode { Items: [ListNode, ..] }
-            ? Matrix<double>.Build.DenseOfRows(Items(size, thing).Select(row => row.Items(size, thing).Select(cell => cell.Number()).ToArray()))
+            ? Matrix<double>.Build.DenseOfRows(
+                Items(size, thing).Select(row => row.Items(size, thing).Select(cell => cell.Number()).ToArray()))
             : Matrix<double>.Build.DenseOfDiagonalArray([.. Each(size, thing).Select(item => item.NotNegative())]);
 
     /// <summary>The position among <paramref name="names"/> of each name in this list.</summary>
@@ -129,12 +132,16 @@ internal sealed class Setting(Node node, Scope constants, string path = "", stri
             : new(this);
 
     public Setting? Child(string name) =>
-        Table().Entries.TryGetValue(name, out var child) ? new(child, constants, $"{path}.{TomlText.Key(name)}".TrimStart('.'), name) : null;
+        Table().Entries.TryGetValue(name, out var child)
+            ? new(child, constants, $"{path}.{TomlText.Key(name)}".TrimStart('.'), name)
+            : null;
 
     private TableNode Table() => node as TableNode ?? throw Expected("a table");
 
     private Setting[] Counted(Setting[] values, int min, int max, string things) =>
-        values.Length >= min && values.Length <= max ? values : throw Error($"There are {values.Length} {things}; give from {min} to {max}.");
+        values.Length >= min && values.Length <= max
+            ? values
+            : throw Error($"There are {values.Length} {things}; give from {min} to {max}.");
 
     private InputException Expected(string what) => Error($"Expected {what}, but found {Shorten(TomlText.Value(node))}.");
 }

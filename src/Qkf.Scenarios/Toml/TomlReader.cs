@@ -39,7 +39,8 @@ internal sealed class TomlReader(Func<int, Origin> originOfLine)
         _ => throw origin.Error($"{TomlText.Key(key)} already has a value, so it cannot be a table too."),
     };
 
-    private static string NameOf(BareKeyOrStringValueSyntax? key) => key is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)key!).Value!;
+    private static string NameOf(BareKeyOrStringValueSyntax? key) =>
+        key is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)key!).Value!;
 
     private DocumentSyntax Parse(string text)
     {

@@ -5,7 +5,9 @@ using Qkf.Tracking;
 
 namespace Qkf.Scenarios.Tracking;
 
-/// <summary>Gathers a log's rows into scans. Rows of one time are one scan, and a row with only a time is a scan that saw nothing.</summary>
+/// <summary>
+/// Gathers a log's rows into scans. Rows of one time are one scan, and a row with only a time is a scan that saw nothing.
+/// </summary>
 internal sealed class DetectionFile
 {
     private readonly MeasurementLog log;
@@ -77,7 +79,11 @@ internal sealed class DetectionFile
     private void EndScan(double time)
     {
         if (scans.Count == Limits.Steps)
-            throw Error($"There are over {Limits.Steps} scans, the most that tracking takes. Check tracking.period, or split the file by time.");
+        {
+            throw Error(
+                $"There are over {Limits.Steps} scans, the most that tracking takes. Check tracking.period, or split the file by time.");
+        }
+
         earlierInputs = [.. inputs.Zip(earlierInputs, (given, earlier) => double.IsNaN(given) ? earlier : given)];
         scans.Add(new Scan(time, detections) { Inputs = earlierInputs });
         detections.Clear();
@@ -93,5 +99,6 @@ internal sealed class DetectionFile
 
     private InputException Error(string message) => new(log.Name, null, message);
 
-    private InputException Error(LogRow row, string column, string message) => new(log.Name, (int)row.Line, $"Column {Sheet.Quote(column)}: {message}");
+    private InputException Error(LogRow row, string column, string message) =>
+        new(log.Name, (int)row.Line, $"Column {Sheet.Quote(column)}: {message}");
 }

@@ -53,7 +53,8 @@ internal sealed class SceneSimulator
     {
         if (last is not null)
             Move(new ModelContext(last.Time, now.Time - last.Time, last.Inputs.AsSpan()), now);
-        var (births, falseAlarms) = (last is null ? Population.Targets : Count(Population.BirthRate, lives), Count(Population.ClutterRate, clutter));
+        var (births, falseAlarms) =
+            (last is null ? Population.Targets : Count(Population.BirthRate, lives), Count(Population.ClutterRate, clutter));
         if (targets.Count + births + falseAlarms > TrackingScenario.MostDetectionsInScan)
         {
             throw tracking.Error(
@@ -101,7 +102,8 @@ internal sealed class SceneSimulator
                 return state;
         }
 
-        throw tracking.Error("Simulated targets are drawn from [state], and next to none of those lie in the region. Make the two overlap.");
+        throw tracking.Error(
+            "Simulated targets are drawn from [state], and next to none of those lie in the region. Make the two overlap.");
     }
 
     private bool IsInView(double[] state, in ModelContext now)

@@ -5,7 +5,8 @@ using Qkf.Tracking.Metrics;
 namespace Qkf.Scenarios.Tracking;
 
 /// <summary>How the targets of a simulated scene come and go, and how they are seen.</summary>
-internal sealed record Population(int Targets, double BirthRate, double SurvivalProbability, double DetectionProbability, double ClutterRate);
+internal sealed record Population(
+    int Targets, double BirthRate, double SurvivalProbability, double DetectionProbability, double ClutterRate);
 
 /// <summary>A scenario with its [tracking] table, checked and ready to run. Threads may share one.</summary>
 internal sealed record TrackingScenario

@@ -46,7 +46,9 @@ internal static class TrackingSection
         return new()
         {
             Scenario = scenario,
-            Modes = section["modes"] is { } modes ? [.. modes.Items(1, MostModes, "modes").Select(mode => ReadMode(mode, scenario))] : [scenario],
+            Modes = section["modes"] is { } modes
+                ? [.. modes.Items(1, MostModes, "modes").Select(mode => ReadMode(mode, scenario))]
+                : [scenario],
             Position = position,
             Region = region,
             Settings = settings,
@@ -64,7 +66,8 @@ internal static class TrackingSection
 
     private static Scenario ReadMode(Setting constants, Scenario scenario)
     {
-        string[] overrides = [.. constants.Entries().Select(value => FormattableString.Invariant($"constants.{value.Key}={value.Number():E17}"))];
+        string[] overrides =
+            [.. constants.Entries().Select(value => FormattableString.Invariant($"constants.{value.Key}={value.Number():E17}"))];
         try
         {
             return Scenario.Parse(scenario.Resolved, "with these constants", overrides);

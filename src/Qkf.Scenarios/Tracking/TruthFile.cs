@@ -62,7 +62,8 @@ internal sealed class TruthFile
         string[] axes = [.. tracking.PositionStates.Select(state => state.Name)];
         var timeName = tracking.Scenario.TimeColumn;
         using var sheet = file.Read([timeName, TargetColumn, .. axes], tracking.Scenario.DecimalMark);
-        var (timeColumn, targetColumn) = (sheet.Require(timeName, "the time"), sheet.Require(TargetColumn, "the name or number of each target"));
+        var (timeColumn, targetColumn) =
+            (sheet.Require(timeName, "the time"), sheet.Require(TargetColumn, "the name or number of each target"));
         var columns = Array.ConvertAll(axes, axis => sheet.Find(RowReader.TruthPrefix + axis) is >= 0 and var prefixed
             ? prefixed
             : sheet.Require(axis, "the true position"));

@@ -24,7 +24,9 @@ internal sealed class Associator(ResidualModel residuals, TrackerSettings settin
         var odds = Gate(tracks, scan);
         var joint = settings.Association == AssociationMethod.JointProbabilistic;
         var best = MostProbableAssignment(odds);
-        var probabilities = joint ? JointProbabilities.Of(odds) : Array.ConvertAll(odds.Pairs, pair => best[pair.Row] == pair.Column ? 1.0 : 0);
+        var probabilities = joint
+            ? JointProbabilities.Of(odds)
+            : Array.ConvertAll(odds.Pairs, pair => best[pair.Row] == pair.Column ? 1.0 : 0);
         var isTaken = new bool[scan.Count];
         foreach (var detection in best.Where(detection => detection != OptimalAssignment.Single))
             isTaken[detection] = true;
@@ -87,7 +89,8 @@ internal sealed class Associator(ResidualModel residuals, TrackerSettings settin
 
     // Close tracks that each took a share of the others' detections would drift together and stay so. The state therefore leaves out
     // the detections that the most probable assignment gives to other tracks, and counts their shares for its own choice.
-    private static Evidence Shared(double existenceIfMissed, ReadOnlySpan<Pair> pairs, ReadOnlySpan<double> probabilities, int own, bool[] isTaken)
+    private static Evidence Shared(
+        double existenceIfMissed, ReadOnlySpan<Pair> pairs, ReadOnlySpan<double> probabilities, int own, bool[] isTaken)
     {
         var origins = new List<Origin>(pairs.Length + 1);
         var (detected, ownShare) = (0.0, 0.0);

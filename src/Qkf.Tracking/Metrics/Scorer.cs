@@ -52,7 +52,8 @@ internal sealed class Scorer(Gospa metric)
         }
 
         var freeClaims = Array.FindAll(claims, claim => unclaimed.ContainsKey(claim.Track));
-        var assignment = metric.Assign(freeTargets.ConvertAll(target => target.Position), Array.ConvertAll(freeClaims, claim => claim.Position));
+        var assignment = metric.Assign(
+            freeTargets.ConvertAll(target => target.Position), Array.ConvertAll(freeClaims, claim => claim.Position));
         var switches = 0;
         foreach (var (target, assigned) in freeTargets.Zip(assignment))
         {

@@ -83,7 +83,8 @@ internal sealed class Locator
             basis[row, position[row]] = prior.Variance(position[row]) > 0 ? Math.Sqrt(prior.Variance(position[row])) : 1;
 
         using var scope = Workspace.Open();
-        new SquareRoot(n, new(others)).Compute<Real>(rest.AsSpan().AsReals(), [], [], basis.From(position.Length).Cells.AsReals(), scope.Work);
+        new SquareRoot(n, new(others)).Compute<Real>(
+            rest.AsSpan().AsReals(), [], [], basis.From(position.Length).Cells.AsReals(), scope.Work);
         return basis.Cells.ToArray();
     }
 

@@ -40,7 +40,8 @@ internal sealed class TargetFilter(
             (modes[m], forecasts[m]) = (new Mode(probability, estimate), new Forecast(probability, forecast.Mean, forecast.PackedSignal));
         }
 
-        return new Prediction(track.Id, track.IsConfirmed, modes, new Expectation(track.Existence * settings.SurvivalProbability, forecasts));
+        return new Prediction(
+            track.Id, track.IsConfirmed, modes, new Expectation(track.Existence * settings.SurvivalProbability, forecasts));
     }
 
     /// <summary>The track after the scan, or null if it ends there. In each mode it is the mixture of an update for each origin.</summary>
@@ -93,7 +94,9 @@ internal sealed class TargetFilter(
         for (var m = 0; m < shares.Length; m++)
         {
             var tellsModesApart = origin.Detection != Origin.Missed && shares.Length > 1;
-            total += shares[m] = tellsModesApart ? residuals.Likelihood(forecasts.AsSpan(m, 1), scan[origin.Detection]) : forecasts[m].Weight;
+            total += shares[m] = tellsModesApart
+                ? residuals.Likelihood(forecasts.AsSpan(m, 1), scan[origin.Detection])
+                : forecasts[m].Weight;
         }
 
         for (var m = 0; m < shares.Length; m++)

@@ -72,7 +72,8 @@ internal sealed class ClusterBenchmark : IBenchmark
         var merging = Seconds(2000, blocks => Enumerable.Range(0, blocks).ToList().ForEach(block => totals.Merge(block, result)));
         var writing = Seconds(200, blocks => totals.WriteTables(Enumerable.Repeat(part, blocks), _ => Stream.Null));
         Console.WriteLine($"A block: {runs:N0} runs, {result.Length / 1e3:F0} kB to the coordinator, {part.Length / 1e3:F0} kB to Redis");
-        Console.WriteLine($"Coordinator: merges {1 / merging:N0} blocks a second, and writes the tables of {runs / writing:N0} runs a second");
+        Console.WriteLine(
+            $"Coordinator: merges {1 / merging:N0} blocks a second, and writes the tables of {runs / writing:N0} runs a second");
 
         // The second of two passes, so that compiling is not counted.
         static double Seconds(int blocks, Action<int> work)
@@ -87,7 +88,8 @@ internal sealed class ClusterBenchmark : IBenchmark
     private async Task MeasureSilosAsync(Campaign campaign, string folder)
     {
         var port = FreePort();
-        var redis = await StartAsync("redis-server", "--bind", "127.0.0.1", "--port", $"{port}", "--appendonly", "yes", "--save", "", "--dir", folder);
+        var redis = await StartAsync(
+            "redis-server", "--bind", "127.0.0.1", "--port", $"{port}", "--appendonly", "yes", "--save", "", "--dir", folder);
         var address = new RedisAddress($"127.0.0.1:{port}");
         var silo = await StartSiloAsync(address, core: 0);
         await using var cluster = await ClusterConnection.OpenAsync(address, null, TimeSpan.FromMinutes(1), CancellationToken.None);
@@ -127,7 +129,8 @@ internal sealed class ClusterBenchmark : IBenchmark
     /// <summary>Returns once the program has said that it is ready.</summary>
     private async Task<Process> StartAsync(string program, params string[] arguments)
     {
-        var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var process =
+            Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         processes.Add(process);
         var errors = process.StandardError.ReadToEndAsync();
         while (await process.StandardOutput.ReadLineAsync() is { } line)

@@ -46,13 +46,15 @@ internal sealed class GrainBenchmark : IBenchmark
                 var rounds = new List<(double Grains, double Bare)>();
                 for (var round = 0ul; round <= Rounds; round++)
                 {
-                    var campaign = new Campaign([new(null, Scenario.Load("rendezvous", filters: filters.Split(',')))], null, Runs, seed: round, keepRuns: 0);
+                    var campaign = new Campaign(
+                        [new(null, Scenario.Load("rendezvous", filters: filters.Split(',')))], null, Runs, seed: round, keepRuns: 0);
                     rounds.Add((await RateAsync(() => ThroughGrainsAsync(silo, campaign)), await RateAsync(() => BareAsync(campaign))));
                 }
 
                 // The first round only warms the code up.
                 var (grains, bare) = rounds.Skip(1).OrderBy(round => round.Grains / round.Bare).ElementAt(Rounds / 2);
-                Console.WriteLine($"{filters}: {grains:N0} runs a second through grains, {bare:N0} in a bare loop: {100 * grains / bare:F0}%");
+                Console.WriteLine(
+                    $"{filters}: {grains:N0} runs a second through grains, {bare:N0} in a bare loop: {100 * grains / bare:F0}%");
             }
         }
 

@@ -48,7 +48,8 @@ internal sealed class LogBenchmark : IBenchmark
             Print(Million, small);
             Print(10 * Million, large);
             Console.WriteLine($"A million rows take {small.Wall / baseline:F1} times as long as ReadLine, Split and Parse alone ({baseline.TotalSeconds:F2} s)");
-            Console.WriteLine($"Peak memory at ten million rows is {(double)large.PeakBytes / small.PeakBytes:F2} times that at one million");
+            Console.WriteLine(
+                $"Peak memory at ten million rows is {(double)large.PeakBytes / small.PeakBytes:F2} times that at one million");
         }
         finally
         {
@@ -56,7 +57,8 @@ internal sealed class LogBenchmark : IBenchmark
         }
 
         Task<ProcessCost> FilterAsync() =>
-            ProcessCost.MeasureAsync([.. pin, .. ProcessCost.Qkf(arguments), "filter", scenario, log, "--out", Path.Combine(folder, "out"), "--force"]);
+            ProcessCost.MeasureAsync(
+                [.. pin, .. ProcessCost.Qkf(arguments), "filter", scenario, log, "--out", Path.Combine(folder, "out"), "--force"]);
     }
 
     private static void Print(int rows, ProcessCost cost) => Console.WriteLine(
@@ -72,7 +74,8 @@ internal sealed class LogBenchmark : IBenchmark
         for (var row = 0; row < rows; row++)
         {
             time += 0.1 + (0.05 * random.NextDouble());
-            double ax = 2.5 * ((row >> 1) & 1), ay = 2.5 * (row & 1), x = 1.2 + (0.8 * Math.Cos(time / 5)), y = 1.2 + (0.8 * Math.Sin(time / 7));
+            double ax =
+                2.5 * ((row >> 1) & 1), ay = 2.5 * (row & 1), x = 1.2 + (0.8 * Math.Cos(time / 5)), y = 1.2 + (0.8 * Math.Sin(time / 7));
             var range = double.Hypot(x - ax, y - ay) + Gamma.Sample(random, 2.7, 1 / 0.07);
             file.WriteLine($"{Fixed(time):F4},{row & 3},{Fixed(ax):F4},{Fixed(ay):F4},{Fixed(range):F4},{Fixed(x):F4},{Fixed(y):F4}");
         }

@@ -56,7 +56,8 @@ internal static class StressCases
         Outliers + Wide + Gate,
     ];
 
-    private static StressCase Measuring(string name, string components) => new(name, $"sensors.camera.measure={{ {components} }}", "units={}");
+    private static StressCase Measuring(string name, string components) =>
+        new(name, $"sensors.camera.measure={{ {components} }}", "units={}");
 
     private static StressCase Assuming(string name, string noise) => new(name, $"sensors.camera.noise={{ {noise} }}");
 

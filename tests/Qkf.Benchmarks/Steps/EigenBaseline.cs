@@ -31,6 +31,8 @@ internal static class EigenBaseline
         using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
         var output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed. The baseline needs g++ and libeigen3-dev.");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException($"{program} failed. The baseline needs g++ and libeigen3-dev.");
     }
 }

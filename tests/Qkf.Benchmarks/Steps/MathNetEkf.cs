@@ -16,7 +16,8 @@ internal sealed class MathNetEkf
     public MathNetEkf(Scenario scenario)
     {
         var (sensor, n) = (scenario.Sensors[0].Sensor, scenario.Prior.Size);
-        var transition = scenario.Dynamics.Linearize(new double[n], new(0, scenario.RequireSimulation().Dt, []), new double[n], new Workspace());
+        var transition = scenario.Dynamics.Linearize(
+            new double[n], new(0, scenario.RequireSimulation().Dt, []), new double[n], new Workspace());
         (prior, model) = (scenario.Prior, sensor.Model);
         f = Matrix<double>.Build.DenseOfRowMajor(n, n, transition[..(n * n)].ToArray());
         r = Matrix<double>.Build.Dense(model.OutputSize, model.OutputSize, sensor.Noise.Covariance);

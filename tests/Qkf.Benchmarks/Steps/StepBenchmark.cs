@@ -15,11 +15,13 @@ internal sealed class StepBenchmark : IBenchmark
     public Task RunAsync(string[] arguments)
     {
         var scenario = Scenario.Load("rendezvous", filters: ["ekf", "qekf", "ukf", "qukf", "ckf", "qckf", "enkf", "qenkf"]);
-        var (fast, slow) = (scenario.Filters.RemoveAll(filter => filter.Kind.IsEnsemble), scenario.Filters.RemoveAll(filter => !filter.Kind.IsEnsemble));
+        var (fast, slow) =
+            (scenario.Filters.RemoveAll(filter => filter.Kind.IsEnsemble), scenario.Filters.RemoveAll(filter => !filter.Kind.IsEnsemble));
 
         // The measurements of 360 runs take as much memory as the baseline's do.
         Workload many = new(scenario, runs: 360), few = new(scenario, runs: 10);
-        Action<Observation[]>[] ofMany = [.. fast.Select(many.Through)], ofFew = [.. slow.Select(few.Through), new MathNetEkf(scenario).Run];
+        Action<Observation[]>[] ofMany =
+            [.. fast.Select(many.Through)], ofFew = [.. slow.Select(few.Through), new MathNetEkf(scenario).Run];
         many.Warm(ofMany);
         few.Warm(ofFew);
 

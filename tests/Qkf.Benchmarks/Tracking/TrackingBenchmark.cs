@@ -25,7 +25,8 @@ internal sealed class TrackingBenchmark : IBenchmark
         {
             await using var silo = await EmbeddedSilo.StartAsync(folder.FullName);
             Console.WriteLine($"{Environment.ProcessorCount} cores; QEKF with JPDA; {Scans} scans; one false detection for two targets.");
-            Console.WriteLine("Through grains is the whole job: simulation, births, GOSPA, checkpoints and Parquet. Pure is the tracker alone.");
+            Console.WriteLine(
+                "Through grains is the whole job: simulation, births, GOSPA, checkpoints and Parquet. Pure is the tracker alone.");
 
             // The compiler optimises only what has run for a while.
             for (ulong seed = 2; seed <= 4; seed++)

@@ -54,7 +54,8 @@ public sealed class FilterCommandTests : FilterFixture
     [Fact]
     public async Task A_filter_that_fails_says_when_and_is_lost()
     {
-        var outcome = await Filter(RandomWalk, "time,y,true_x\n0,-8,-4\n5,1,0\n6,1,0\n", "--json", "--smooth", "--set", "dynamics={ next = [\"sqrt(x)\"] }");
+        var outcome = await Filter(
+            RandomWalk, "time,y,true_x\n0,-8,-4\n5,1,0\n6,1,0\n", "--json", "--smooth", "--set", "dynamics={ next = [\"sqrt(x)\"] }");
 
         var ekf = outcome.Json["filters"]!["ekf"]!;
         Assert.Equal((1, 5.0), ((int)ekf["lost"]!, (double)ekf["failed_at"]!));
@@ -74,7 +75,8 @@ public sealed class FilterCommandTests : FilterFixture
     public async Task A_piped_log_and_a_scenario_from_Notepad_give_the_same_numbers_in_a_German_locale()
     {
         var expected = await Filter(RandomWalk, Log, "--csv");
-        var scenario = Folder.Write("notepad.toml", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(RandomWalk.ReplaceLineEndings("\r\n"))]);
+        var scenario = Folder.Write(
+            "notepad.toml", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(RandomWalk.ReplaceLineEndings("\r\n"))]);
         var command = Tool.Command("filter", scenario, "-", "--csv");
         (command.RedirectStandardInput, command.WorkingDirectory, command.Environment["LC_ALL"]) = (true, Folder.Path, "de_DE.UTF-8");
 

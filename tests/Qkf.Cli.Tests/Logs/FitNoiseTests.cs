@@ -26,7 +26,9 @@ public sealed class FitNoiseTests : FilterFixture
         Assert.Equal(0.021, noise.Mean(0), 1e-7);
         Assert.Equal(0.49 * 0.03 * 0.97, noise.Covariance(0, 0), 1e-7);
         Assert.Equal(4, noise.Covariance(1, 1));
-        Assert.All(["'true_v'", "at most 100.0%", "correlated in time", "rough"], phrase => Assert.Contains(phrase, printed, StringComparison.Ordinal));
+        Assert.All(
+            ["'true_v'", "at most 100.0%", "correlated in time", "rough"],
+            phrase => Assert.Contains(phrase, printed, StringComparison.Ordinal));
     }
 
     [Fact]
@@ -38,7 +40,9 @@ public sealed class FitNoiseTests : FilterFixture
 
         var printed = (await Fit("time,y,y rate,true_x,true_v\n" + string.Concat(rows))).Output;
 
-        Assert.All(["is symmetric", "rest on a few outliers", "y and y rate are correlated"], phrase => Assert.Contains(phrase, printed, StringComparison.Ordinal));
+        Assert.All(
+            ["is symmetric", "rest on a few outliers", "y and y rate are correlated"],
+            phrase => Assert.Contains(phrase, printed, StringComparison.Ordinal));
         Assert.DoesNotContain("correlated in time", printed, StringComparison.Ordinal);
     }
 

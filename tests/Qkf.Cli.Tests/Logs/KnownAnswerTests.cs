@@ -41,7 +41,10 @@ public sealed class KnownAnswerTests : FilterFixture
         Assert.Equal(24, shuffled.Csv.Count);
         Assert.Equal(ordered.Output, shuffled.Output);
         Assert.DoesNotContain("warning", ordered.Error, StringComparison.Ordinal);
-        Assert.Contains("line 4", Assert.Single(shuffled.Error.Split('\n'), line => line.StartsWith("warning", StringComparison.Ordinal)), StringComparison.Ordinal);
+        Assert.Contains(
+            "line 4",
+            Assert.Single(shuffled.Error.Split('\n'), line => line.StartsWith("warning", StringComparison.Ordinal)),
+            StringComparison.Ordinal);
     }
 
     [Theory]
@@ -58,9 +61,11 @@ public sealed class KnownAnswerTests : FilterFixture
     [Fact]
     public async Task Dynamics_hold_the_input_of_the_row_at_which_a_step_starts_and_a_sensor_reads_its_own()
     {
-        string[] model = ["--set", "log.inputs=[\"u\", \"b\"]", "--set", "dynamics={ derivative = [\"u\"] }", "--set", "sensors.s.measure.y=x + b"];
+        string[] model =
+            ["--set", "log.inputs=[\"u\", \"b\"]", "--set", "dynamics={ derivative = [\"u\"] }", "--set", "sensors.s.measure.y=x + b"];
 
-        var rows = (await Filter(RandomWalk, "time,y,u,b\n0,,1,7\n2,,10,7\n3,,,7\n4,126,0,100\n", ["--csv", "--filters", "ekf", .. model])).Csv;
+        var rows =
+            (await Filter(RandomWalk, "time,y,u,b\n0,,1,7\n2,,10,7\n3,,,7\n4,126,0,100\n", ["--csv", "--filters", "ekf", .. model])).Csv;
 
         // The last row predicts 22, measures 126 - 100, and takes the midpoint.
         Assert.Equal([0, 2, 12, 24], rows.Select(row => Math.Round(Number(row["x"]), 10)));
@@ -88,10 +93,12 @@ public sealed class KnownAnswerTests : FilterFixture
             "sensors.lidar.noise.std=0.15", "sensors.radar.noise={ std = [0.3, 0.03, 0.3] }",
         ];
 
-        var outcome = await FilterFile(Example("lidar-radar"), Repository.Data("lidar-radar/log.csv"), ["--json", .. changes.Select(change => $"--set={change}")]);
+        var outcome = await FilterFile(
+            Example("lidar-radar"), Repository.Data("lidar-radar/log.csv"), ["--json", .. changes.Select(change => $"--set={change}")]);
 
         var rmse = outcome.Json["filters"]!["ekf"]!["rmse"]!;
-        Assert.Equal([0.0898, 0.0830, 0.4374, 0.3849], ((string[])["x", "y", "vx", "vy"]).Select(state => Math.Round((double)rmse[state]!, 4)));
+        Assert.Equal(
+            [0.0898, 0.0830, 0.4374, 0.3849], ((string[])["x", "y", "vx", "vy"]).Select(state => Math.Round((double)rmse[state]!, 4)));
     }
 
     [SkippableFact]
@@ -112,7 +119,8 @@ public sealed class KnownAnswerTests : FilterFixture
     {
         var (scenario, calibration) = (Example("labyrinth"), Repository.Data("labyrinth/calibration.csv"));
         var range = (await Run("fit-noise", scenario, calibration, "--json")).Json["sensors"]!["uwb"]!["components"]!["range"]!;
-        Assert.Equal((0.1251, 0.01276, 1.21, 6.56), (Moment("mean", 4), Moment("variance", 5), Moment("skewness", 2), Moment("kurtosis", 2)));
+        Assert.Equal(
+            (0.1251, 0.01276, 1.21, 6.56), (Moment("mean", 4), Moment("variance", 5), Moment("skewness", 2), Moment("kurtosis", 2)));
         Assert.Equal(4, (int)range["correlated_at_lag"]!);
 
         // The reference figures were made with the example's rounded moments. The printed ones move them by less than 0.1 mm.

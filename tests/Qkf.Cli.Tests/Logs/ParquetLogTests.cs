@@ -47,7 +47,8 @@ public sealed class ParquetLogTests : FilterFixture
     [InlineData("select 1 as time, [2] as y", "Column 'y' must hold one value a row")]
     [InlineData("select 1 as time, 2 as y, 9 as sensor", "row 1, column 'sensor': The scenario has no sensor '9'")]
     [InlineData("select 1 as time, 2 as y where false", "has no rows")]
-    public async Task A_fault_is_refused_with_its_place(string rows, string message) => (await FilterFile(RandomWalk, Write(rows))).Refused(message);
+    public async Task A_fault_is_refused_with_its_place(string rows, string message) =>
+        (await FilterFile(RandomWalk, Write(rows))).Refused(message);
 
     [Fact]
     public async Task A_file_cut_short_anywhere_is_refused()
@@ -74,12 +75,14 @@ public sealed class ParquetLogTests : FilterFixture
         var printed = await Filter(RandomWalk, Dated, "--csv");
         var columns = string.Join(", ", printed.Csv[0].Keys);
 
-        Assert.Equal(DuckDb.Query($"from '{Folder.Write("printed.csv", printed.Output)}'"), DuckDb.Query($"select {columns} from '{Estimates}'"));
+        Assert.Equal(
+            DuckDb.Query($"from '{Folder.Write("printed.csv", printed.Output)}'"), DuckDb.Query($"select {columns} from '{Estimates}'"));
         Assert.Equal(
             [["s", 2L, 1L, 1.0, 1714557600000L], ["", 3L, 0L, null, 1714557601500L], ["s", 4L, 1L, -4.5, 1714557603000L]],
             DuckDb.Query($"select sensor, row, dof, round(residual_y, 9), epoch_ms(timestamp) from '{Estimates}' where filter = 'ekf'"));
         var ekf = (await Filter(RandomWalk, Dated, "--json")).Json["filters"]!["ekf"]!;
-        Assert.Equal(DuckDb.Number($"select sqrt(avg((x - true_x)^2)) from '{Estimates}' where filter = 'ekf'"), (double)ekf["rmse"]!["x"]!, 1e-12);
+        Assert.Equal(
+            DuckDb.Number($"select sqrt(avg((x - true_x)^2)) from '{Estimates}' where filter = 'ekf'"), (double)ekf["rmse"]!["x"]!, 1e-12);
         Assert.Equal(DuckDb.Number($"select avg(nis) from '{Estimates}' where filter = 'ekf'"), (double)ekf["nis"]!, 1e-12);
         var metadata = DuckDb.Metadata(Estimates);
         Assert.Equal(("log", "2024-05-01T10:00:00.0000000Z"), (metadata["qkf.kind"], metadata["qkf.time_origin"]));

@@ -46,7 +46,9 @@ public sealed class SimulateTests : FilterFixture
         Assert.All(rows[1..], row =>
         {
             simulator.Advance();
-            Assert.Equal((simulator.Time, simulator.Measurements[1], simulator.Truth[5]), (Number(row["time"]), Number(row["elevation"]), Number(row["true_vz"])));
+            Assert.Equal(
+                (simulator.Time, simulator.Measurements[1], simulator.Truth[5]),
+                (Number(row["time"]), Number(row["elevation"]), Number(row["true_vz"])));
         });
     }
 

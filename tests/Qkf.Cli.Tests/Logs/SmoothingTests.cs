@@ -26,7 +26,8 @@ public sealed class SmoothingTests : FilterFixture
     private static readonly (double Time, double? Y, double U)[] Rows =
         [(0, 1.2, 0.5), (0.3, 0.4, -1), (2.5, -3, 2), (2.5, -2.5, 1), (2.6, null, -2), (7, -20, 0), (7.01, -21, 3)];
 
-    private static string Log => "time,y,u\n" + string.Concat(Rows.Select(row => FormattableString.Invariant($"{row.Time},{row.Y},{row.U}\n")));
+    private static string Log =>
+        "time,y,u\n" + string.Concat(Rows.Select(row => FormattableString.Invariant($"{row.Time},{row.Y},{row.U}\n")));
 
     [Fact]
     public async Task The_smoother_equals_conditioning_the_whole_path_on_all_measurements_at_once()

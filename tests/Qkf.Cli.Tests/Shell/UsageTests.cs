@@ -15,7 +15,8 @@ public sealed class UsageTests
     [InlineData("filter scalar log.csv --json --csv", "Choose one")]
     [InlineData("filter scalar absent.csv", "absent.csv: There is no such file.")]
     [InlineData("filter scalar .", "This is a folder")]
-    public async Task A_wrong_command_line_exits_with_2_and_says_why(string line, string message) => (await Tool.RunAsync(line.Split(' '))).Refused(message);
+    public async Task A_wrong_command_line_exits_with_2_and_says_why(string line, string message) =>
+        (await Tool.RunAsync(line.Split(' '))).Refused(message);
 
     [Fact]
     public async Task The_reference_names_every_command_and_option()
@@ -33,7 +34,10 @@ public sealed class UsageTests
     public async Task Every_command_has_help()
     {
         foreach (var command in CommandList.Create())
-            Assert.Contains($"qkf {command.Name}", (await Tool.RunAsync(command.Name, "--help")).Succeeded().Output, StringComparison.Ordinal);
+        {
+            Assert.Contains(
+                $"qkf {command.Name}", (await Tool.RunAsync(command.Name, "--help")).Succeeded().Output, StringComparison.Ordinal);
+        }
     }
 
     [Theory]

@@ -72,7 +72,8 @@ public sealed class ResumeTests : IDisposable
         var command = Tool.Command(arguments);
         command.Environment["DOTNET_PROCESSOR_COUNT"] = "1";
         var child = new Child(command);
-        await Until.TrueAsync("progress is saved", () => child.HasExited || (Record() is { Length: > 10_000 } now && now.Written != before.Written));
+        await Until.TrueAsync(
+            "progress is saved", () => child.HasExited || (Record() is { Length: > 10_000 } now && now.Written != before.Written));
         Assert.False(child.HasExited, child.Log);
         return child;
     }

@@ -68,7 +68,8 @@ public sealed class TableTests : IDisposable
         Assert.Equal(1 - (Rmse("qekf") / Rmse("ekf")), (double)qekf["gain"]!["position"]!["value"]!, 1e-12);
         foreach (var count in new[] { "gated", "fallbacks" })
             Assert.All(new[] { Steps, Runs }, table => Assert.Equal((double)qekf[count]!, DuckDb.Number($"select sum({count})::double from {table} where filter = 'qekf'")));
-        Assert.True((int)qekf["gated"]! >= DuckDb.Number($"select count(*) from {Traces} where status = 'gated'") && (int)qekf["gated"]! > 0);
+        Assert.True(
+            (int)qekf["gated"]! >= DuckDb.Number($"select count(*) from {Traces} where status = 'gated'") && (int)qekf["gated"]! > 0);
     }
 
     [Theory]
@@ -84,7 +85,8 @@ public sealed class TableTests : IDisposable
         }
 
         // With Q = R = 1 the variance settles at the golden ratio less one.
-        Assert.Equal((Math.Sqrt(5) - 1) / 2, DuckDb.Number($"select estimated_sigma_x ^ 2 from {Steps} where filter = 'ekf' and step = 12"), 1e-9);
+        Assert.Equal(
+            (Math.Sqrt(5) - 1) / 2, DuckDb.Number($"select estimated_sigma_x ^ 2 from {Steps} where filter = 'ekf' and step = 12"), 1e-9);
     }
 
     [Fact]
@@ -93,7 +95,9 @@ public sealed class TableTests : IDisposable
         (await RunAsync("--runs", "20", "--seed", "42", "--set", "simulation.steps=3")).Succeeded();
         var metadata = Directory.GetFiles(folder["out"], "*.parquet").Select(DuckDb.Metadata).ToList();
         Assert.Equal(3, metadata.Count);
-        Assert.All(metadata, pairs => Assert.Equal(("1", "42", Jobs.Versions.Program), (pairs["qkf.format"], pairs["qkf.seed"], pairs["qkf.version"])));
+        Assert.All(
+            metadata,
+            pairs => Assert.Equal(("1", "42", Jobs.Versions.Program), (pairs["qkf.format"], pairs["qkf.seed"], pairs["qkf.version"])));
 
         var again = folder.Write("again.toml", metadata[0]["qkf.scenario"]);
         (await Tool.RunAsync("run", again, "--runs", "20", "--seed", "42", "--out", folder["again"])).Succeeded();
@@ -108,7 +112,8 @@ public sealed class TableTests : IDisposable
         var failed = DuckDb.Number($"select count(*) from {Runs} where filter = 'ekf' and failed");
         Assert.InRange(failed, 60, 240);
         Assert.Equal(failed, (double)outcome.Json["filters"]!["ekf"]!["failed"]!);
-        Assert.Equal(0, DuckDb.Number($"select count(*) from {Runs} where failed and (not lost or last_nees is not null or rmse_x is null)"));
+        Assert.Equal(
+            0, DuckDb.Number($"select count(*) from {Runs} where failed and (not lost or last_nees is not null or rmse_x is null)"));
         Assert.Equal(300, DuckDb.Number($"select runs from {Steps} where filter = 'ekf' and step = 1"));
         Assert.Equal(300 - failed, DuckDb.Number($"select runs from {Steps} where filter = 'ekf' and step = 12"));
         Assert.Equal(0, DuckDb.Number($"select count(*) from {Steps} where rmse_x is null or not isfinite(rmse_x + nees)"));
@@ -119,12 +124,21 @@ public sealed class TableTests : IDisposable
     public async Task A_sweep_shares_its_random_numbers_and_each_value_equals_its_own_campaign()
     {
         var sweep = (await RunAsync("--runs", "50", "--sweep", "sensors.a.noise.std=1,3")).Json["sweep"]!;
-        var single = await Tool.RunAsync("run", folder["walk.toml"], "--runs", "50", "--set", "sensors.a.noise.std=3", "--json", "--out", folder["single"]);
+        var single = await Tool.RunAsync(
+            "run", folder["walk.toml"], "--runs", "50", "--set", "sensors.a.noise.std=3", "--json", "--out", folder["single"]);
 
         Assert.Equal(("sensors.a.noise.std", 3), ((string?)sweep["key"], (int)sweep["campaigns"]![1]!["value"]!));
-        Assert.Equal((double)single.Json["filters"]!["ekf"]!["rmse"]!["x"]!, (double)sweep["campaigns"]![1]!["filters"]!["ekf"]!["rmse"]!["x"]!, 1e-12);
+        Assert.Equal(
+            (double)single.Json["filters"]!["ekf"]!["rmse"]!["x"]!,
+            (double)sweep["campaigns"]![1]!["filters"]!["ekf"]!["rmse"]!["x"]!,
+            1e-12);
         foreach (var table in new[] { "steps", "runs", "traces" })
-            AssertSame($"select * from '{folder[$"single/{table}.parquet"]}'", $"select * exclude (sweep) from '{folder[$"out/{table}.parquet"]}' where sweep = 3");
+        {
+            AssertSame(
+                $"select * from '{folder[$"single/{table}.parquet"]}'",
+                $"select * exclude (sweep) from '{folder[$"out/{table}.parquet"]}' where sweep = 3");
+        }
+
         AssertSame(
             $"select true_x, measured_v, 3 * (measured_u - true_x) from {Traces} where sweep = 1",
             $"select true_x, measured_v, measured_u - true_x from {Traces} where sweep = 3");
@@ -138,7 +152,8 @@ public sealed class TableTests : IDisposable
         var csv = folder.Write("replay.csv", (await Tool.RunAsync("replay", folder["out"], "--run", "4", "--csv")).Succeeded().Output);
         Assert.Equal(DuckDb.Query($"select * from {Traces} where run = 4"), DuckDb.Query($"select * from '{csv}'"));
 
-        var replayed = (await Tool.RunAsync("replay", folder["out"], "--run", "29", "--value", "[0, 0]", "--filters", "qenkf", "--json")).Json;
+        var replayed =
+            (await Tool.RunAsync("replay", folder["out"], "--run", "29", "--value", "[0, 0]", "--filters", "qenkf", "--json")).Json;
         Assert.Equal(
             DuckDb.Number($"select rmse_position from {Runs} where run = 29 and sweep = '[0, 0]' and filter = 'qenkf'"),
             (double)replayed["sweep"]!["campaigns"]![0]!["filters"]!["qenkf"]!["rmse"]!["position"]!);
@@ -187,5 +202,6 @@ public sealed class TableTests : IDisposable
         }
     }
 
-    private Task<Outcome> RunAsync(params string[] options) => Tool.RunAsync(["run", folder.Write("walk.toml", Walk), "--json", "--out", folder["out"], .. options]);
+    private Task<Outcome> RunAsync(params string[] options) =>
+        Tool.RunAsync(["run", folder.Write("walk.toml", Walk), "--json", "--out", folder["out"], .. options]);
 }

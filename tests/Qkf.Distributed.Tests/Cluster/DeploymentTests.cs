@@ -19,7 +19,9 @@ public sealed class DeploymentTests
         try
         {
             Assert.Equal($"export QKF_CLUSTER=127.0.0.1:{port}\n", (await LocalAsync("start", "1")).Succeeded().Output);
-            Assert.Equal($"127.0.0.1:{port + 1}", (string?)(await Tool.RunAsync("status", "--json", "--cluster", $"127.0.0.1:{port}")).Json["silos"]![0]);
+            Assert.Equal(
+                $"127.0.0.1:{port + 1}",
+                (string?)(await Tool.RunAsync("status", "--json", "--cluster", $"127.0.0.1:{port}")).Json["silos"]![0]);
             (await LocalAsync("start")).Refused("is running");
         }
         finally
@@ -41,7 +43,8 @@ public sealed class DeploymentTests
     [SkippableFact]
     public async Task The_compose_file_is_valid_and_publishes_no_port()
     {
-        var resolved = await Child.RunAsync(Repository.Program("docker-compose"), "--file", Repository.File("docker-compose.yml"), "--profile", "client", "config");
+        var resolved = await Child.RunAsync(
+            Repository.Program("docker-compose"), "--file", Repository.File("docker-compose.yml"), "--profile", "client", "config");
         Assert.Contains("QKF_TLS_CERT: /run/secrets/client.crt", resolved.Succeeded().Output, StringComparison.Ordinal);
         Assert.DoesNotContain("ports:", resolved.Output, StringComparison.Ordinal);
     }

@@ -21,7 +21,8 @@ public sealed class OperationTests
 
         (await cluster.RunAsync("cancel", id)).Succeeded();
         Assert.Equal("cancelled", (string?)(await cluster.ListAsync()).Single()!["state"]);
-        Assert.Contains("was cancelled", (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "was cancelled", (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Error, StringComparison.Ordinal);
 
         Assert.Equal(id, await cluster.DetachAsync(campaign.Command));
         Assert.Equal(12000, (int)(await cluster.RunAsync("fetch", id, "--json", "--out", cluster.Folder["out"])).Json["runs"]!);
@@ -54,7 +55,8 @@ public sealed class OperationTests
         var after = await DoneAsync();
         Assert.InRange((after[1] - before[1]) / (after[0] - before[0]), 0.5, 2);
 
-        async Task<double[]> DoneAsync() => await Task.WhenAll(ids.Select(async id => (double)(await cluster.AwaitAsync(id, "it answers", _ => true)).UnitsDone));
+        async Task<double[]> DoneAsync() =>
+            await Task.WhenAll(ids.Select(async id => (double)(await cluster.AwaitAsync(id, "it answers", _ => true)).UnitsDone));
     }
 
     [SkippableFact]

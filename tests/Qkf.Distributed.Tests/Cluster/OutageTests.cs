@@ -38,7 +38,9 @@ public sealed class OutageTests
         await cluster.AwaitMidwayAsync(await cluster.AwaitCampaignAsync(), silos: 2);
 
         cluster.Redis.Kill();
-        await Until.TrueAsync("the coordinator notices", () => silos.Any(silo => silo.Process.Log.Contains("Redis is not answering", StringComparison.Ordinal)));
+        await Until.TrueAsync(
+            "the coordinator notices",
+            () => silos.Any(silo => silo.Process.Log.Contains("Redis is not answering", StringComparison.Ordinal)));
         await cluster.StartRedisAsync();
 
         (await client).Succeeded();
@@ -60,7 +62,8 @@ public sealed class OutageTests
         AssertFailed(await Tool.RunAsync(command), "Redis cannot write to its disk");
         await LimitFilesAsync(cluster.Redis, "unlimited");
 
-        AssertFailed(await Tool.RunAsync(Child.WithFileLimit(Tool.Command([.. command, "--patience", "120"]), "100000")), "If the disk is full");
+        AssertFailed(
+            await Tool.RunAsync(Child.WithFileLimit(Tool.Command([.. command, "--patience", "120"]), "100000")), "If the disk is full");
         Assert.False(Directory.Exists(cluster.Folder["out"]));
 
         (await Tool.RunAsync(command)).Succeeded();
@@ -72,7 +75,9 @@ public sealed class OutageTests
     {
         await using var cluster = new TestCluster();
         await cluster.StartRedisAsync();
-        AssertFailed(await Tool.RunAsync("run", "scalar", "--cluster", cluster.Address, "--patience", "2", "--out", cluster.Folder["out"]), "has no silo");
+        AssertFailed(
+            await Tool.RunAsync("run", "scalar", "--cluster", cluster.Address, "--patience", "2", "--out", cluster.Folder["out"]),
+            "has no silo");
         Assert.False(Directory.Exists(cluster.Folder["out"]));
     }
 
@@ -87,10 +92,13 @@ public sealed class OutageTests
         if (accepts)
             socket.Listen();
         string[] ports = command == "silo" ? ["--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}"] : [];
-        AssertFailed(await Tool.RunAsync([command, "--cluster", $"{socket.LocalEndPoint}", .. ports]), $"Cannot reach Redis at {socket.LocalEndPoint}");
+        AssertFailed(
+            await Tool.RunAsync([command, "--cluster", $"{socket.LocalEndPoint}", .. ports]),
+            $"Cannot reach Redis at {socket.LocalEndPoint}");
     }
 
-    private static async Task LimitFilesAsync(Child child, string bytes) => (await Child.RunAsync("prlimit", "--pid", $"{child.Id}", $"--fsize={bytes}:")).Succeeded();
+    private static async Task LimitFilesAsync(Child child, string bytes) =>
+        (await Child.RunAsync("prlimit", "--pid", $"{child.Id}", $"--fsize={bytes}:")).Succeeded();
 
     private static void AssertFailed(Outcome outcome, string phrase) =>
         Assert.True(outcome.ExitCode == 1 && outcome.Error.Contains(phrase, StringComparison.Ordinal), outcome.ToString());

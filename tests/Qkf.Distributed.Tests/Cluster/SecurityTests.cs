@@ -37,8 +37,10 @@ public sealed class SecurityTests
         Outcome[] refused =
         [
             await Tool.RunAsync(status),
-            await Tool.RunAsync([.. status, "--tls-cert", $"{theirs}/client.crt", "--tls-key", $"{theirs}/client.key", "--tls-ca", $"{theirs}/ca.crt"]),
-            await Tool.RunAsync([.. status, "--tls-cert", $"{theirs}/client.crt", "--tls-key", $"{theirs}/client.key", "--tls-ca", $"{ours}/ca.crt"]),
+            await Tool.RunAsync(
+                [.. status, "--tls-cert", $"{theirs}/client.crt", "--tls-key", $"{theirs}/client.key", "--tls-ca", $"{theirs}/ca.crt"]),
+            await Tool.RunAsync(
+                [.. status, "--tls-cert", $"{theirs}/client.crt", "--tls-key", $"{theirs}/client.key", "--tls-ca", $"{ours}/ca.crt"]),
             await Tool.RunAsync("status", "--cluster", $"{cluster.Address},password=wrong-{password}"),
         ];
         refused[0].Refused("without a certificate");
@@ -54,10 +56,14 @@ public sealed class SecurityTests
         using var own = X509Certificate2.CreateFromPemFile($"{ours}/client.crt", $"{ours}/client.key");
         Assert.True(await IsServedAsync(redis, new ClusterTls(own, authority), TimeSpan.FromMinutes(2)));
         Assert.All(
-            await Task.WhenAll(IsServedAsync(redis, new ClusterTls(foreign, authority), TimeSpan.FromSeconds(4)), IsServedAsync(redis, null, TimeSpan.FromSeconds(4))),
+            await Task.WhenAll(
+                IsServedAsync(redis, new ClusterTls(foreign, authority), TimeSpan.FromSeconds(4)),
+                IsServedAsync(redis, null, TimeSpan.FromSeconds(4))),
             Assert.False);
 
-        var printed = refused.Append(served).Select(outcome => outcome.Output + outcome.Error).Concat(silos.Select(silo => silo.Process.Log));
+        var printed = refused.Append(served)
+            .Select(outcome => outcome.Output + outcome.Error)
+            .Concat(silos.Select(silo => silo.Process.Log));
         Assert.All(printed, text => Assert.DoesNotContain(password, text, StringComparison.Ordinal));
         Assert.All(silos.SelectMany(silo => silo.Process.Log.Split('\n')), line => Assert.NotNull(JsonNode.Parse(line)!["LogLevel"]));
     }

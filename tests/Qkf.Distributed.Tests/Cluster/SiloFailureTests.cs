@@ -47,7 +47,8 @@ public sealed class SiloFailureTests
         var silos = await cluster.StartAsync(2);
         var id = await cluster.DetachAsync(Campaign.Command);
         var status = await cluster.AwaitMidwayAsync(id, silos: 2);
-        var (paused, other) = (silos.Single(silo => silo.Name == status.Coordinator), silos.Single(silo => silo.Name != status.Coordinator));
+        var (paused, other) =
+            (silos.Single(silo => silo.Name == status.Coordinator), silos.Single(silo => silo.Name != status.Coordinator));
 
         await paused.Process.SignalAsync("STOP");
         await other.Process.PrintsAsync($"Silo {paused.Name} is Dead");

@@ -40,7 +40,8 @@ public sealed class CoordinatorTests : IDisposable
     [Fact]
     public async Task A_fault_in_the_work_ends_the_job_and_submitting_it_again_goes_on()
     {
-        var job = new Letters((block, attempt) => block.Index == 5 && attempt == 1 ? throw new FormatException("A bug.") : Task.CompletedTask);
+        var job = new Letters(
+            (block, attempt) => block.Index == 5 && attempt == 1 ? throw new FormatException("A bug.") : Task.CompletedTask);
         Assert.Contains("A bug.", (await Assert.ThrowsAsync<ClusterException>(() => RunAsync(job))).Message, StringComparison.Ordinal);
         Assert.Equal("abcdefgh abcdefgh", (await RunAsync(job)).Summary);
     }
@@ -76,7 +77,8 @@ public sealed class CoordinatorTests : IDisposable
     public async Task A_silo_holds_what_it_is_sent_to_the_limits_of_the_command_line()
     {
         await using var silo = await EmbeddedSilo.StartAsync(folder.Path);
-        var good = CampaignJob.Define(new Campaign([new(null, Scenario.Load("scalar", ["simulation.steps=123"]))], null, runs: 99_999_999, seed: 1));
+        var good = CampaignJob.Define(
+            new Campaign([new(null, Scenario.Load("scalar", ["simulation.steps=123"]))], null, runs: 99_999_999, seed: 1));
 
         await AssertRefusedAsync(Altered("99999999", "-9999999"), "--runs");
         await AssertRefusedAsync(Altered("steps = 123", "steps = 9e9"), "steps");
@@ -92,7 +94,8 @@ public sealed class CoordinatorTests : IDisposable
         async Task AssertRefusedAsync(JobDefinition definition, string phrase, string? version = null, string? id = null)
         {
             var coordinator = silo.Grains.GetGrain<ICoordinatorGrain>(id ?? definition.ComputeId());
-            var refusal = await Assert.ThrowsAsync<RefusedException>(() => coordinator.SubmitAsync(version ?? Versions.Program, definition));
+            var refusal = await Assert.ThrowsAsync<RefusedException>(
+                () => coordinator.SubmitAsync(version ?? Versions.Program, definition));
             Assert.Contains(phrase, refusal.Message, StringComparison.Ordinal);
         }
     }

@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace Qkf.Distributed.Tests.Harness;
 
-/// <summary>Free loopback ports, from below the range that the system gives to outgoing connections, so they stay free across a restart.</summary>
+/// <summary>
+/// Free loopback ports, from below the range that the system gives to outgoing connections, so they stay free across a restart.
+/// </summary>
 internal static class Ports
 {
     private static int last = Random.Shared.Next(18_000, 28_000);

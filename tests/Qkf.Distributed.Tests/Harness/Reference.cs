@@ -10,7 +10,8 @@ internal sealed class Reference
     private Reference(params string[] command) => (Command, hashes) = (command, new(ComputeAsync));
 
     /// <summary>Long enough to be struck midway.</summary>
-    public static Reference Long { get; } = new("run", "rendezvous", "--filters", "ekf,qekf", "--runs", "12000", "--keep-runs", "20", "--seed", "7");
+    public static Reference Long { get; } = new(
+        "run", "rendezvous", "--filters", "ekf,qekf", "--runs", "12000", "--keep-runs", "20", "--seed", "7");
 
     /// <summary>Long enough to outlast the start of a silo.</summary>
     public static Reference Longer { get; } = new("run", "rendezvous", "--filters", "ekf,qekf", "--runs", "30000", "--keep-runs", "0");

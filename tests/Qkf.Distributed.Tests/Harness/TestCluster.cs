@@ -41,7 +41,8 @@ internal sealed class TestCluster : IAsyncDisposable
     /// <summary>Starts Redis, or starts it again on the same port and files.</summary>
     public async Task StartRedisAsync(params string[] options)
     {
-        string[] arguments = ["--bind", "127.0.0.1", "--port", $"{redisPort}", "--appendonly", "yes", "--save", "", "--dir", Folder.Path, .. options];
+        string[] arguments =
+            ["--bind", "127.0.0.1", "--port", $"{redisPort}", "--appendonly", "yes", "--save", "", "--dir", Folder.Path, .. options];
         Redis = Start(Child.WithFileLimit(new ProcessStartInfo(redisProgram, arguments), "unlimited"));
         await Redis.PrintsAsync("Ready to accept");
     }
@@ -57,7 +58,8 @@ internal sealed class TestCluster : IAsyncDisposable
     public async Task<Silo> StartSiloAsync(int? port = null, Action<ProcessStartInfo>? adjust = null)
     {
         var first = port ?? Ports.Next(3);
-        var command = Tool.Command("silo", "--cluster", Address, "--port", $"{first}", "--gateway-port", $"{first + 1}", "--health-port", $"{first + 2}");
+        var command = Tool.Command(
+            "silo", "--cluster", Address, "--port", $"{first}", "--gateway-port", $"{first + 1}", "--health-port", $"{first + 2}");
         command.WorkingDirectory = Directory.CreateDirectory(Folder[$"silo-{first}"]).FullName;
         command.Environment["DOTNET_PROCESSOR_COUNT"] = "1";
         adjust?.Invoke(command);
@@ -86,7 +88,8 @@ internal sealed class TestCluster : IAsyncDisposable
     {
         var job = new JobClient(await ObserverAsync(), id, CancellationToken.None);
         JobStatus? status = null;
-        await Until.TrueAsync(what, async () => (status = await job.StatusAsync()) is not null && (status.Phase != JobPhase.Running || condition(status)));
+        await Until.TrueAsync(
+            what, async () => (status = await job.StatusAsync()) is not null && (status.Phase != JobPhase.Running || condition(status)));
         Assert.True(status!.Phase == JobPhase.Running, $"The campaign was {status.Phase} before {what}. {status.Problem}");
         return status;
     }
@@ -96,7 +99,8 @@ internal sealed class TestCluster : IAsyncDisposable
         AwaitAsync(id, "it is under way", status => status.BlocksBySilo.Count >= silos && status.UnitsDone > status.Units / 10);
 
     public async Task<string> AskRedisAsync(params string[] command) =>
-        (await Child.RunAsync(Repository.Program("redis-cli"), ["-h", "127.0.0.1", "-p", $"{redisPort}", .. command])).Succeeded().Output.Trim();
+        (await Child.RunAsync(Repository.Program("redis-cli"), ["-h", "127.0.0.1", "-p", $"{redisPort}", .. command]))
+            .Succeeded().Output.Trim();
 
     /// <summary>Leaves the cluster with no client at all.</summary>
     public async Task DisconnectAsync()

@@ -47,7 +47,8 @@ public sealed class TrackingJobTests : IDisposable
         var disturbed = await RunAsync(definition, store, "disturbed");
 
         Assert.Equal(["part-0-0", "part-0-1", "part-0-1"], store.Parts.Take(3));
-        Assert.Equal(Reference.Hashes(await RunAsync(definition, new FolderBlobStore(folder["state"]), "calm")), Reference.Hashes(disturbed));
+        Assert.Equal(
+            Reference.Hashes(await RunAsync(definition, new FolderBlobStore(folder["state"]), "calm")), Reference.Hashes(disturbed));
     }
 
     [SkippableFact]
@@ -116,7 +117,9 @@ public sealed class TrackingJobTests : IDisposable
         {
             if (name.StartsWith("part-", StringComparison.Ordinal))
                 Parts.Enqueue(name);
-            return name == failing && Parts.Count(failing.Equals) == 1 ? throw new TimeoutException() : store.WriteAsync(job, shelf, name, bytes);
+            return name == failing && Parts.Count(failing.Equals) == 1
+                ? throw new TimeoutException()
+                : store.WriteAsync(job, shelf, name, bytes);
         }
 
         public Task<byte[]?> ReadAsync(string job, Shelf shelf, string name) => store.ReadAsync(job, shelf, name);

@@ -56,7 +56,8 @@ public class KernelTests
         Assert.True(Margin(Rows([1, 1.001e6], [1.001e6, 1e12])) < 0);
         Assert.True(Margin(Rows([1, 1, 0], [1, 1, 1], [0, 1, 1])) < 0);
 
-        static double Margin(Matrix matrix) => Ldl<Real>.Margin(Pack(matrix).AsSpan().AsReals(), Pack(matrix).AsSpan().AsReals(), matrix.RowCount, new()).Value;
+        static double Margin(Matrix matrix) =>
+            Ldl<Real>.Margin(Pack(matrix).AsSpan().AsReals(), Pack(matrix).AsSpan().AsReals(), matrix.RowCount, new()).Value;
     }
 
     [Theory]
@@ -69,7 +70,8 @@ public class KernelTests
         var jacobian = RandomMatrix(m, n, random).MapIndexed((i, j, value) => (i + j) % 3 == 2 ? 0 : value).ToRowMajorArray();
         double[] noise = features.Cumulants(Skewed().Repeat(m)), projection = [.. RandomVector(m, random), .. jacobian];
         double[] prior = [.. RandomVector(n, random), .. Pack(RandomCovariance(n, random))];
-        var recipe = new CorrectionRecipe(ProjectionLayout.Linearized(n, features, Pattern.Of(new(jacobian))), Pattern.Of(new(noise)), Quadratic: true);
+        var recipe = new CorrectionRecipe(
+            ProjectionLayout.Linearized(n, features, Pattern.Of(new(jacobian))), Pattern.Of(new(noise)), Quadratic: true);
         double[] compiled = new double[recipe.OutputLength], looped = new double[recipe.OutputLength];
 
         Kernel.For(recipe).Run(prior, projection, noise, compiled);
@@ -78,7 +80,8 @@ public class KernelTests
         Close.Equal(looped, compiled, 1e-13);
     }
 
-    private static Grid<Real> ToGrid(Matrix matrix) => new Grid<double>(matrix.ToRowMajorArray(), matrix.RowCount, matrix.ColumnCount).AsReals();
+    private static Grid<Real> ToGrid(Matrix matrix) =>
+        new Grid<double>(matrix.ToRowMajorArray(), matrix.RowCount, matrix.ColumnCount).AsReals();
 
     private static double[] Pack(Matrix matrix) => [.. matrix.EnumerateRows().SelectMany((row, i) => row.Take(i + 1))];
 }

@@ -62,7 +62,8 @@ public class DerivativeTests
     public void DualNumbers() => CheckAgainst(Everything.Plainly, Model.FromFormula(2, 1, new Everything()));
 
     [Fact]
-    public void FiniteDifferences() => CheckAgainst(Everything.Plainly, Model.FromFunction(2, 1, (x, _, y) => y[0] = Everything.Plainly(x[0], x[1])));
+    public void FiniteDifferences() =>
+        CheckAgainst(Everything.Plainly, Model.FromFunction(2, 1, (x, _, y) => y[0] = Everything.Plainly(x[0], x[1])));
 
     [Fact]
     public void FiniteDifferencesCrossTheCutOfAnAngle()
@@ -86,7 +87,9 @@ public class DerivativeTests
             Assert.Equal(expected, Elementary.Atan2(y, x), 3 * (Math.BitIncrement(Math.Abs(expected)) - Math.Abs(expected)));
         }
 
-        Assert.All([Elementary.Atan2(double.NaN, 1), Elementary.Atan2(0, double.NaN), Elementary.Asin(1.1)], value => Assert.True(double.IsNaN(value)));
+        Assert.All(
+            [Elementary.Atan2(double.NaN, 1), Elementary.Atan2(0, double.NaN), Elementary.Asin(1.1)],
+            value => Assert.True(double.IsNaN(value)));
 
         double Draw() => (random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-2, 3));
     }
@@ -104,7 +107,10 @@ public class DerivativeTests
             model.Linearize([a, b], default, value, slopes);
 
             Close.Equal([function(a, b), function(a, b)], [value[0], values[0, column]], 1e-14);
-            Close.Equal([1, Differentiate.FirstPartialDerivative2(function, a, b, 0), Differentiate.FirstPartialDerivative2(function, a, b, 1)], [1, .. slopes], 1e-6);
+            Close.Equal(
+                [1, Differentiate.FirstPartialDerivative2(function, a, b, 0), Differentiate.FirstPartialDerivative2(function, a, b, 1)],
+                [1, .. slopes],
+                1e-6);
         }
     }
 

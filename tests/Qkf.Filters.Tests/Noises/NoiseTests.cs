@@ -69,7 +69,8 @@ public class NoiseTests
         Refused("more than 4", () => Noise.StudentT(3, 1));
         Refused("NaN", () => Estimate.FromVariances([double.NaN], [1]));
 
-        static void Refused(string mention, Func<object> build) => Assert.Contains(mention, Assert.Throws<ArgumentException>(build).Message);
+        static void Refused(string mention, Func<object> build) =>
+            Assert.Contains(mention, Assert.Throws<ArgumentException>(build).Message);
     }
 
     [Fact]

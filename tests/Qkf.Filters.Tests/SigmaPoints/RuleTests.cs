@@ -60,7 +60,8 @@ public class RuleTests
         void Check(double[] terms, int[] factors)
         {
             // E[xᵏ] is (k − 1)!! for an even k, and the axes are independent.
-            var expected = factors.CountBy(axis => axis).Aggregate(1.0, (product, power) => product * (new[] { 1, 0, 1, 0, 3, 0, 15, 0 })[power.Value]);
+            var expected = factors.CountBy(axis => axis)
+                .Aggregate(1.0, (product, power) => product * (new[] { 1, 0, 1, 0, 3, 0, 15, 0 })[power.Value]);
             Assert.Equal(expected, terms.Sum(), 1e-10);
             for (var axis = factors.LastOrDefault(); axis < dimension && factors.Length < degree; axis++)
                 Check([.. terms.Zip(points.Offsets[axis].ToArray(), (term, offset) => term * offset)], [.. factors, axis]);

@@ -13,7 +13,8 @@ public class FamilyTests
     [Theory]
     [InlineData("qekf", "ekf")]
     [InlineData("qenkf", "enkf")]
-    public void QuadraticFiltersGainAQuarterOnTheRendezvous(string quadratic, string linear) => Assert.InRange(Rmse(quadratic) / Rmse(linear), 0.5, 0.75);
+    public void QuadraticFiltersGainAQuarterOnTheRendezvous(string quadratic, string linear) =>
+        Assert.InRange(Rmse(quadratic) / Rmse(linear), 0.5, 0.75);
 
     [Theory]
     [InlineData("enkf")]
@@ -25,7 +26,8 @@ public class FamilyTests
         var filter = Kinds.Filter(kind, Dynamics.Discrete(Model.Linear(f), q), new(Model.Linear(h), Noise.Gaussian(r)));
         var prior = new Estimate([0, 0], Identity(2));
         var observations = Enumerable.Range(1, 8).Select(time => new Observation(time, RandomVector(1, random))).ToList();
-        var kalman = observations.Aggregate(Gaussian.Of(prior), (belief, observation) => belief.Predict(f, q).Update(h, r, [.. observation.Values]));
+        var kalman = observations.Aggregate(
+            Gaussian.Of(prior), (belief, observation) => belief.Predict(f, q).Update(h, r, [.. observation.Values]));
 
         // Sampling error falls as the root of the size: tenfold here.
         Assert.InRange(Error(10_000), 0, Math.Min(0.03, Error(100) / 5));
@@ -45,5 +47,6 @@ public class FamilyTests
         Close.Equal(new Gaussian(Vector.Build.Dense([1, 0]), Rows([5, -3], [-3, 4])), mixed);
     }
 
-    private static double Rmse(string kind) => Rendezvous.PositionRmse(Kinds.Filter(kind, Rendezvous.Dynamics, Rendezvous.Camera), runs: 200);
+    private static double Rmse(string kind) =>
+        Rendezvous.PositionRmse(Kinds.Filter(kind, Rendezvous.Dynamics, Rendezvous.Camera), runs: 200);
 }

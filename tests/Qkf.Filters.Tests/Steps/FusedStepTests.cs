@@ -16,7 +16,8 @@ public class FusedStepTests
         var (n, m) = (random.Next(1, 8), random.Next(1, 4));
         var slopes = RandomMatrix(m, n, random).Map(slope => Math.Abs(slope) < 0.5 ? 0 : slope);
         var model = seed % 2 == 0 ? Opaque(slopes) : Compiled(n, x => [.. Enumerable.Range(0, m).Select(i => Curve(slopes.Row(i), x))]);
-        var predict = Predict.Linearized(Dynamics.Continuous(Model.Linear((0.1 * RandomMatrix(n, n, random)) - Identity(n)), RandomCovariance(n, random)));
+        var predict = Predict.Linearized(
+            Dynamics.Continuous(Model.Linear((0.1 * RandomMatrix(n, n, random)) - Identity(n)), RandomCovariance(n, random)));
         var sensor = new Sensor(model, Skewed(0.2).WithMean(0.1).Repeat(m)) { Angles = [0] };
         var update = seed % 4 == 3 ? Update.Linear(sensor) : Update.Quadratic(sensor);
         var (fused, estimate) = (FusedStep.Of([predict, update])!, new Estimate(RandomVector(n, random), RandomCovariance(n, random)));

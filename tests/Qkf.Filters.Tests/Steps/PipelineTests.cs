@@ -91,7 +91,9 @@ public class PipelineTests
     [Fact]
     public void PublicTypesAreImmutable()
     {
-        var types = typeof(Estimate).Assembly.GetExportedTypes().Where(type => !type.IsEnum && !type.IsSubclassOf(typeof(Delegate))).ToList();
+        var types = typeof(Estimate).Assembly.GetExportedTypes()
+            .Where(type => !type.IsEnum && !type.IsSubclassOf(typeof(Delegate)))
+            .ToList();
 
         Assert.All(types.SelectMany(type => type.GetFields()), field => Assert.True(field.IsInitOnly));
         Assert.All(types.SelectMany(type => type.GetProperties()), property =>
@@ -99,7 +101,8 @@ public class PipelineTests
             Assert.True(property.SetMethod?.ReturnParameter.GetRequiredCustomModifiers().Contains(typeof(IsExternalInit)) ?? true);
             Assert.False(property.PropertyType.IsArray || property.PropertyType.Assembly == typeof(Matrix).Assembly);
         });
-        Assert.DoesNotContain(types.SelectMany(type => type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic)), field => !field.IsInitOnly);
+        Assert.DoesNotContain(
+            types.SelectMany(type => type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic)), field => !field.IsInitOnly);
     }
 
     [Fact]
@@ -147,6 +150,7 @@ public class PipelineTests
 
     private sealed record Inflate(double Factor) : FilterStep
     {
-        public override Estimate Apply(Estimate estimate, Observation observation) => estimate.WithMoments(estimate.Mean, Factor * estimate.CovarianceMatrix());
+        public override Estimate Apply(Estimate estimate, Observation observation) =>
+            estimate.WithMoments(estimate.Mean, Factor * estimate.CovarianceMatrix());
     }
 }

@@ -23,10 +23,16 @@ public class SmootherTests
         {
             var predict = Kinds.Predict(kind, Dynamics.Continuous(model, Diagonal(0, 1)));
             var filter = predict.Then(Kinds.Update(kind, new(Opaque(Rows([1, 0])), Noise.Gaussian(0.3))));
-            var smoothed = predict.Smooth(filter.Scan(prior, Times.Select((time, k) => new Observation(time, measured[k]) { Inputs = [inputs[k]] })));
+            var smoothed = predict.Smooth(
+                filter.Scan(prior, Times.Select((time, k) => new Observation(time, measured[k]) { Inputs = [inputs[k]] })));
 
             foreach (var (k, estimate) in smoothed.Index())
-                Close.Equal(new Gaussian(batch.Mean.SubVector(2 * (k + 1), 2), batch.Covariance.SubMatrix(2 * (k + 1), 2, 2 * (k + 1), 2)), estimate, 1e-7);
+            {
+                Close.Equal(
+                    new Gaussian(batch.Mean.SubVector(2 * (k + 1), 2), batch.Covariance.SubMatrix(2 * (k + 1), 2, 2 * (k + 1), 2)),
+                    estimate,
+                    1e-7);
+            }
         }
     }
 
@@ -37,7 +43,9 @@ public class SmootherTests
         var filter = predict.Then(Update.Linear(new(Model.Linear(Identity(1)), Noise.Gaussian(0.01)) { Angles = [0] }));
         var prior = Estimate.FromVariances([3.1], [0.01]) with { Angles = [0] };
 
-        Assert.All(predict.Smooth(filter.Scan(prior, [new(1, 3.1), new(2, 3.4 - Math.Tau)])), estimate => Assert.Equal(3.2 - Math.Tau, estimate.Mean[0], 1e-12));
+        Assert.All(
+            predict.Smooth(filter.Scan(prior, [new(1, 3.1), new(2, 3.4 - Math.Tau)])),
+            estimate => Assert.Equal(3.2 - Math.Tau, estimate.Mean[0], 1e-12));
     }
 
     // The state grows by the newest position and velocity at each time, so the last estimate holds the whole path.

@@ -11,7 +11,8 @@ internal static class Close
             Assert.Equal(expected[i], actual[i], tolerance * (scale > 0 ? scale : 1));
     }
 
-    public static void Equal(Matrix expected, Matrix actual, double tolerance = 1e-9) => Equal(expected.ToRowMajorArray(), actual.ToRowMajorArray(), tolerance);
+    public static void Equal(Matrix expected, Matrix actual, double tolerance = 1e-9) =>
+        Equal(expected.ToRowMajorArray(), actual.ToRowMajorArray(), tolerance);
 
     public static void Equal(Gaussian expected, Estimate actual, double tolerance = 1e-9)
     {

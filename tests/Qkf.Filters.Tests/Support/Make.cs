@@ -18,7 +18,8 @@ internal static class Make
 
     public static Matrix Identity(int size) => Matrix.Build.DenseIdentity(size);
 
-    public static Matrix RandomMatrix(int rows, int columns, Random random) => Matrix.Build.Dense(rows, columns, (_, _) => Normal.Sample(random, 0, 1));
+    public static Matrix RandomMatrix(int rows, int columns, Random random) =>
+        Matrix.Build.Dense(rows, columns, (_, _) => Normal.Sample(random, 0, 1));
 
     public static double[] RandomVector(int size, Random random) => RandomMatrix(size, 1, random).ToColumnMajorArray();
 
@@ -42,7 +43,8 @@ internal static class Make
 
     private sealed record OpaqueModel(Model Inner) : Model(Inner.StateSize, Inner.OutputSize)
     {
-        public override void Evaluate(ReadOnlySpan<double> state, in ModelContext context, Span<double> output) => Inner.Evaluate(state, context, output);
+        public override void Evaluate(ReadOnlySpan<double> state, in ModelContext context, Span<double> output) =>
+            Inner.Evaluate(state, context, output);
 
         public override void Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian) =>
             Inner.Linearize(state, context, output, jacobian);

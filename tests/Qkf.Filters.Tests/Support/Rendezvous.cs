@@ -7,7 +7,8 @@ internal static class Rendezvous
 {
     private static readonly double N = Math.Sqrt(398600.4418 / Math.Pow(7000, 3));
 
-    public static Estimate Prior { get; } = Estimate.FromVariances([2, 10, -3.5, 0.01, -0.005, 0.0005], [1e-4, 1e-4, 1e-4, 1e-9, 1e-9, 1e-9]);
+    public static Estimate Prior { get; } = Estimate.FromVariances(
+        [2, 10, -3.5, 0.01, -0.005, 0.0005], [1e-4, 1e-4, 1e-4, 1e-9, 1e-9, 1e-9]);
 
     public static Dynamics Dynamics { get; } = Dynamics.Continuous(
         Make.Compiled(6, x => [x[3], x[4], x[5], (2 * N * x[4]) + (3 * N * N * x[0]), -2 * N * x[3], -N * N * x[2]]));

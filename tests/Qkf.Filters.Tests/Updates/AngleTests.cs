@@ -29,7 +29,8 @@ public class AngleTests
     [MemberData(nameof(Kinds.All), MemberType = typeof(Kinds))]
     public void PointsAcrossTheCutAverageToTheirCentre(string kind)
     {
-        var predicted = Kinds.Predict(kind, Dynamics.Discrete(Wrapped)).Apply(Estimate.FromVariances([3.1], [0.01]) with { Angles = [0] }, new(1));
+        var predicted = Kinds.Predict(kind, Dynamics.Discrete(Wrapped))
+            .Apply(Estimate.FromVariances([3.1], [0.01]) with { Angles = [0] }, new(1));
 
         Close.Equal([3.1, 0.01], [predicted.Mean[0], predicted.Variance(0)]);
     }

@@ -95,7 +95,9 @@ public class DegenerateTests
     {
         var filter = Kinds.Filter(kind, Dynamics.Discrete(Opaque(Rows([1e200]))), new(Opaque(Identity(1)), Noise.Gaussian(1)));
 
-        Assert.All(filter.Scan(Estimate.FromVariances([1], [1]), [new(1, 0), new(2, 0)]), estimate => Assert.Equal(StepStatus.Failed, estimate.Status));
+        Assert.All(
+            filter.Scan(Estimate.FromVariances([1], [1]), [new(1, 0), new(2, 0)]),
+            estimate => Assert.Equal(StepStatus.Failed, estimate.Status));
     }
 
     [Theory]

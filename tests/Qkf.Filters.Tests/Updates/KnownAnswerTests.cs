@@ -105,7 +105,8 @@ public class KnownAnswerTests
     public void AMissingComponentLeavesTheSmallerSensor(string kind)
     {
         var prior = new Estimate([0, 1], Rows([2, 0.5], [0.5, 1]));
-        var partial = Kinds.Update(kind, new(Opaque(Rows([1, 0], [3, 1], [1, 1])), Skewed().Repeat(3))).Apply(prior, new(0, 2, double.NaN, -1));
+        var partial = Kinds.Update(kind, new(Opaque(Rows([1, 0], [3, 1], [1, 1])), Skewed().Repeat(3)))
+            .Apply(prior, new(0, 2, double.NaN, -1));
         var smaller = Kinds.Update(kind, new(Opaque(Rows([1, 0], [1, 1])), Skewed().Repeat(2))).Apply(prior, new(0, 2, -1));
 
         Close.Equal(Gaussian.Of(smaller), partial);

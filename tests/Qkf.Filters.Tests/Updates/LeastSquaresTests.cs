@@ -45,14 +45,16 @@ public class LeastSquaresTests
             var filter = Predict.Linearized(Dynamics.Discrete(Model.Linear(f)))
                 .Then(Update.Quadratic(new(Model.Linear(h), ToNoise(noises))) with { Safeguard = false });
 
-            Close.Equal(Regress(states, h, Enumerate(noises), y), filter.Apply(Estimate.FromDistribution(ToNoise(priors)), new(1, y)), 1e-7);
+            Close.Equal(
+                Regress(states, h, Enumerate(noises), y), filter.Apply(Estimate.FromDistribution(ToNoise(priors)), new(1, y)), 1e-7);
         }
     }
 
     private static (double[] Values, double[] Weights)[] RandomLaws(int count, Random random) =>
         [.. Enumerable.Range(0, count).Select(_ => (RandomVector(3, random), new double[] { random.Next(1, 20), random.Next(1, 5), 1 }))];
 
-    private static Noise ToNoise((double[] Values, double[] Weights)[] laws) => Noise.Independent([.. laws.Select(law => Noise.Discrete(law.Values, law.Weights))]);
+    private static Noise ToNoise((double[] Values, double[] Weights)[] laws) =>
+        Noise.Independent([.. laws.Select(law => Noise.Discrete(law.Values, law.Weights))]);
 
     private static List<Outcome> Enumerate(IEnumerable<(double[] Values, double[] Weights)> laws) => laws.Aggregate(
         new List<Outcome> { ([], 1) },

@@ -47,7 +47,8 @@ public class SafeguardTests
         var linear = Update.Linear(Direct).Scan(Prior, observations).Last();
 
         Assert.True(published.Mean[0] > linear.Mean[0] && published.Variance(0) < linear.Variance(0));
-        Assert.Equal([StepStatus.Quadratic, StepStatus.FellBack, StepStatus.FellBack], update.Scan(Prior, observations).Select(step => step.Status));
+        Assert.Equal(
+            [StepStatus.Quadratic, StepStatus.FellBack, StepStatus.FellBack], update.Scan(Prior, observations).Select(step => step.Status));
     }
 
     [Theory]
@@ -66,7 +67,10 @@ public class SafeguardTests
             return new Observation(k, draw);
         });
 
-        var shares = filter.Scan(Prior, observations).Chunk(1000).Select(part => part.Count(estimate => estimate.Status == StepStatus.Quadratic) / 1000.0).ToList();
+        var shares = filter.Scan(Prior, observations)
+            .Chunk(1000)
+            .Select(part => part.Count(estimate => estimate.Status == StepStatus.Quadratic) / 1000.0)
+            .ToList();
 
         // One stated residual in eighteen is past the bound.
         Assert.InRange(shares[0], 0.9, 0.97);

@@ -36,5 +36,6 @@ public sealed class PairedSquaresTests
     }
 
     [Fact]
-    public void No_runs_have_no_gain() => Assert.Equal(new Gain(null, null, null), new PairedSquares(new double[PairedSquares.Width]).Gain());
+    public void No_runs_have_no_gain() =>
+        Assert.Equal(new Gain(null, null, null), new PairedSquares(new double[PairedSquares.Width]).Gain());
 }

@@ -48,7 +48,8 @@ public sealed class RunTests
     private static List<byte[]> Record(int slice)
     {
         var campaign = new Campaign([Rendezvous], null, runs: 8, seed: 1);
-        var (recordWidth, traceWidth) = (Rendezvous.Filters * Rendezvous.RecordWidth, Rendezvous.Filters * TraceCells.Width(Rendezvous.Scenario));
+        var (recordWidth, traceWidth) =
+            (Rendezvous.Filters * Rendezvous.RecordWidth, Rendezvous.Filters * TraceCells.Width(Rendezvous.Scenario));
         using var recorder = new RunRecorder(campaign, 0);
         for (var number = 0; number < campaign.Runs; number++)
         {

@@ -33,7 +33,9 @@ public sealed class ComponentFitTests
 
     [Fact]
     public void A_symmetric_noise_is_called_so_however_heavy_its_tails() =>
-        Assert.All(Fits(random => Normal.Sample(random, 0, 1)).Concat(Fits(random => Laplace.Sample(random, 0, 1))), fit => Assert.True(fit.Symmetric));
+        Assert.All(
+            Fits(random => Normal.Sample(random, 0, 1)).Concat(Fits(random => Laplace.Sample(random, 0, 1))),
+            fit => Assert.True(fit.Symmetric));
 
     [Fact]
     public void Skewness_from_a_few_outliers_is_called_so()
@@ -59,5 +61,7 @@ public sealed class ComponentFitTests
     }
 
     private static IEnumerable<ComponentFit> Fits(Func<Random, double> draw) =>
-        Enumerable.Range(0, Trials).Select(seed => new Random(seed)).Select(random => ComponentFit.Of([.. Enumerable.Range(0, 4000).Select(_ => draw(random))]));
+        Enumerable.Range(0, Trials)
+            .Select(seed => new Random(seed))
+            .Select(random => ComponentFit.Of([.. Enumerable.Range(0, 4000).Select(_ => draw(random))]));
 }

@@ -86,7 +86,8 @@ public sealed class ResultFolderTests : IDisposable
         Assert.NotNull(second.FinishedSummary);
     }
 
-    private ResultFolder Open(string work, bool force = false) => ResultFolder.Open(Out, work, force, () => Assert.Fail("The folder is held."));
+    private ResultFolder Open(string work, bool force = false) =>
+        ResultFolder.Open(Out, work, force, () => Assert.Fail("The folder is held."));
 
     private IEnumerable<string?> Files() => Directory.GetFiles(Out).Select(Path.GetFileName).Order(StringComparer.Ordinal);
 

@@ -50,7 +50,8 @@ public sealed class TableTests : IDisposable
     {
         DuckDb.Query($"copy (select 1 as x) to '{folder["t.parquet"]}' (format parquet{options})");
 
-        Assert.Contains(phrase, Assert.Throws<InputException>(() => TableReader.Open(folder["t.parquet"])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            phrase, Assert.Throws<InputException>(() => TableReader.Open(folder["t.parquet"])).Message, StringComparison.Ordinal);
     }
 
     [Fact]

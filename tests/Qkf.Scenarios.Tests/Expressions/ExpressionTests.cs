@@ -77,7 +77,8 @@ public class ExpressionTests
     [Fact]
     public void An_expression_may_be_as_long_and_as_deep_as_the_limits_say()
     {
-        Assert.Equal(Limits.ExpressionLength / 2, ValueAtOne("x" + string.Concat(Enumerable.Repeat("+y", (Limits.ExpressionLength / 2) - 1))));
+        Assert.Equal(
+            Limits.ExpressionLength / 2, ValueAtOne("x" + string.Concat(Enumerable.Repeat("+y", (Limits.ExpressionLength / 2) - 1))));
         Assert.Equal(1, ValueAtOne(new string('(', Limits.ExpressionDepth) + "x" + new string(')', Limits.ExpressionDepth)));
     }
 

@@ -30,7 +30,9 @@ public abstract class LogFixture : IDisposable
 
     private protected string[] Read(string text, params string[] overrides) => ReadFile(Folder.Write("log.csv", text), overrides);
 
-    /// <summary>Each row as its time, then px, range and range_rate, then any inputs, then the truth of x. An underscore is a gap.</summary>
+    /// <summary>
+    /// Each row as its time, then px, range and range_rate, then any inputs, then the truth of x. An underscore is a gap.
+    /// </summary>
     private protected string[] ReadFile(string path, params string[] overrides)
     {
         using var log = Open(path, overrides);

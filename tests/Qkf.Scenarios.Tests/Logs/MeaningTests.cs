@@ -17,7 +17,8 @@ public sealed class MeaningTests : LogFixture
         Assert.Equal(
             ["1 5 _ _ _", "2 _ 6 _ _", "3 _ 7 8 _"],
             Read("time,sensor,range,range_rate\n1,gps,5,\n2,radar,6,\n3,,7,8\n", SharedRange));
-        AssertRefused("time,range,range_rate\n1,5,\n", "line 2, column 'range': This value could come from sensor 'gps' or 'radar'", SharedRange);
+        AssertRefused(
+            "time,range,range_rate\n1,5,\n", "line 2, column 'range': This value could come from sensor 'gps' or 'radar'", SharedRange);
     }
 
     [Fact]

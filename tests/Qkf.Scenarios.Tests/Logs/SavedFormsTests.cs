@@ -135,8 +135,10 @@ public sealed class SavedFormsTests : LogFixture
     [Fact]
     public void Quotes_are_followed_from_one_block_of_a_long_file_to_the_next()
     {
-        var rows = Enumerable.Range(0, 20_000).Select(row => $"{row},{row},,,{(row % 3000) switch { 1 => "5\" mast", 2 => "\"a,\nb\"", _ => "plain" }}\n");
+        var rows = Enumerable.Range(0, 20_000)
+            .Select(row => $"{row},{row},,,{(row % 3000) switch { 1 => "5\" mast", 2 => "\"a,\nb\"", _ => "plain" }}\n");
 
-        Assert.Equal(Enumerable.Range(0, 20_000).Select(row => $"{row} {row} _ _ _"), Read("time,px,range,range_rate,note\n" + string.Concat(rows)));
+        Assert.Equal(
+            Enumerable.Range(0, 20_000).Select(row => $"{row} {row} _ _ _"), Read("time,px,range,range_rate,note\n" + string.Concat(rows)));
     }
 }

@@ -46,7 +46,8 @@ public class FiltersSectionTests
     [InlineData("qukf,ekf", "ekf,")]
     [InlineData("qekf,qukf", ",")]
     public void A_quadratic_filter_is_measured_against_the_linear_filter_most_like_it(string choice, string baselines) =>
-        Assert.Equal(baselines, string.Join(',', Scenario.Parse(Sample.Cart, filters: choice.Split(',')).Filters.Select(filter => filter.Baseline)));
+        Assert.Equal(
+            baselines, string.Join(',', Scenario.Parse(Sample.Cart, filters: choice.Split(',')).Filters.Select(filter => filter.Baseline)));
 
     [Fact]
     public void A_scenario_without_filters_compares_the_EKF_and_the_QEKF() =>

@@ -25,7 +25,8 @@ public sealed class TextFileTests : IDisposable
     public void Every_encoding_gives_the_same_text(string name, bool marked)
     {
         var encoding = Encoding.GetEncoding(name);
-        var path = folder.Write("a.toml", [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Sample.ReplaceLineEndings("\r\n"))]);
+        var path = folder.Write(
+            "a.toml", [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Sample.ReplaceLineEndings("\r\n"))]);
 
         Assert.Equal(Sample, TextFile.ReadAll(path, 1000));
     }
@@ -40,7 +41,8 @@ public sealed class TextFileTests : IDisposable
     [InlineData(new byte[] { 0x89, 0x50, 0, 0, 0, 0x0D, 0x49, 0x48 }, "not a text file")]
     [InlineData(new byte[] { 65, 65, 65, 65, 65, 65, 65, 65, 65 }, "limit of 8 bytes")]
     public void Other_files_are_refused_for_what_they_are(byte[] bytes, string phrase) =>
-        Assert.Contains(phrase, Assert.Throws<InputException>(() => TextFile.ReadAll(folder.Write("a", bytes), 8)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            phrase, Assert.Throws<InputException>(() => TextFile.ReadAll(folder.Write("a", bytes), 8)).Message, StringComparison.Ordinal);
 
     [Theory]
     [InlineData("varaince", "variance")]

@@ -85,11 +85,13 @@ public sealed class RecordingTests : IDisposable
         var frames = Load("time,range,bearing,ship\n0,100,1,5\n0,200,1,5\n1,,,\n2,100,1,7\n", null, moving);
 
         Assert.Equal([5, 5, 7], frames.Select(frame => frame.Scan.Inputs.Single()));
-        Assert.Contains("agree", Assert.Throws<InputException>(() => Load("time,range,bearing,ship\n0,1,1,5\n0,2,1,6\n", null, moving)).Message);
+        Assert.Contains(
+            "agree", Assert.Throws<InputException>(() => Load("time,range,bearing,ship\n0,1,1,5\n0,2,1,6\n", null, moving)).Message);
     }
 
     private static string Describe(Frame frame) =>
-        string.Join(", ", frame.Truth!.Select(target => FormattableString.Invariant($"{target.Name} {target.Position[0]} {target.Position[1]}")));
+        string.Join(
+            ", ", frame.Truth!.Select(target => FormattableString.Invariant($"{target.Name} {target.Position[0]} {target.Position[1]}")));
 
     private Frame[] Load(string detections, string? truth = null, params string[] overrides) => Recording.Load(
         TrackingSectionTests.Radar(overrides), folder.Write("detections.csv", detections),

@@ -25,10 +25,13 @@ public class SceneSimulatorTests
     [Fact]
     public void A_target_is_detected_with_its_probability_and_the_true_noise()
     {
-        var frames = Simulate([.. Still, "tracking.simulation={ targets = 1, birth_rate = 0, clutter_rate = 0, survival_probability = 1 }"]);
+        var frames = Simulate(
+            [.. Still, "tracking.simulation={ targets = 1, birth_rate = 0, clutter_rate = 0, survival_probability = 1 }"]);
 
         var position = Assert.Single(frames[^1].Truth!).Position;
-        var errors = frames.Where(frame => frame.Scan.Count == 1).Select(frame => frame.Scan[0][0] - double.Hypot(position[0], position[1])).ToList();
+        var errors = frames.Where(frame => frame.Scan.Count == 1)
+            .Select(frame => frame.Scan[0][0] - double.Hypot(position[0], position[1]))
+            .ToList();
         Assert.Equal(0.9, (double)errors.Count / Scans, 4 * Math.Sqrt(0.09 / Scans));
         Assert.Equal(0, errors.Mean(), 4 * Math.Sqrt(450.0 / Scans));
         Assert.Equal(Math.Sqrt(2), errors.Skewness(), 0.4);
@@ -37,7 +40,8 @@ public class SceneSimulatorTests
     [Fact]
     public void Births_and_deaths_have_their_rates()
     {
-        var frames = Simulate([.. Still, "tracking.simulation={ targets = 0, birth_rate = 0.5, clutter_rate = 0, survival_probability = 0.8 }"]);
+        var frames = Simulate(
+            [.. Still, "tracking.simulation={ targets = 0, birth_rate = 0.5, clutter_rate = 0, survival_probability = 0.8 }"]);
 
         var lives = frames.SelectMany(frame => frame.Truth!).CountBy(target => target.Name).Select(life => life.Value).ToList();
         Assert.Equal(0.5 * Scans, lives.Count, 4 * Math.Sqrt(0.5 * Scans));

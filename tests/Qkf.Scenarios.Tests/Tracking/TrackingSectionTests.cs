@@ -63,7 +63,8 @@ public class TrackingSectionTests
         var text = BuiltInScenarios.Text("radar");
         var line = text.AsSpan(0, text.IndexOf(right, StringComparison.Ordinal)).Count('\n') + 1;
 
-        var message = Assert.Throws<InputException>(() => TrackingSection.Read(Scenario.Parse(text.Replace(right, wrong), "mine.toml"))).Message;
+        var message =
+            Assert.Throws<InputException>(() => TrackingSection.Read(Scenario.Parse(text.Replace(right, wrong), "mine.toml"))).Message;
 
         Assert.StartsWith($"mine.toml, line {line}:", message);
         Assert.Contains(cause, message);

@@ -80,7 +80,8 @@ public class ResidualModelTests
         var sensor = new Sensor(Model.Linear(Matrix<double>.Build.DenseIdentity(1)), Noise.Gaussian(1e-4)) { Angles = [0] };
         var (lower, upper, none) = (new double[1], new double[1], new double[1]);
 
-        new ResidualModel(sensor, 0.9545).TryBound([new(0.5, new(new[] { 3.1 }), new(none)), new(0.5, new(new[] { -3.1 }), new(none))], lower, upper);
+        new ResidualModel(sensor, 0.9545)
+            .TryBound([new(0.5, new(new[] { 3.1 }), new(none)), new(0.5, new(new[] { -3.1 }), new(none))], lower, upper);
 
         Assert.Equal([3.08, Math.Tau - 3.08], [lower[0], upper[0]], (a, b) => Math.Abs(a - b) < 1e-5);
     }

@@ -16,7 +16,8 @@ public class LocatorTests
         var random = new Random(1);
         for (var trial = 0; trial < 2000; trial++)
         {
-            var (range, bearing) = (Math.Pow(10, 1 + 4 * random.NextDouble()), trial == 0 ? Math.PI : Math.Tau * (random.NextDouble() - 0.5));
+            var (range, bearing) =
+                (Math.Pow(10, 1 + 4 * random.NextDouble()), trial == 0 ? Math.PI : Math.Tau * (random.NextDouble() - 0.5));
             var (sin, cos) = Math.SinCos(bearing);
             var (along, across) = (200, Math.Pow(0.002 * range, 2));
 
@@ -49,7 +50,8 @@ public class LocatorTests
         var random = new Random(2);
         for (var trial = 0; trial < 500; trial++)
         {
-            double[] truth = [4000 * random.NextDouble() - 2000, (trial % 2 * 2 - 1) * (100 + 2000 * random.NextDouble()), 1000 * random.NextDouble()];
+            double[] truth =
+                [4000 * random.NextDouble() - 2000, (trial % 2 * 2 - 1) * (100 + 2000 * random.NextDouble()), 1000 * random.NextDouble()];
 
             var found = locator.Locate(Measure(truth[0], truth[1], truth[2]), default);
 

@@ -80,7 +80,9 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
             for (var member = 0; member < rows.Columns; member++)
             {
                 residuals.AsReals().CopyColumnTo(member, column);
-                var unused = correction.Region?.Contains(linear.Factor.SquaredLength(column).Value, state.Wariness.Doubt) == false ? rows : residuals;
+                var unused = correction.Region?.Contains(linear.Factor.SquaredLength(column).Value, state.Wariness.Doubt) == false
+                    ? rows
+                    : residuals;
                 for (var row = 0; row < unused.Rows; row++)
                     unused[row, member] = 0;
             }

@@ -29,7 +29,8 @@ internal sealed record GaussHermiteRule(int PointsPerAxis) : SigmaPointRule
     // Golub and Welsch: the nodes are the eigenvalues of the Hermite polynomials' recurrence matrix.
     private List<(double Offset, double Weight)> Axis()
     {
-        var recurrence = Matrix<double>.Build.Dense(PointsPerAxis, PointsPerAxis, (i, j) => Math.Abs(i - j) == 1 ? Math.Sqrt(Math.Max(i, j)) : 0);
+        var recurrence = Matrix<double>.Build.Dense(
+            PointsPerAxis, PointsPerAxis, (i, j) => Math.Abs(i - j) == 1 ? Math.Sqrt(Math.Max(i, j)) : 0);
         var evd = recurrence.Evd(Symmetricity.Symmetric);
 
         // Averaging each node with its mirror image makes the rule exactly symmetric.

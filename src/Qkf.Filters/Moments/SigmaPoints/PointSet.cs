@@ -2,7 +2,9 @@ using Qkf.Filters.Algebra;
 
 namespace Qkf.Filters.SigmaPoints;
 
-/// <summary>Weighted points that stand for a standard Gaussian. The centre comes first; idle copies of it fill the last SIMD vector.</summary>
+/// <summary>
+/// Weighted points that stand for a standard Gaussian. The centre comes first; idle copies of it fill the last SIMD vector.
+/// </summary>
 internal sealed class PointSet
 {
     private readonly double[] offsets;

@@ -11,12 +11,14 @@ internal sealed record Scatter(SquareRoot Root, int Count, Pattern Offsets) : Re
 
     public override double Cost => Root.Cost + (Root.States.Length * Offsets.Length);
 
-    public static Kernel Of(SquareRoot root, PointSet set) => Kernel.For(new Scatter(root, set.Count, Pattern.Of(new(set.Offsets.Cells.ToArray()))));
+    public static Kernel Of(SquareRoot root, PointSet set) =>
+        Kernel.For(new Scatter(root, set.Count, Pattern.Of(new(set.Offsets.Cells.ToArray()))));
 
     public override void Compute<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, ReadOnlySpan<T> c, Span<T> output, Workspace work)
     {
         int n = Root.Size, rank = Root.States.Length;
         Root.Compute(a[n..], [], [], output, work);
-        Cloud.Spread(a[..n], new(output, rank, n), Grid<T>.Reading(b, rank, Count), Root.States.Span, new(output[(rank * n)..], n, Count), work);
+        Cloud.Spread(
+            a[..n], new(output, rank, n), Grid<T>.Reading(b, rank, Count), Root.States.Span, new(output[(rank * n)..], n, Count), work);
     }
 }

@@ -3,7 +3,9 @@ using Qkf.Filters.Updates;
 
 namespace Qkf.Filters.SigmaPoints;
 
-/// <summary>Moments from a fixed set of points. Where a model is affine and the rule would be exact, the Jacobian gives the same for less.</summary>
+/// <summary>
+/// Moments from a fixed set of points. Where a model is affine and the rule would be exact, the Jacobian gives the same for less.
+/// </summary>
 internal abstract record SigmaPointRule : Moments
 {
     /// <summary>Whether the points have a Gaussian's fourth moments.</summary>

@@ -40,7 +40,9 @@ internal sealed record CsvLayout(int HeaderLine, char Separator, int TitleLines)
         && below.FirstOrDefault(IsContent)?.Split(' ', StringSplitOptions.RemoveEmptyEntries).Length is var next
         && (next ?? cells.Length) == cells.Length;
 
-    private static bool IsBlank(string line) => line.All(letter => char.IsWhiteSpace(letter) || letter is ',' or ';' or '"' or '\uFEFF' or '\0');
+    private static bool IsBlank(string line) =>
+        line.All(letter => char.IsWhiteSpace(letter) || letter is ',' or ';' or '"' or '\uFEFF' or '\0');
 
-    private static bool IsContent(string line) => !IsBlank(line) && !Comment.Is(line) && !line.StartsWith("sep=", StringComparison.OrdinalIgnoreCase);
+    private static bool IsContent(string line) =>
+        !IsBlank(line) && !Comment.Is(line) && !line.StartsWith("sep=", StringComparison.OrdinalIgnoreCase);
 }

@@ -58,12 +58,14 @@ internal sealed class CsvSheet : Sheet
         }
     }
 
-    protected override string CureForText => rows == 1 ? $"{base.CureForText} If this row holds units, put # in front of it." : base.CureForText;
+    protected override string CureForText =>
+        rows == 1 ? $"{base.CureForText} If this row holds units, put # in front of it." : base.CureForText;
 
     public static CsvSheet Open(Stream stream, string name, IReadOnlyCollection<string> expected, char? decimalMark)
     {
         var layout = CsvLayout.Find(TextFile.Decode(stream, name), expected)
-            ?? throw new InputException(name, 1, $"The file is empty. It needs a header that names its columns, such as {Quote(expected.First())}, and then rows.");
+            ?? throw new InputException(
+                name, 1, $"The file is empty. It needs a header that names its columns, such as {Quote(expected.First())}, and then rows.");
         return new(TextFile.Decode(stream, name), name, layout, decimalMark);
     }
 
@@ -114,7 +116,8 @@ internal sealed class CsvSheet : Sheet
 
     protected override InputException HeaderError(string message) => new(Name, layout.HeaderLine, message);
 
-    private static ReadOnlySpan<char> Unwrap(ReadOnlySpan<char> cell) => Trim(cell) is ['"', .. var quoted, '"'] ? Trim(quoted) : Trim(cell);
+    private static ReadOnlySpan<char> Unwrap(ReadOnlySpan<char> cell) =>
+        Trim(cell) is ['"', .. var quoted, '"'] ? Trim(quoted) : Trim(cell);
 
     // Fixed-width exports pad with zeros, DOS ends a file with Ctrl+Z, and joined files keep their byte-order marks.
     private static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell) => cell.Trim().Trim("\0\x1A\uFEFF").Trim();
@@ -146,7 +149,10 @@ internal sealed class CsvSheet : Sheet
         {
             var cell = Trim(row[column].Span);
             if (cell is ['"', ..] && (cell.Count('"') % 2 == 1 || (cell[^1] != '"' && cell.ContainsAny('\n', '\r'))))
-                throw new InputException(Name, Line, $"The quotation mark that opens cell {column + 1} is not closed. Close it, or remove it.");
+            {
+                throw new InputException(
+                    Name, Line, $"The quotation mark that opens cell {column + 1} is not closed. Close it, or remove it.");
+            }
         }
     }
 
@@ -164,7 +170,9 @@ internal sealed class CsvSheet : Sheet
     }
 
     private InputException WrongWidth(int filled) => cells.Count < header.Length
-        ? Error(cells.Count, $"The row ends before this column, with {cells.Count} of {header.Length} cells. Complete it, or put # in front of it.")
+        ? Error(
+            cells.Count,
+            $"The row ends before this column, with {cells.Count} of {header.Length} cells. Complete it, or put # in front of it.")
         : new(Name, Line, $"The row has {filled} cells, but the header names {header.Length} columns, the last being {Quote(header[^1])}."
             + (layout.Separator == ',' ? " Numbers with decimal commas need quotes, or semicolons between them." : ""));
 

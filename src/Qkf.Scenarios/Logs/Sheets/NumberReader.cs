@@ -23,7 +23,8 @@ internal enum NumberReading
 /// <param name="declaredMark">The mark that the user has stated.</param>
 internal sealed partial class NumberReader(char usualMark, char? declaredMark)
 {
-    public const string Cure = "Write all numbers alike, or state the decimal mark with --set log.decimal=point or --set log.decimal=comma.";
+    public const string Cure =
+        "Write all numbers alike, or state the decimal mark with --set log.decimal=point or --set log.decimal=comma.";
 
     private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> Absences = FrozenSet
         .Create(StringComparer.OrdinalIgnoreCase, "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "<na>", "nat", "null", "none", "\\n", "-")
@@ -53,7 +54,9 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
         return IsAbsent(cell) ? NumberReading.Value : ReadUnusual(cell.ToString().Replace('\u2212', '-'), out value);
     }
 
-    /// <summary>Most cells are short decimals. Up to 15 digits and their power of ten are exact doubles, so the quotient is rightly rounded.</summary>
+    /// <summary>
+    /// Most cells are short decimals. Up to 15 digits and their power of ten are exact doubles, so the quotient is rightly rounded.
+    /// </summary>
     private static bool TryShort(ReadOnlySpan<char> cell, char mark, out double value)
     {
         var (isNegative, whole, decimals) = (cell is ['-', ..], 0L, -1);
@@ -94,7 +97,12 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
         var grouped = Grouped().Match(cell);
         var mark = cell.Contains(',', StringComparison.Ordinal) ? ',' : '.';
         if (TryPlain(cell, mark, out value) && !(grouped.Success && isDeclared && Mark != mark))
-            return cell.Contains(mark, StringComparison.Ordinal) ? Learn(mark, isProof: !grouped.Success || mark == usualMark) : NumberReading.Value;
+        {
+            return cell.Contains(mark, StringComparison.Ordinal)
+                ? Learn(mark, isProof: !grouped.Success || mark == usualMark)
+                : NumberReading.Value;
+        }
+
         if (!grouped.Success)
             return NumberReading.Text;
 

@@ -7,7 +7,9 @@ using Parquet.Schema;
 
 namespace Qkf.Scenarios.Logs.Sheets;
 
-/// <summary>Reads a Parquet file a column of a row group at a time, whatever types its writer chose. Damage is reported as bad input.</summary>
+/// <summary>
+/// Reads a Parquet file a column of a row group at a time, whatever types its writer chose. Damage is reported as bad input.
+/// </summary>
 internal sealed class ParquetFile
 {
     /// <summary>A row group is read whole, so this bounds the memory that a file can ask for.</summary>
@@ -49,7 +51,8 @@ internal sealed class ParquetFile
 
     public int RowsOf(int group) => reader.RowGroups[group].RowCount is >= 0 and <= MaxGroupRows and var rows
         ? (int)rows
-        : throw new InputException(name, null, $"A row group may hold at most {MaxGroupRows / 1_000_000} million rows. Write smaller ones.");
+        : throw new InputException(
+            name, null, $"A row group may hold at most {MaxGroupRows / 1_000_000} million rows. Write smaller ones.");
 
     /// <summary>Fills <paramref name="cells"/> with a column's numbers, and NaN for its nulls.</summary>
     public void ReadNumbers(int group, Field field, Span<double> cells)
@@ -78,8 +81,10 @@ internal sealed class ParquetFile
         {
             RawColumnData<ReadOnlyMemory<char>> data => Convert(data.Values, cells, text => text.ToString()),
             RawColumnData<ReadOnlyMemory<byte>> data => Convert(data.Values, cells, bytes => Encoding.UTF8.GetString(bytes.Span)),
-            RawColumnData<long> data when field is DateTimeDataField date => Convert(data.Values, cells, stored => Iso(StoredIntegers.Instant(date, stored))),
-            RawColumnData<int> data when field is DateTimeDataField date => Convert(data.Values, cells, stored => Iso(StoredIntegers.Instant(date, stored))),
+            RawColumnData<long> data when field is DateTimeDataField date => Convert(
+                data.Values, cells, stored => Iso(StoredIntegers.Instant(date, stored))),
+            RawColumnData<int> data when field is DateTimeDataField date => Convert(
+                data.Values, cells, stored => Iso(StoredIntegers.Instant(date, stored))),
             RawColumnData<DateTime> data => Convert(data.Values, cells, instant => Iso(instant)),
             RawColumnData<Guid> data => Convert(data.Values, cells, id => id.ToString()),
             _ => throw Unreadable(field, "numbers, text or dates"),

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Qkf.Scenarios.Logs.Sheets;
 
-/// <summary>The rows of a Parquet file. A column is decoded when it is first asked for, so those that nobody reads may be of any type.</summary>
+/// <summary>
+/// The rows of a Parquet file. A column is decoded when it is first asked for, so those that nobody reads may be of any type.
+/// </summary>
 internal sealed class ParquetSheet(ParquetFile file, string name, char? decimalMark) : Sheet(name, new('.', decimalMark))
 {
     private readonly Cells[] columns = [.. file.Fields.Select(field => new Cells(ParquetFile.HoldsNumbers(field)))];

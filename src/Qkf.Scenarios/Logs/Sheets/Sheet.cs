@@ -42,8 +42,10 @@ internal abstract class Sheet(string name, NumberReader numbers) : IDisposable
 
         string[] names = [.. Header.Where(other => other.Length > 0)];
         var meant = Suggestion.Nearest(column, names)
-            ?? names.FirstOrDefault(other => other.StartsWith(column, StringComparison.OrdinalIgnoreCase) && other[column.Length..] is [' ' or '(' or '[', ..]);
-        var listed = string.Join(", ", names.Take(MostNamesListed).Select(other => Quote(other))) + (names.Length > MostNamesListed ? ", ..." : "");
+            ?? names.FirstOrDefault(
+                other => other.StartsWith(column, StringComparison.OrdinalIgnoreCase) && other[column.Length..] is [' ' or '(' or '[', ..]);
+        var listed =
+            string.Join(", ", names.Take(MostNamesListed).Select(other => Quote(other))) + (names.Length > MostNamesListed ? ", ..." : "");
         var hint = meant is null ? $"The columns are {listed}." : $"If {Quote(meant)} is that column, rename it.";
         throw HeaderError($"There is no column {Quote(column)} for {purpose}. {hint} {cure}".TrimEnd());
     }
@@ -53,7 +55,11 @@ internal abstract class Sheet(string name, NumberReader numbers) : IDisposable
         if (NextRow())
             return true;
         if (numbers.IsInDoubt)
-            throw new InputException($"{doubtfulCell} may have a decimal mark or a thousands separator, and no other number tells which. {NumberReader.Cure}");
+        {
+            throw new InputException(
+                $"{doubtfulCell} may have a decimal mark or a thousands separator, and no other number tells which. {NumberReader.Cure}");
+        }
+
         return false;
     }
 
@@ -102,5 +108,7 @@ internal abstract class Sheet(string name, NumberReader numbers) : IDisposable
     protected virtual InputException HeaderError(string message) => new(name, null, message);
 
     protected bool RequireFinite(int column, double value) =>
-        !double.IsInfinity(value) ? true : throw Error(column, "The number is infinite or too large. Leave the cell empty if there is no value.");
+        !double.IsInfinity(value)
+            ? true
+            : throw Error(column, "The number is infinite or too large. Leave the cell empty if there is no value.");
 }
