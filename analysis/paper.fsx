@@ -105,7 +105,7 @@ let errorBars =
         values,
         Keys = names,
         MarkerColor = Color.fromColors (Array.map colour names),
-        MultiText = Array.map (sprintf "%.4f") values,
+        MultiText = [ for value in values -> $"%.4f{value}" ],
         ShowLegend = false
     )
     |> axes "estimator" "RMSE"

@@ -38,11 +38,11 @@ internal sealed class ConnectionOptions
 
     public ClusterTls? Tls(ParseResult arguments, bool isSilo) =>
         (certificate.Read(arguments), key.Read(arguments), authority.Read(arguments)) switch
-    {
-        (null, null, null) => null,
-        ({ } certificateFile, { } keyFile, { } authorityFile) => ClusterTls.Load(certificateFile, keyFile, authorityFile, isSilo),
-        _ => throw new InputException("Mutual TLS needs all three of --tls-cert, --tls-key and --tls-ca."),
-    };
+        {
+            (null, null, null) => null,
+            ({ } certificateFile, { } keyFile, { } authorityFile) => ClusterTls.Load(certificateFile, keyFile, authorityFile, isSilo),
+            _ => throw new InputException("Mutual TLS needs all three of --tls-cert, --tls-key and --tls-ca."),
+        };
 
     private static string? Password() => EnvironmentOption.Variable($"{PasswordVariable}_FILE") is { } file
         ? TextFile.ReadAll(file, MaxPasswordBytes).TrimEnd('\n')
