@@ -55,7 +55,7 @@ services:
       QKF_TLS_CERT: /run/secrets/client.crt
       QKF_TLS_KEY: /run/secrets/client.key
     secrets: [redis-password, ca.crt, client.crt, client.key]
-    volumes: ["./results:/work/results", "./examples:/work/examples:ro"]
+    volumes: ["./results:/data/results", "./examples:/data/examples:ro"]
 
 networks:
   default:

@@ -7,6 +7,6 @@ RUN dotnet publish src/Qkf.Cli --configuration Release --use-current-runtime -p:
 FROM mcr.microsoft.com/dotnet/runtime:10.0
 COPY --from=build /app /app
 COPY cluster/entrypoint /app/entrypoint
-WORKDIR /work
+WORKDIR /data
 USER $APP_UID
 ENTRYPOINT ["/app/entrypoint"]

@@ -27,10 +27,10 @@ spec:
         allowPrivilegeEscalation: false
         capabilities: { drop: [ALL] }
       volumeMounts:
-        - { name: work, mountPath: /work }
+        - { name: data, mountPath: /data }
         - { name: secrets, mountPath: /etc/qkf, readOnly: true }
   volumes:
-    - { name: work, emptyDir: {} }
+    - { name: data, emptyDir: {} }
     - name: secrets
       secret:
         secretName: qkf

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using Qkf.Scenarios.Logs;
-using Qkf.Scenarios.Logs.Sheets;
 using Qkf.Tracking;
 
 namespace Qkf.Scenarios.Tracking;
@@ -64,15 +63,15 @@ internal sealed class DetectionFile
             if (double.IsNaN(inputs[i]))
                 inputs[i] = row.Inputs[i];
             else if (!double.IsNaN(row.Inputs[i]) && row.Inputs[i] != inputs[i])
-                throw Error(row, tracking.Scenario.Inputs[i], "Rows of one time are one scan, so they must agree on every input.");
+                throw log.Error(row, tracking.Scenario.Inputs[i], "Rows of one time are one scan, so they must agree on every input.");
         }
 
         if (row.Sensors == 0)
             return;
         if (Array.FindIndex(row.Values, double.IsNaN) is >= 0 and var missing)
-            throw Error(row, tracking.Sensor.Components[missing].Name, "A detection needs every component. Fill it in, or remove the row.");
+            throw log.Error(row, tracking.Sensor.Components[missing].Name, "A detection needs every component. Fill it in, or remove the row.");
         if (detections.Count == TrackingScenario.MostDetectionsInScan)
-            throw Error(row, tracking.Scenario.TimeColumn, $"A scan may hold at most {TrackingScenario.MostDetectionsInScan} detections.");
+            throw log.Error(row, tracking.Scenario.TimeColumn, $"A scan may hold at most {TrackingScenario.MostDetectionsInScan} detections.");
         detections.Add([.. row.Values]);
     }
 
@@ -98,7 +97,4 @@ internal sealed class DetectionFile
     }
 
     private InputException Error(string message) => new(log.Name, null, message);
-
-    private InputException Error(LogRow row, string column, string message) =>
-        new(log.Name, (int)row.Line, $"Column {Sheet.Quote(column)}: {message}");
 }

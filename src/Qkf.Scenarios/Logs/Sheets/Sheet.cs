@@ -20,7 +20,8 @@ internal abstract class Sheet(string name, NumberReader numbers) : IDisposable
 
     protected string Name => name;
 
-    public static string Quote(ReadOnlySpan<char> text) => text.Length <= LongestQuote ? $"'{text}'" : $"'{text[..LongestQuote]}...'";
+    public static string Quote(ReadOnlySpan<char> text) =>
+        (text.Length <= LongestQuote ? $"'{text}'" : $"'{text[..LongestQuote]}...'").ReplaceLineEndings(" ");
 
     /// <summary>The index of a column, or -1. Letter case and spaces matter only where they tell two columns apart.</summary>
     public int Find(string column)
