@@ -122,6 +122,7 @@ public class WrongScenarioTests
     [InlineData("steps = 3", "steps = 1e12", 20, "from 1 to 1000000")]
     [InlineData("gate = 30", "safeguard = \"no\"", 24, "true or false")]
     [InlineData("gate = 30", "members = 30", 24, "no effect")]
+    [InlineData("gate = 30", "[filters.enkf]\nmembers = 2", 25, "from 3 to")]
     [InlineData("gate = 30", "kappa = -5", 23, "kappa")]
     [InlineData("[constants]", "format = 2\nnovelty = 1\n[constants]", 1, "newer format")]
     public void A_value_that_makes_no_sense(string part, string replacement, int line, string cause) =>

@@ -1,6 +1,7 @@
 using Qkf.Cli.Jobs;
 using Qkf.Cli.Shell;
 using Qkf.Results.Campaigns;
+using Qkf.Scenarios;
 
 namespace Qkf.Cli.Campaigns;
 
@@ -71,7 +72,7 @@ internal static class CampaignPrinter
     private static void Warn(CampaignSummary summary, string folder, Terminal terminal)
     {
         if (summary.FailedSimulations > 0)
-            terminal.Warn($"In {summary.FailedSimulations:N0} runs the simulated truth stopped being finite, so every filter lost them. Check [dynamics].");
+            terminal.Warn($"In {summary.FailedSimulations:N0} runs the simulated truth stopped being finite, so every filter lost them. {Advice.CheckDynamics}");
         foreach (var (value, filters) in summary.Campaigns)
         {
             var (where, option) = value is null

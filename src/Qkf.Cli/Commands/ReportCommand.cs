@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Qkf.Cli.Shell;
 using Qkf.Report;
-using Qkf.Scenarios;
 
 namespace Qkf.Cli.Commands;
 
@@ -33,28 +32,7 @@ internal sealed class ReportCommand : QkfCommand
         var path = isFile ? place : Path.Combine(place, FileName);
 
         var page = await Task.Run(() => HtmlReport.Render(results)).WaitAsync(cancellation);
-        Save(page, path);
+        WholeFile.Write(path, overwrite: true, stream => stream.Write(page));
         terminal.Out.WriteLine(path);
-    }
-
-    /// <summary>Replaces an earlier report only with a whole one.</summary>
-    private static void Save(byte[] page, string path)
-    {
-        var draft = $"{path}.{Path.GetRandomFileName()}";
-        try
-        {
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-            File.WriteAllBytes(draft, page);
-            File.Move(draft, path, overwrite: true);
-        }
-        catch (UnauthorizedAccessException)
-        {
-            throw new InputException(path, null, "You have no permission to write here. Choose another place with --out.");
-        }
-        finally
-        {
-            if (File.Exists(draft))
-                File.Delete(draft);
-        }
     }
 }

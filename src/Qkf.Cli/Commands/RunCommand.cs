@@ -3,6 +3,7 @@ using Qkf.Cli.Campaigns;
 using Qkf.Cli.Jobs;
 using Qkf.Cli.Shell;
 using Qkf.Distributed.Campaigns;
+using Qkf.Distributed.Jobs;
 using Qkf.Results.Campaigns;
 using Qkf.Scenarios;
 
@@ -38,8 +39,16 @@ internal sealed class RunCommand : QkfCommand
     public override async Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
         var output = format.Read(arguments);
-        if (await runner.RunAsync(arguments, scenario.Name(arguments), () => CampaignJob.Define(Read(arguments)), output, terminal, cancellation) is { } result)
+        if (await runner.RunAsync(arguments, scenario.Name(arguments), Define, output, terminal, cancellation) is { } result)
             CampaignPrinter.Print(result, output, terminal);
+
+        JobDefinition Define()
+        {
+            var campaign = Read(arguments);
+            if (campaign.Scenario.Tracking is not null)
+                terminal.Warn("This scenario is for 'qkf track'. 'qkf run' ignores [tracking], and follows one target from [state].");
+            return CampaignJob.Define(campaign);
+        }
     }
 
     private Campaign Read(ParseResult arguments)

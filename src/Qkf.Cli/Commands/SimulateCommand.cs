@@ -55,7 +55,6 @@ internal sealed class SimulateCommand : QkfCommand
         void Write(TableWriter table) => log.Write(table, arguments.GetValue(seed), (ulong)arguments.GetValue(run), cancellation);
     }
 
-    /// <summary>Writes beside the file and then renames, so that it is never seen half written, nor lost to a failure.</summary>
     private static void Replace(string path, bool force, Action<Stream> write)
     {
         if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
@@ -64,18 +63,6 @@ internal sealed class SimulateCommand : QkfCommand
             throw new InputException(path, null, "This is a device. Leave LOG out to print the log.");
         if (File.Exists(path) && !force)
             throw new InputException(path, null, "This file exists. Choose another name, or replace it with --force.");
-
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        var draft = $"{path}.{Environment.ProcessId}.tmp";
-        try
-        {
-            using (var stream = File.Create(draft, 1 << 16))
-                write(stream);
-            File.Move(draft, path, overwrite: force);
-        }
-        finally
-        {
-            File.Delete(draft);
-        }
+        WholeFile.Write(path, force, write);
     }
 }

@@ -42,6 +42,8 @@ internal sealed class JobRunner
         var id = definition.ComputeId();
         if (arguments.GetValue(detach))
         {
+            if (format == OutputFormat.Csv)
+                throw new InputException("--csv", null, "With --detach there are no results to print yet. Leave one of them out.");
             await DetachAsync(arguments, id, definition, terminal, cancellation);
             terminal.Out.WriteLine(format == OutputFormat.Json ? SummaryJson.Text(new JsonObject { ["id"] = id }) : id);
             return null;

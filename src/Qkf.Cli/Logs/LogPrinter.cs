@@ -2,6 +2,7 @@ using Qkf.Cli.Campaigns;
 using Qkf.Cli.Shell;
 using Qkf.Results.Campaigns;
 using Qkf.Results.Logs;
+using Qkf.Scenarios;
 
 namespace Qkf.Cli.Logs;
 
@@ -66,7 +67,7 @@ internal static class LogPrinter
         foreach (var (name, filter) in summary.Filters)
         {
             if (filter.FailedAt is { } time)
-                terminal.Warn($"{name} failed at time {time}, where its prediction was not finite, and has no estimates from there on. Check [dynamics].");
+                terminal.Warn($"{name} failed at time {time}, where its prediction was not finite, and has no estimates from there on. {Advice.CheckDynamics}");
             else if (filter.Lost > 0)
                 terminal.Warn($"{name} lost the track: its last error is far beyond its own covariance. Check the prior, the noises and the units.");
             else if (summary.Rows >= RowsForConsistency && filter.Nis > Overconfidence * filter.ExpectedNis)

@@ -21,7 +21,7 @@ internal static class TrackingPrinter
         terminal.Out.Flush();
 
         foreach (var (name, _) in summary.Filters.Where(filter => filter.Value.Tracks == 0))
-            terminal.Warn($"{name} confirmed no track. If there were targets, check the noise, the velocities in [state] and the rates in [tracking].");
+            terminal.Warn($"{name} confirmed no track. If there were targets, check the noise, [dynamics], the velocities in [state] and [tracking].");
         if (format == OutputFormat.Csv && summary.Runs > 1)
             terminal.Note("These are the tracks of the first run.");
         terminal.Note($"The results are in {result.Folder}. 'qkf report {result.Folder}' plots them.");

@@ -47,9 +47,9 @@ internal sealed class SimulatedLog
         {
             cancellation.ThrowIfCancellationRequested();
             simulator.Advance();
-            RequireFinite(simulator.Inputs, "an input", "simulation.inputs");
-            RequireFinite(simulator.Truth, "the truth", "[dynamics]");
-            RequireFinite(simulator.Measurements, "a measurement", "[sensors]");
+            RequireFinite(simulator.Inputs, "an input", "Check simulation.inputs.");
+            RequireFinite(simulator.Truth, "the truth", Advice.CheckDynamics);
+            RequireFinite(simulator.Measurements, "a measurement", "Check [sensors], or take fewer steps.");
             for (var sensor = 0; sensor < places.Length; sensor++)
             {
                 Array.Fill(cells, double.NaN);
@@ -73,15 +73,12 @@ internal sealed class SimulatedLog
             table.EndRow();
         }
 
-        void RequireFinite(ReadOnlySpan<double> values, string what, string where)
+        void RequireFinite(ReadOnlySpan<double> values, string what, string cure)
         {
             foreach (var value in values)
             {
                 if (!double.IsFinite(value))
-                {
-                    throw new InputException(
-                        $"At step {simulator.Step} of the simulation, {what} is not finite. Check {where}, or take fewer steps.");
-                }
+                    throw new InputException($"At step {simulator.Step} of the simulation, {what} is not finite. {cure}");
             }
         }
     }

@@ -33,9 +33,9 @@ internal sealed class ResultFolder : IDisposable
     /// </summary>
     public string StateFolder => Within(Hidden, "state", work);
 
-    /// <summary>The summary, if this same work has been finished here and its files are all still there.</summary>
+    /// <summary>The summary, if this same work has been finished here and its files are all still whole.</summary>
     public string? FinishedSummary =>
-        ReadMarker() is { } marker && marker.Work == work && marker.Files.All(name => File.Exists(Within(name)))
+        ReadMarker() is { } marker && marker.Work == work && marker.Files.All(IsWhole)
             ? File.ReadAllText(Within(SummaryFile))
             : null;
 
@@ -90,7 +90,10 @@ internal sealed class ResultFolder : IDisposable
     {
         CreateFile(SummaryFile).Write(Encoding.UTF8.GetBytes(summaryJson.TrimEnd() + "\n"));
         string[] names = [.. drafts.Select(draft => draft.Name).Distinct()];
-        CreateFile("work").Write(Encoding.UTF8.GetBytes(string.Join('\n', [$"{TableMetadata.Format}", work, .. names])));
+        foreach (var (_, stream) in drafts)
+            stream.Dispose();
+        var sizes = names.Select(name => $"{name}\t{new FileInfo(System.IO.Path.Combine(DraftFolder, name)).Length}");
+        CreateFile("work").Write(Encoding.UTF8.GetBytes(string.Join('\n', [$"{TableMetadata.Format}", work, .. sizes])));
 
         // Whatever can fail for want of space happens before the first earlier file is touched.
         foreach (var (name, stream) in drafts)
@@ -102,7 +105,7 @@ internal sealed class ResultFolder : IDisposable
 
         if (ReadMarker() is var earlier && earlier?.Work != work)
         {
-            foreach (var name in ResultFiles.Union((earlier?.Files ?? []).Where(IsTable)))
+            foreach (var name in ResultFiles.Union((earlier?.Files ?? []).Select(NameOf).Where(IsTable)))
                 File.Delete(Within(name));
         }
 
@@ -127,6 +130,8 @@ internal sealed class ResultFolder : IDisposable
             Tidy(() => Directory.Delete(folder));
     }
 
+    private static string NameOf(string entry) => entry.Split('\t')[0];
+
     private static bool IsTable(string name) =>
         name == System.IO.Path.GetFileName(name) && name.EndsWith(".parquet", StringComparison.Ordinal);
 
@@ -149,6 +154,9 @@ internal sealed class ResultFolder : IDisposable
     }
 
     private string Within(params string[] parts) => System.IO.Path.Combine([Path, .. parts]);
+
+    private bool IsWhole(string entry) =>
+        new FileInfo(Within(NameOf(entry))) is { Exists: true } file && entry == $"{NameOf(entry)}\t{file.Length}";
 
     private bool TryLock()
     {
@@ -184,7 +192,7 @@ internal sealed class ResultFolder : IDisposable
             throw new InputException(Path, null, $"This folder holds {holds}. Choose another with --out, or replace it with --force.");
     }
 
-    /// <summary>The format, the work and its files, a line each. A marker of another format counts as other work.</summary>
+    /// <summary>The format, the work and its files with their lengths, a line each. A marker of another format counts as other work.</summary>
     private (string Work, string[] Files)? ReadMarker() =>
         File.Exists(MarkerFile) && File.ReadAllLines(MarkerFile) is [var format, var owner, _, ..] lines
             && format == $"{TableMetadata.Format}"

@@ -7,7 +7,7 @@ namespace Qkf.Scenarios.Sections;
 /// <summary>Reads [filters], a table of settings for each filter.</summary>
 internal static class FiltersSection
 {
-    private const int MostNodes = 32;
+    private const int MostNodes = 20;
 
     private static readonly string[] Kinds = [.. FilterKind.All.Select(kind => kind.Name)];
     private static readonly string[] UnscentedKeys = ["alpha", "beta", "kappa"];
@@ -42,7 +42,7 @@ internal static class FiltersSection
         var updates = sensors.Select(sensor => kind.IsQuadratic
             ? Update.Quadratic(sensor.Sensor, updateMoments) with { Gate = gate, Safeguard = safeguard }
             : Update.Linear(sensor.Sensor, updateMoments) with { Gate = gate });
-        var members = section["members"]?.Integer(2, Limits.EnsembleMembers) ?? FilterKind.DefaultEnsembleSize;
+        var members = section["members"]?.Integer(dynamics.Size + 1, Limits.EnsembleMembers) ?? FilterKind.DefaultEnsembleSize;
         return new(entry.Key, kind, Predict.Using(dynamics, predictMoments), [.. updates], members);
     }
 

@@ -49,6 +49,9 @@ internal sealed class SceneSimulator
 
     private static int Count(double rate, Random random) => rate > 0 ? Poisson.Sample(random, rate) : 0;
 
+    // A silo has only the resolved scenario, whose line numbers the user has never seen.
+    private static InputException Refusal(string message) => new("[tracking.simulation]", null, message);
+
     private Frame Advance(Scan? last, in ModelContext now)
     {
         if (last is not null)
@@ -57,7 +60,7 @@ internal sealed class SceneSimulator
             (last is null ? Population.Targets : Count(Population.BirthRate, lives), Count(Population.ClutterRate, clutter));
         if (targets.Count + births + falseAlarms > TrackingScenario.MostDetectionsInScan)
         {
-            throw tracking.Error(
+            throw Refusal(
                 $"The targets and clutter of a scan passed the limit of {TrackingScenario.MostDetectionsInScan}. Lower birth_rate or clutter_rate.");
         }
 
@@ -81,6 +84,8 @@ internal sealed class SceneSimulator
             if (tracking.Modes.Length is > 1 and var modes && lives.NextDouble() < tracking.Settings.ModeSwitchProbability)
                 mode = (mode + 1 + AnyMode(modes - 1)) % modes;
             tracking.Modes[mode].Dynamics.Simulate(state, step, lives);
+            if (!Array.TrueForAll(state, double.IsFinite))
+                throw Refusal($"A target's state stopped being finite. {Advice.CheckDynamics}");
             Angle.Wrap(state, Scenario.Prior.Angles.AsSpan());
             if (lives.NextDouble() < Population.SurvivalProbability && IsInView(state, now))
                 targets[kept++] = (name, state, mode);
@@ -102,7 +107,7 @@ internal sealed class SceneSimulator
                 return state;
         }
 
-        throw tracking.Error(
+        throw Refusal(
             "Simulated targets are drawn from [state], and next to none of those lie in the region. Make the two overlap.");
     }
 
@@ -110,7 +115,7 @@ internal sealed class SceneSimulator
     {
         Span<double> measurement = stackalloc double[tracking.Sensor.Components.Length];
         tracking.Sensor.Sensor.Model.Evaluate(state, now, measurement);
-        return Array.TrueForAll(state, double.IsFinite) && tracking.Region.Contains(measurement);
+        return tracking.Region.Contains(measurement);
     }
 
     private List<double[]> Detect(in ModelContext now)

@@ -25,6 +25,18 @@ public sealed class ResultFolderTests : IDisposable
         Assert.Equal("{}\n", folder.FinishedSummary);
     }
 
+    [Theory]
+    [InlineData("runs.parquet")]
+    [InlineData("summary.json")]
+    public void A_file_that_was_cut_short_is_no_finished_result(string name)
+    {
+        Finish("a", "runs.parquet");
+        File.WriteAllBytes(Path.Combine(Out, name), []);
+
+        using var folder = Open("a");
+        Assert.Null(folder.FinishedSummary);
+    }
+
     [Fact]
     public void A_failed_command_leaves_no_folder_that_it_made()
     {

@@ -83,6 +83,10 @@ public class SceneSimulatorTests
     public void A_prior_that_misses_the_region_is_refused() =>
         Assert.Contains("overlap", Assert.Throws<InputException>(() => Simulate("state.mean[0]=1e6")).Message);
 
+    [Fact]
+    public void Dynamics_that_give_no_number_are_refused() =>
+        Assert.Contains("[dynamics]", Assert.Throws<InputException>(() => Simulate("dynamics.derivative[2]='sqrt(x)'")).Message);
+
     private static List<Frame> Simulate(params string[] overrides) =>
         [.. SceneSimulator.Frames(Radar([$"simulation.steps={Scans}", .. overrides]), seed: 1, run: 0)];
 }

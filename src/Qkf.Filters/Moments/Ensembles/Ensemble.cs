@@ -20,7 +20,18 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
     public static Ensemble Of(FilterState state, Workspace work)
     {
         var ensemble = state.Ensemble ?? Undrawn(Math.Max(DefaultSize, 2 * state.Size), state.Size, seed: 0);
-        return state.Ensemble = ensemble.Members.Length > 0 ? ensemble : ensemble.Draw(state, work);
+        if (ensemble.Members.Length > 0)
+            return ensemble;
+        state.Ensemble = ensemble = ensemble.Draw(state, work);
+
+        // A wide angle's members wrap round the circle, and then no longer have the moments that they were drawn with.
+        if (state.Angles.Length > 0)
+        {
+            Install(state, new(work.Copy(ensemble.Members.Span), state.Size, ensemble.Size), new(ensemble.Random), work);
+            state.Accept();
+        }
+
+        return ensemble;
     }
 
     /// <summary>Makes these members the state's ensemble, and their mean and covariance its candidate.</summary>
@@ -29,8 +40,24 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
         var count = members.Columns;
         state.Shape = null;
         state.Ensemble = new(count, random.State, new(members.Cells.ToArray()));
-        Cloud.Centre(members, Weights(count, count, work), state.Angles.Span, state.Candidate);
+        Centre(members, state.Angles.Span, state.Candidate, work);
         Cloud.Correlate(members, Weights(count, count - 1, work), state.Candidate[state.Size..], default, [], work);
+    }
+
+    /// <summary>Turns each row into deviations from its mean. No member is central, so a wide angle is unwrapped about its circular mean.</summary>
+    public static void Centre(Grid<double> members, ReadOnlySpan<int> angles, Span<double> mean, Workspace work)
+    {
+        foreach (var i in angles)
+        {
+            if (Unwrap(members[i], members[i, 0]) < Math.PI / 2)
+                continue;
+            double sines = 0, cosines = 0;
+            foreach (var angle in members[i])
+                (sines, cosines) = (sines + Math.Sin(angle), cosines + Math.Cos(angle));
+            Unwrap(members[i], Math.Atan2(sines, cosines));
+        }
+
+        Cloud.Centre(members, Weights(members.Columns, members.Columns, work), [], mean);
     }
 
     public static Span<double> Weights(int count, int divisor, Workspace work)
@@ -41,12 +68,23 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
     }
 
     /// <summary>Takes each row's mean out, so that random draws spread the members without moving their mean.</summary>
-    public static void RemoveMean(Grid<double> rows, Workspace work) =>
-        Cloud.Centre(rows, Weights(rows.Columns, rows.Columns, work), [], work.Take(rows.Rows));
+    public static void RemoveMean(Grid<double> rows, Workspace work) => Centre(rows, [], work.Take(rows.Rows), work);
 
     public Grid<double> View() => Grid<double>.Reading(Members.Span, Members.Length / Size, Size);
 
     public Ensemble WithoutMembers() => Members.Length == 0 ? this : this with { Members = default };
+
+    /// <summary>Turns the angles to within π of the centre, and returns how far the farthest then is.</summary>
+    private static double Unwrap(Span<double> angles, double centre)
+    {
+        Simd.Shift(angles, -centre);
+        Angle.WrapAll(angles);
+        var farthest = 0.0;
+        foreach (var offset in angles)
+            farthest = double.MaxNative(farthest, Math.Abs(offset));
+        Simd.Shift(angles, centre);
+        return farthest;
+    }
 
     // The draws are whitened, so that the members have exactly the estimate's mean and covariance.
     private Ensemble Draw(FilterState state, Workspace work)

@@ -19,7 +19,7 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
         var projection = work.Take(Layout.Length + (features.Count * ensemble.Size));
         var rows = new Grid<double>(projection[Layout.Length..], features.Count, ensemble.Size);
         sensor.Model.EvaluateColumns(ensemble.View(), context, rows.From(features.Products));
-        Cloud.Centre(rows.From(features.Products), weights, sensor.Angles.AsSpan(), projection);
+        Ensemble.Centre(rows.From(features.Products), sensor.Angles.AsSpan(), projection, work);
         Cloud.AddProducts(rows, features);
         Cloud.Correlate(rows, weights, projection[Layout.Moments], Deviations(state, ensemble, work), projection[Layout.Cross], work);
         Dense.SetIdentity(new(projection[Layout.Root], state.Size, state.Size));
@@ -44,7 +44,7 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
     private static Grid<double> Deviations(FilterState state, Ensemble ensemble, Workspace work)
     {
         var deviations = new Grid<double>(work.Copy(ensemble.Members.Span), state.Size, ensemble.Size);
-        Cloud.Centre(deviations, Ensemble.Weights(ensemble.Size, ensemble.Size, work), state.Angles.Span, work.Take(state.Size));
+        Ensemble.Centre(deviations, state.Angles.Span, work.Take(state.Size), work);
         return deviations;
     }
 
