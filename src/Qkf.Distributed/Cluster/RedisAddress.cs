@@ -52,7 +52,8 @@ internal sealed class RedisAddress
     {
         try
         {
-            var parsed = ConfigurationOptions.Parse(text);
+            // A Redis whose disk is full refuses PING, and would seem unreachable. Without that command the client probes with TIME.
+            var parsed = ConfigurationOptions.Parse($"{text},$PING=");
             return parsed.EndPoints.Count == 1 && !EndPointCollection.ToString(parsed.EndPoints[0]).AsSpan().ContainsAny("@/ ")
                 ? parsed
                 : null;
