@@ -86,7 +86,7 @@ internal sealed class TrustRegion
         }
 
         var strain = StrainKept * double.MaxNative(double.MinNative(load, nisBound) - expectedNis, 0);
-        var isAdmitted = load <= nisBound && doubt <= DoubtLimit;
+        var isAdmitted = Contains(load, doubt);
         wariness = doubt > DoubtLimit && wariness is { HasClaimed: true, Widenings: < MostWidenings }
             ? new(strain, doubt, HasClaimed: false, (byte)(wariness.Widenings + 1))
             : new(strain, doubt, wariness.HasClaimed | isAdmitted, wariness.Widenings);

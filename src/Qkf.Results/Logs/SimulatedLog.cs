@@ -27,8 +27,8 @@ internal sealed class SimulatedLog
         Column.Number(scenario.TimeColumn),
         .. namesSensors ? new[] { Column.Text(RowReader.SensorColumn) } : [],
         .. measured.Concat(scenario.Inputs)
-        .Concat(scenario.States.Select(state => RowReader.TruthPrefix + state.Name))
-        .Select(Column.Number),
+            .Concat(scenario.States.Select(state => RowReader.TruthPrefix + state.Name))
+            .Select(Column.Number),
     ];
 
     /// <summary>The same seed and run give the same truth and measurements as in a campaign.</summary>

@@ -90,18 +90,11 @@ internal sealed class ResultFolder : IDisposable
     {
         CreateFile(SummaryFile).Write(Encoding.UTF8.GetBytes(summaryJson.TrimEnd() + "\n"));
         string[] names = [.. drafts.Select(draft => draft.Name).Distinct()];
-        foreach (var (_, stream) in drafts)
-            stream.Dispose();
-        var sizes = names.Select(name => $"{name}\t{new FileInfo(System.IO.Path.Combine(DraftFolder, name)).Length}");
-        CreateFile("work").Write(Encoding.UTF8.GetBytes(string.Join('\n', [$"{TableMetadata.Format}", work, .. sizes])));
 
         // Whatever can fail for want of space happens before the first earlier file is touched.
-        foreach (var (name, stream) in drafts)
-        {
-            stream.Dispose();
-            using var written = File.OpenHandle(System.IO.Path.Combine(DraftFolder, name), FileMode.Open, FileAccess.Write);
-            RandomAccess.FlushToDisk(written);
-        }
+        string[] entries = [.. names.Select(name => Entry(name, Seal(name)))];
+        CreateFile("work").Write(Encoding.UTF8.GetBytes(string.Join('\n', [$"{TableMetadata.Format}", work, .. entries])));
+        Seal("work");
 
         if (ReadMarker() is var earlier && earlier?.Work != work)
         {
@@ -130,6 +123,8 @@ internal sealed class ResultFolder : IDisposable
             Tidy(() => Directory.Delete(folder));
     }
 
+    private static string Entry(string name, long length) => $"{name}\t{length}";
+
     private static string NameOf(string entry) => entry.Split('\t')[0];
 
     private static bool IsTable(string name) =>
@@ -155,8 +150,18 @@ internal sealed class ResultFolder : IDisposable
 
     private string Within(params string[] parts) => System.IO.Path.Combine([Path, .. parts]);
 
+    /// <summary>Closes a draft, forces it to the disk, and returns its length.</summary>
+    private long Seal(string name)
+    {
+        foreach (var (_, stream) in drafts.Where(draft => draft.Name == name))
+            stream.Dispose();
+        using var written = File.OpenHandle(System.IO.Path.Combine(DraftFolder, name), FileMode.Open, FileAccess.Write);
+        RandomAccess.FlushToDisk(written);
+        return RandomAccess.GetLength(written);
+    }
+
     private bool IsWhole(string entry) =>
-        new FileInfo(Within(NameOf(entry))) is { Exists: true } file && entry == $"{NameOf(entry)}\t{file.Length}";
+        new FileInfo(Within(NameOf(entry))) is { Exists: true } file && entry == Entry(NameOf(entry), file.Length);
 
     private bool TryLock()
     {

@@ -12,14 +12,14 @@ internal sealed class MeasurementLog : IDisposable
     private readonly Scenario scenario;
     private readonly RowSpool spool;
     private readonly double lateness;
-    private readonly Func<long, string> nameRow;
+    private readonly Func<long, string, string> placeOf;
 
     // Dates are read as seconds since the first row, and belong in seconds since the earliest.
     private readonly double shift;
 
     private MeasurementLog(string name, Sheet sheet, RowReader reader, RowSpool spool, Scenario scenario, CancellationToken cancellation)
     {
-        (Name, this.spool, this.scenario, nameRow) = (name, spool, scenario, sheet.Row);
+        (Name, this.spool, this.scenario, placeOf) = (name, spool, scenario, sheet.Place);
         var (clock, survey, row) = (reader.Clock, new LogSurvey(scenario), new LogRow(scenario));
         while (reader.Read(row))
         {
@@ -90,9 +90,8 @@ internal sealed class MeasurementLog : IDisposable
     /// <summary>Identifies the rows, whatever the file's encoding and separators.</summary>
     public byte[] Hash() => [.. spool.Hash(), .. BitConverter.GetBytes(Origin?.UtcTicks ?? 0)];
 
-    /// <summary>A fault in a cell that only the log's user can see.</summary>
-    public InputException Error(LogRow row, string column, string message) =>
-        new($"{Name}, {nameRow(row.Line)}, column {Sheet.Quote(column)}: {message}");
+    /// <summary>A fault in a cell, found after the log was read.</summary>
+    public InputException Error(LogRow row, string column, string message) => new($"{placeOf(row.Line, column)}: {message}");
 
     public void Dispose() => spool.Dispose();
 

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Qkf.Filters;
+using Qkf.Filters.SigmaPoints;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;
@@ -7,8 +8,6 @@ namespace Qkf.Scenarios.Sections;
 /// <summary>Reads [filters], a table of settings for each filter.</summary>
 internal static class FiltersSection
 {
-    private const int MostNodes = 20;
-
     private static readonly string[] Kinds = [.. FilterKind.All.Select(kind => kind.Name)];
     private static readonly string[] UnscentedKeys = ["alpha", "beta", "kappa"];
 
@@ -59,7 +58,9 @@ internal static class FiltersSection
             "unscented" => unscented,
             "cubature" => Moments.Cubature,
             "fifth-degree" => Moments.FifthDegree,
-            "gauss-hermite" => section["nodes"] is { } nodes ? Moments.GaussHermite(nodes.Integer(2, MostNodes)) : Moments.GaussHermite(),
+            "gauss-hermite" => section["nodes"] is { } nodes
+                ? Moments.GaussHermite(nodes.Integer(2, GaussHermiteRule.MostPointsPerAxis))
+                : Moments.GaussHermite(),
             _ => kind.UpdateMoments,
         });
     }

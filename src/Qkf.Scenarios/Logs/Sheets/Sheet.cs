@@ -93,7 +93,10 @@ internal abstract class Sheet(string name, NumberReader numbers) : IDisposable
 
     public InputException Error(int column, string message) => new($"{Place(Line, column)}: {message}");
 
-    public string Place(long line, int column) => $"{name}, {Row(line)}, column {Quote(Header[column])}";
+    public string Place(long line, int column) => Place(line, Header[column]);
+
+    /// <summary>It reads nothing, so it also serves once the sheet is closed.</summary>
+    public string Place(long line, string column) => $"{name}, {Row(line)}, column {Quote(column)}";
 
     /// <summary>A row as messages name it, such as <c>line 7</c>.</summary>
     public abstract string Row(long line);
