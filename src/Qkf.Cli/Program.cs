@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
-using Qkf.Cli.Shell;
+using Qkf.Commands;
+using Qkf.Commands.Shell;
 
 using var interruption = new CancellationTokenSource();
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);

@@ -3,9 +3,10 @@ module internal Qkf.Report.HtmlReport
 
 open System.Collections.Generic
 open System.IO
-open Qkf.Results.Campaigns
-open Qkf.Results.Logs
-open Qkf.Results.Tracking
+open Qkf.Data
+open Qkf.Experiments.Campaigns
+open Qkf.Experiments.Logs
+open Qkf.Experiments.Tracking
 open Qkf.Scenarios
 
 /// Each kind of work is known by any one of its tables, so that a folder which has lost the others is told what is missing.

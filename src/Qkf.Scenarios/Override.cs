@@ -1,4 +1,5 @@
 using System.Globalization;
+using Qkf.Data;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios;

@@ -1,7 +1,8 @@
 using System.Collections.Immutable;
+using Qkf.Data;
+using Qkf.Data.Text;
 using Qkf.Filters;
 using Qkf.Scenarios.Sections;
-using Qkf.Scenarios.Text;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios;

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 using Qkf.Filters;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Scenarios;
 

@@ -1,5 +1,5 @@
 using Qkf.Filters;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Scenarios;
 

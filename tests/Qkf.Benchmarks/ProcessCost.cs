@@ -1,6 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using Qkf.Cli.Shell;
+using Qkf.Commands;
 
 namespace Qkf.Benchmarks;
 

@@ -1,3 +1,5 @@
+using Qkf.Data;
+
 namespace Qkf.Scenarios.Tests;
 
 public class OverrideTests

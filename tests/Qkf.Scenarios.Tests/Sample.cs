@@ -1,3 +1,5 @@
+using Qkf.Data;
+
 namespace Qkf.Scenarios.Tests;
 
 /// <summary>Small scenarios for tests to vary.</summary>

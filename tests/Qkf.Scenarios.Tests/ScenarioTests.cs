@@ -1,4 +1,5 @@
 using System.Text;
+using Qkf.Data;
 using Qkf.Filters;
 
 namespace Qkf.Scenarios.Tests;

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using Qkf.Data;
 
 namespace Qkf.Scenarios.Tests;
 

@@ -1,3 +1,5 @@
+using Qkf.Data;
+
 namespace Qkf.Scenarios.Tests;
 
 /// <summary>Each mistake is refused with its line and its cause.</summary>

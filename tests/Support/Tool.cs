@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Qkf.Cli.Shell;
+using Qkf.Commands;
+using Qkf.Commands.Shell;
 
 namespace Qkf.Tests.Support;
 
@@ -50,7 +51,7 @@ internal static class Tool
 
     /// <summary>A command as a process of its own, to be given a folder or an environment and then started.</summary>
     public static ProcessStartInfo Command(params string[] arguments) =>
-        new(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(Application).Assembly.Location, .. arguments])
+        new(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [Path.Combine(AppContext.BaseDirectory, "Qkf.Cli.dll"), .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -1,4 +1,4 @@
-using Qkf.Results.Campaigns;
+using Qkf.Experiments.Campaigns;
 
 namespace Qkf.Distributed.Campaigns;
 

@@ -1,8 +1,8 @@
 using System.Buffers;
 using System.Globalization;
+using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
-using Qkf.Results.Campaigns;
-using Qkf.Results.Tables;
+using Qkf.Experiments.Campaigns;
 
 namespace Qkf.Distributed.Campaigns;
 

@@ -19,8 +19,8 @@ internal interface IRunGrain : IGrainWithStringKey
 
 /// <summary>Some steps of a run. The arrays come from the shared pool, and whoever has read them gives them back.</summary>
 /// <param name="Steps">How many steps the arrays begin with.</param>
-/// <param name="Records">For each step and filter, a <see cref="Results.Campaigns.StepCells"/>.</param>
-/// <param name="Traces">Likewise <see cref="Results.Campaigns.TraceCells"/>, or empty where the run is not kept.</param>
+/// <param name="Records">For each step and filter, a <see cref="Experiments.Campaigns.StepCells"/>.</param>
+/// <param name="Traces">Likewise <see cref="Experiments.Campaigns.TraceCells"/>, or empty where the run is not kept.</param>
 /// <param name="TruthFailed">Whether the simulation has stopped being finite.</param>
 [GenerateSerializer, Immutable, Alias("RunSlice")]
 internal sealed record RunSlice(int Steps, double[] Records, double[] Traces, bool TruthFailed);

@@ -1,7 +1,7 @@
 using System.Buffers;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Hosting;
-using Qkf.Results.Campaigns;
+using Qkf.Experiments.Campaigns;
 
 namespace Qkf.Distributed.Campaigns;
 

@@ -1,6 +1,6 @@
+using Qkf.Data;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
-using Qkf.Scenarios;
 
 namespace Qkf.Distributed.Coordination;
 

@@ -1,6 +1,6 @@
 using Qkf.Distributed.Campaigns;
 using Qkf.Distributed.Tracking;
-using Qkf.Results.Campaigns;
+using Qkf.Experiments.Campaigns;
 
 namespace Qkf.Distributed.Jobs;
 

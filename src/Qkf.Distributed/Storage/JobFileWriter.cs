@@ -1,5 +1,5 @@
+using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
-using Qkf.Results.Tables;
 
 namespace Qkf.Distributed.Storage;
 

@@ -1,5 +1,5 @@
 using Qkf.Distributed.Jobs;
-using Qkf.Results.Tracking;
+using Qkf.Experiments.Tracking;
 using Qkf.Scenarios.Tracking;
 using Qkf.Tracking;
 

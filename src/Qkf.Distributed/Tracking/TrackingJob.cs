@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
+using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
-using Qkf.Results.Tables;
-using Qkf.Results.Tracking;
+using Qkf.Experiments.Tracking;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Tracking;
 using Qkf.Tracking;

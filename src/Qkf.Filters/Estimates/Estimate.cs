@@ -1,9 +1,9 @@
 using System.Collections.Immutable;
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Ensembles;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Linearization;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 

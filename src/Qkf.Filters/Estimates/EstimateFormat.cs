@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Ensembles;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Estimates;
 

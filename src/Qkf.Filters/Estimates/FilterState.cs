@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Ensembles;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Linearization;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 

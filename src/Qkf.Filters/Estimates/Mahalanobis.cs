@@ -1,9 +1,10 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters.Estimates;
 
 /// <summary>From a packed covariance and a vector to <c>e' P⁻¹ e</c>.</summary>
-internal sealed record Mahalanobis(int Size) : Recipe
+internal sealed record Mahalanobis(int Size) : KernelDefinition
 {
     // Campaigns ask at every step, so the usual sizes skip the kernels' dictionary.
     private static readonly Kernel?[] BySize = new Kernel?[128];

@@ -1,5 +1,5 @@
 using System.Collections.Immutable;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 

@@ -1,3 +1,5 @@
+using Qkf.Numerics.Symbolic;
+
 namespace Qkf.Filters.Models;
 
 /// <summary>A number with its derivative along one direction.</summary>
@@ -36,7 +38,7 @@ internal readonly record struct Dual(double Value, double Slope, bool Varies) : 
 
     public static Dual Tanh(Dual a) => a.Chain(Math.Tanh(a.Value), 1 / Math.Pow(Math.Cosh(a.Value), 2));
 
-    public static Dual Abs(Dual a) => a.Chain(Math.Abs(a.Value), Symbolic.Elementary.Sign(a.Value));
+    public static Dual Abs(Dual a) => a.Chain(Math.Abs(a.Value), Elementary.Sign(a.Value));
 
     public static Dual Atan2(Dual y, Dual x)
     {

@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Models;
 
@@ -19,7 +19,7 @@ internal sealed record FormulaModel(int StateSize, int OutputSize, IFormula Form
     public override void Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian)
     {
         Evaluate(state, context, output);
-        var slopes = new Grid<double>(jacobian, OutputSize, StateSize);
+        var slopes = new MatrixSpan<double>(jacobian, OutputSize, StateSize);
         slopes.Cells.Clear();
         foreach (var j in Reads)
         {

@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Models;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 
@@ -65,7 +65,7 @@ public abstract record Model
         using var scope = Workspace.Open();
         var moved = scope.Work.Copy(state);
         Span<double> above = scope.Work.Take(OutputSize), below = scope.Work.Take(OutputSize);
-        var slopes = new Grid<double>(jacobian, OutputSize, StateSize);
+        var slopes = new MatrixSpan<double>(jacobian, OutputSize, StateSize);
         slopes.Cells.Clear();
         Evaluate(state, context, output);
         foreach (var j in Reads)
@@ -82,7 +82,7 @@ public abstract record Model
     }
 
     /// <summary>Evaluates each column of <paramref name="states"/> into the same column of <paramref name="outputs"/>.</summary>
-    internal virtual void EvaluateColumns(Grid<double> states, in ModelContext context, Grid<double> outputs, int firstColumn = 0)
+    internal virtual void EvaluateColumns(MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> outputs, int firstColumn = 0)
     {
         using var scope = Workspace.Open();
         Span<double> state = scope.Work.Take(StateSize), output = scope.Work.Take(OutputSize);

@@ -1,8 +1,8 @@
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Ensembles;
 using Qkf.Filters.Linearization;
 using Qkf.Filters.SigmaPoints;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 

@@ -1,5 +1,5 @@
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 

@@ -1,4 +1,4 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 

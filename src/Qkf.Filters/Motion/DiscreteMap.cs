@@ -1,5 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Motion;
 
@@ -22,7 +22,7 @@ internal sealed record DiscreteMap : Dynamics
         return block[Size..];
     }
 
-    internal override void Move(Grid<double> states, in ModelContext context, Grid<double> next, Workspace work) =>
+    internal override void Move(MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> next, Workspace work) =>
         Model.EvaluateColumns(states, context, next);
 
     internal override ReadOnlySpan<double> ProcessNoise(ReadOnlySpan<double> state, in ModelContext context, Workspace work) => Noise.Span;

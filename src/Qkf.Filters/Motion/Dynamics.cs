@@ -1,7 +1,8 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Motion;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters;
 
@@ -58,7 +59,7 @@ public abstract record Dynamics
         ReadOnlySpan<double> state, in ModelContext context, Span<double> next, Workspace work);
 
     /// <summary>Moves each column, without noise.</summary>
-    internal abstract void Move(Grid<double> states, in ModelContext context, Grid<double> next, Workspace work);
+    internal abstract void Move(MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> next, Workspace work);
 
     /// <summary>The packed noise Q of a step from this state.</summary>
     internal virtual ReadOnlySpan<double> ProcessNoise(ReadOnlySpan<double> state, in ModelContext context, Workspace work) =>
@@ -72,7 +73,7 @@ public abstract record Dynamics
 
         using var scope = Workspace.Open();
         var work = scope.Work;
-        var next = work.Grid(Size, 1);
+        var next = work.Matrix(Size, 1);
         if (HasNoise)
             Disturb(next, Linearize(state, context, next.Cells, work)[(Size * Size)..], random, work);
         else
@@ -81,11 +82,11 @@ public abstract record Dynamics
     }
 
     /// <summary>Adds to each column a Gaussian draw with this packed covariance.</summary>
-    internal void Disturb(Grid<double> states, ReadOnlySpan<double> covariance, Random random, Workspace work)
+    internal void Disturb(MatrixSpan<double> states, ReadOnlySpan<double> covariance, Random random, Workspace work)
     {
-        var root = work.Grid(Size, Size);
+        var root = work.Matrix(Size, Size);
         squareRoot.Value.Run(covariance, [], [], root.Cells);
-        var draws = work.Grid(Size, states.Columns);
+        var draws = work.Matrix(Size, states.Columns);
         foreach (ref var draw in draws.Cells)
             draw = Normal.Sample(random, 0, 1);
         var directions = Dense.Transpose(root, work);

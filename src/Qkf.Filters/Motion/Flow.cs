@@ -1,5 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Motion;
 
@@ -24,17 +24,4 @@ internal abstract record Flow : Dynamics
 
     /// <summary>Where the step's Jacobian can be other than zero.</summary>
     protected Pattern Reach { get; }
-
-    /// <summary><c>sum = A Q + Q A'</c>, packed: how the flow changes a covariance.</summary>
-    internal static void Lyapunov(Grid<double> slopes, ReadOnlySpan<double> covariance, Span<double> sum, Workspace work)
-    {
-        using var scope = work.Nested();
-        var product = work.Grid(slopes.Rows, slopes.Rows);
-        Dense.Multiply(slopes, Packed.Unpack(covariance, slopes.Rows, work), product);
-        for (int i = 0, cell = 0; i < slopes.Rows; i++)
-        {
-            for (var j = 0; j <= i; j++)
-                sum[cell++] = product[i, j] + product[j, i];
-        }
-    }
 }

@@ -1,5 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
+using Qkf.Numerics.Integration;
 
 namespace Qkf.Filters.Motion;
 
@@ -35,7 +37,7 @@ internal sealed record LinearFlow : Flow
         return solution;
     }
 
-    internal override void Move(Grid<double> states, in ModelContext context, Grid<double> next, Workspace work)
+    internal override void Move(MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> next, Workspace work)
     {
         if (states.Columns == 1)
         {
@@ -45,7 +47,7 @@ internal sealed record LinearFlow : Flow
 
         var solution = Solution(context, work);
         var offset = Offset(solution, context, work);
-        Dense.Multiply(Grid<double>.Reading(solution, Size, Size), states, next);
+        Dense.Multiply(MatrixSpan<double>.Reading(solution, Size, Size), states, next);
         for (var i = 0; i < Size; i++)
             Simd.Shift(next[i], offset[i]);
     }
@@ -68,12 +70,12 @@ internal sealed record LinearFlow : Flow
         else
         {
             Discretization.Solve(
-                new Grid<double>(line[Size..], Size, Size),
+                new MatrixSpan<double>(line[Size..], Size, Size),
                 Noise.Span,
                 context.Dt,
-                new Grid<double>(solution, Size, Size),
+                new MatrixSpan<double>(solution, Size, Size),
                 solution.Slice(Size * Size, Noise.Length),
-                new Grid<double>(solution[TransitionLength..], Size, Size),
+                new MatrixSpan<double>(solution[TransitionLength..], Size, Size),
                 work);
         }
 
@@ -89,7 +91,7 @@ internal sealed record LinearFlow : Flow
     {
         using var scope = Workspace.Open();
         var (work, inputs) = (scope.Work, Model.Structure.Inputs.Items.DefaultIfEmpty(-1).Max() + 1);
-        var slopes = work.Grid(Size, Size);
+        var slopes = work.Matrix(Size, Size);
         Model.Linearize(work.Zeros<double>(Size), new(0, 1, work.Zeros<double>(inputs)), work.Take(Size), slopes.Cells);
         return new(slopes, Noise.Span, work);
     }
@@ -114,7 +116,7 @@ internal sealed record LinearFlow : Flow
     private sealed record Remembered(double Dt, double[] Solution);
 
     /// <summary>From x, F and c to <c>F x + c</c>.</summary>
-    private sealed record AffineMap(int Size, Pattern Matrix) : Recipe
+    private sealed record AffineMap(int Size, Pattern Matrix) : KernelDefinition
     {
         public override Pattern[] Inputs => [Pattern.Full(Size), Matrix, Pattern.Full(Size)];
 

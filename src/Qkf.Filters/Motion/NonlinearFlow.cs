@@ -1,5 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Integration;
 
 namespace Qkf.Filters.Motion;
 
@@ -22,7 +23,7 @@ internal sealed record NonlinearFlow : Flow
     }
 
     // All the points take the same steps, so that integration errors do not pass for curvature between close ones.
-    internal override void Move(Grid<double> states, in ModelContext context, Grid<double> next, Workspace work)
+    internal override void Move(MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> next, Workspace work)
     {
         states.Cells.CopyTo(next.Cells);
         DormandPrince.Integrate(new Points(Model, context), next.Cells, context.Time, context.Dt, work);
@@ -58,10 +59,10 @@ internal sealed record NonlinearFlow : Flow
             flow.Model.Linearize(values[..size], new(time, context.Dt, context.Inputs), line[..size], line[size..]);
             line[..size].CopyTo(rates);
 
-            var slopes = new Grid<double>(line[size..], size, size);
-            Dense.Multiply(slopes, new(values[size..], size, size), new Grid<double>(rates[size..], size, size));
+            var slopes = new MatrixSpan<double>(line[size..], size, size);
+            Dense.Multiply(slopes, new(values[size..], size, size), new MatrixSpan<double>(rates[size..], size, size));
             if (flow.HasNoise)
-                Lyapunov(slopes, values[noise..], rates[noise..], work);
+                Lyapunov.Apply(slopes, values[noise..], rates[noise..], work);
             else
                 rates[noise..].Clear();
             for (var cell = noise; cell < rates.Length; cell++)

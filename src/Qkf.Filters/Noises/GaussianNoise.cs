@@ -1,6 +1,6 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Noises;
 

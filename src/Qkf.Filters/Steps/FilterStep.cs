@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Steps;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 

@@ -1,9 +1,11 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Linearization;
-using Qkf.Filters.Symbolic;
+using Qkf.Filters.Models;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
+using Qkf.Numerics.Symbolic;
 
 namespace Qkf.Filters.Steps;
 

@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Linearization;
-using Qkf.Filters.Symbolic;
+using Qkf.Filters.Models;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters.Steps;
 

@@ -1,5 +1,5 @@
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Steps;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 

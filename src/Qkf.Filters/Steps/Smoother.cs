@@ -1,4 +1,4 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Steps;
 
@@ -21,7 +21,7 @@ internal static class Smoother
         using var scope = Workspace.Open();
         var (work, state) = (scope.Work, new FilterState(filtered));
         var inputs = state.Inputs.IsEmpty ? next.Cells[^next.Step.InputCount..] : state.Inputs;
-        var cross = work.Grid(n, n);
+        var cross = work.Matrix(n, n);
         propagator.Propagate(state, new(filtered.Time, dt, inputs), cross.Cells, work);
 
         var predicted = state.Candidate;

@@ -1,6 +1,6 @@
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Linearization;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 

@@ -1,11 +1,11 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Updates;
 
 /// <summary>
 /// From the prior moments, a projection and the noise's cumulants to the corrected moments and their <see cref="Diagnosis"/>.
 /// </summary>
-internal sealed record CorrectionRecipe(ProjectionLayout Layout, Pattern Noise, bool Quadratic) : Recipe
+internal sealed record CorrectionRecipe(ProjectionLayout Layout, Pattern Noise, bool Quadratic) : KernelDefinition
 {
     // A variance that shrinks to less than this share has lost half its digits to the subtraction.
     private const double CancellationShare = 1e-8;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters.Updates;
 

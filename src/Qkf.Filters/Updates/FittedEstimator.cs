@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 
@@ -29,18 +29,18 @@ public sealed record FittedEstimator
         // Its own workspace, so that the thread does not keep a buffer the size of the samples.
         var work = new Workspace();
         var weights = Ensembles.Ensemble.Weights(count, count, work);
-        var targets = new Grid<double>(Require.Finite(states.ToColumnMajorArray(), "state sample"), n, count);
-        var rows = work.Grid(features.Count, count);
+        var targets = new MatrixSpan<double>(Require.Finite(states.ToColumnMajorArray(), "state sample"), n, count);
+        var rows = work.Matrix(features.Count, count);
         Require.Finite(measurements.ToColumnMajorArray(), "measurement sample").CopyTo(rows.From(features.Products).Cells);
 
         stateMean = Centre(targets, weights);
         measurementMean = Centre(rows.From(features.Products), weights);
-        Cloud.AddProducts(rows, features);
+        WeightedPoints.AddProducts(rows, features);
         featureMean = Centre(rows, weights);
 
         var (covariance, solved) = (new double[Packed.Length(features.Count)], new double[features.Count * n]);
-        Cloud.Correlate(rows, weights, covariance, targets, solved, work);
-        new Ldl<Real>(covariance.AsSpan().AsReals(), features.Count, work).Solve(new Grid<double>(solved, features.Count, n).AsReals());
+        WeightedPoints.Correlate(rows, weights, covariance, targets, solved, work);
+        new Ldl<Real>(covariance.AsSpan().AsReals(), features.Count, work).Solve(new MatrixSpan<double>(solved, features.Count, n).AsReals());
         coefficients = new(solved);
     }
 
@@ -58,19 +58,19 @@ public sealed record FittedEstimator
         var values = new double[features.Count];
         for (var i = 0; i < measurement.Length; i++)
             values[features.Products + i] = Require.Finite(measurement[i], "measurement") - measurementMean[i];
-        Cloud.AddProducts(new(values, values.Length, 1), features);
+        WeightedPoints.AddProducts(new(values, values.Length, 1), features);
         for (var i = 0; i < values.Length; i++)
             values[i] -= featureMean[i];
 
         var state = stateMean.Span.ToArray();
-        Simd.Accumulate(state, values, Grid<double>.Reading(coefficients.Span, values.Length, state.Length));
+        Simd.Accumulate(state, values, MatrixSpan<double>.Reading(coefficients.Span, values.Length, state.Length));
         return Vector<double>.Build.Dense(state);
     }
 
-    private static ValueArray<double> Centre(Grid<double> rows, ReadOnlySpan<double> weights)
+    private static ValueArray<double> Centre(MatrixSpan<double> rows, ReadOnlySpan<double> weights)
     {
         var mean = new double[rows.Rows];
-        Cloud.Centre(rows, weights, [], mean);
+        WeightedPoints.Centre(rows, weights, [], mean);
         return new(mean);
     }
 }

@@ -1,4 +1,4 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Updates;
 
@@ -10,8 +10,8 @@ internal readonly ref struct Gain<T>
     where T : struct, IScalar<T>
 {
     // Row k is the covariance of the state with the k-th decorrelated feature; and that row over the feature's variance.
-    private readonly Grid<T> cross;
-    private readonly Grid<T> gain;
+    private readonly MatrixSpan<T> cross;
+    private readonly MatrixSpan<T> gain;
 
     public Gain(Joint<T> joint, Workspace work, bool mayBeIndefinite = false)
     {
@@ -19,7 +19,7 @@ internal readonly ref struct Gain<T>
         Factor = new(joint.Covariance, joint.Products + joint.Features.Components, work, mayBeIndefinite);
         cross = new(work.Copy<T>(joint.Cross.Cells), joint.Cross.Rows, joint.Cross.Columns);
         Factor.Decorrelate(cross);
-        gain = work.Grid<T>(cross.Rows, cross.Columns);
+        gain = work.Matrix<T>(cross.Rows, cross.Columns);
         var inverses = Factor.InversePivots[^cross.Rows..];
         for (var k = 0; k < cross.Rows; k++)
         {
@@ -57,7 +57,7 @@ internal readonly ref struct Gain<T>
     }
 
     /// <summary>Takes from each column of <paramref name="states"/> the correction for that column of decorrelated features.</summary>
-    public void SubtractShifts(Grid<T> states, Grid<T> innovations, Workspace work)
+    public void SubtractShifts(MatrixSpan<T> states, MatrixSpan<T> innovations, Workspace work)
     {
         var weights = work.Take<T>(gain.Rows);
         for (var i = 0; i < gain.Columns; i++)

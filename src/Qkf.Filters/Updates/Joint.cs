@@ -1,4 +1,4 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Updates;
 
@@ -27,12 +27,12 @@ internal readonly ref struct Joint<T>
         {
             moments = projection[layout.Moments];
             Signal = Corner(moments, features, work);
-            var alongRoot = Grid<T>.Reading(projection[layout.Cross], features.Count, layout.Rank).From(offered - Products);
-            Cross = Dense.Multiply(alongRoot, Grid<T>.Reading(projection[layout.Root], layout.Rank, n), work);
+            var alongRoot = MatrixSpan<T>.Reading(projection[layout.Cross], features.Count, layout.Rank).From(offered - Products);
+            Cross = Dense.Multiply(alongRoot, MatrixSpan<T>.Reading(projection[layout.Root], layout.Rank, n), work);
         }
         else
         {
-            var jacobian = Grid<T>.Reading(projection[m..], m, n);
+            var jacobian = MatrixSpan<T>.Reading(projection[m..], m, n);
             Cross = Dense.Multiply(jacobian, Packed.Unpack(covariance, n, work), work);
             Signal = work.Zeros<T>(Packed.Length(m));
             Packed.AddProduct(Signal, Cross, jacobian);
@@ -63,7 +63,7 @@ internal readonly ref struct Joint<T>
     public Span<T> Covariance { get; }
 
     /// <summary>P_zx. A linearised Gaussian has no covariance with the products, and their rows are left out.</summary>
-    public Grid<T> Cross { get; }
+    public MatrixSpan<T> Cross { get; }
 
     private static Span<T> Corner(ReadOnlySpan<T> table, Features features, Workspace work)
     {
@@ -81,7 +81,7 @@ internal readonly ref struct Joint<T>
         for (var cell = 0; cell < moments.Length; cell++)
             covariance[cell] += moments[cell];
 
-        Grid<T> s = Packed.Unpack(residual, features.Components, work), z = Packed.Unpack(signal, features.Components, work);
+        MatrixSpan<T> s = Packed.Unpack(residual, features.Components, work), z = Packed.Unpack(signal, features.Components, work);
         var pairs = features.Pairs.Span;
         for (int u = 0, cell = 0; u < pairs.Length; u++)
         {

@@ -1,4 +1,4 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Updates;
 
@@ -20,7 +20,7 @@ internal static class Joseph
         var prior = state.PackedCovariance.AsReals();
         var projection = correction.Projection.AsReals();
         var joint = correction.Joint(state, layout, quadratic: false, work);
-        var jacobian = layout.Jacobian is null ? Regress(joint, prior, work) : new Grid<Real>(projection[m..], m, n);
+        var jacobian = layout.Jacobian is null ? Regress(joint, prior, work) : new MatrixSpan<Real>(projection[m..], m, n);
 
         new Ldl<Real>(joint.Residual, m, work).Solve(joint.Cross);
         var gain = Dense.Transpose(joint.Cross, work);
@@ -38,7 +38,7 @@ internal static class Joseph
     }
 
     /// <summary>The slope that best explains the measurement. What it leaves unexplained joins the noise.</summary>
-    private static Grid<Real> Regress(Joint<Real> joint, ReadOnlySpan<Real> prior, Workspace work)
+    private static MatrixSpan<Real> Regress(Joint<Real> joint, ReadOnlySpan<Real> prior, Workspace work)
     {
         var solved = Dense.Transpose(joint.Cross, work);
         new Ldl<Real>(prior, solved.Rows, work).Solve(solved);

@@ -3,7 +3,7 @@ module internal Qkf.Report.Campaigns.CampaignReport
 
 open System.Text.Json
 open Qkf.Report
-open Qkf.Results.Campaigns
+open Qkf.Experiments.Campaigns
 
 /// The rows of traces.parquet that are read, unless one run has more.
 let private mostTraceRows = 400_000L

@@ -1,7 +1,7 @@
 module internal Qkf.Report.Campaigns.CampaignVerdict
 
 open Qkf.Report
-open Qkf.Results.Campaigns
+open Qkf.Experiments.Campaigns
 open Qkf.Scenarios
 
 let private lostRunsNamed = 8

@@ -1,7 +1,7 @@
 namespace Qkf.Report.Campaigns
 
 open Qkf.Report
-open Qkf.Results.Campaigns
+open Qkf.Experiments.Campaigns
 open Qkf.Scenarios
 
 /// The three tables of a campaign.

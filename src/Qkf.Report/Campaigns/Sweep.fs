@@ -2,7 +2,7 @@
 module internal Qkf.Report.Campaigns.Sweep
 
 open Qkf.Report
-open Qkf.Results.Campaigns
+open Qkf.Experiments.Campaigns
 open Qkf.Scenarios
 
 let private mostPanels = 12

@@ -2,7 +2,8 @@ namespace Qkf.Report
 
 open System
 open System.IO
-open Qkf.Results.Tables
+open Qkf.Data
+open Qkf.Data.Tables
 open Qkf.Scenarios
 
 /// A result table, read a row group at a time so that its length does not matter.

@@ -3,7 +3,7 @@ namespace Qkf.Report
 open System.IO
 open System.Reflection
 open Giraffe.ViewEngine
-open Qkf.Results.Tables
+open Qkf.Data.Tables
 
 type internal Tone =
     | Plain

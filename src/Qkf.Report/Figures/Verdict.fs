@@ -3,7 +3,7 @@ module internal Qkf.Report.Verdict
 
 open System
 open System.Collections.Generic
-open Qkf.Results.Campaigns
+open Qkf.Experiments.Campaigns
 open Qkf.Scenarios
 
 /// A mean square error within this factor of the filter's own claim is as good as right, however many runs show the gap.

@@ -3,7 +3,7 @@ module internal Qkf.Report.Logs.LogReport
 
 open System.Text.Json
 open Qkf.Report
-open Qkf.Results.Logs
+open Qkf.Experiments.Logs
 open Qkf.Scenarios
 
 /// The rows of the table that are plotted. The verdict is of all of them.

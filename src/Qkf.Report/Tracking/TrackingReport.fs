@@ -4,8 +4,8 @@ module internal Qkf.Report.Tracking.TrackingReport
 open System
 open System.Text.Json
 open Qkf.Report
-open Qkf.Results.Campaigns
-open Qkf.Results.Tracking
+open Qkf.Experiments.Campaigns
+open Qkf.Experiments.Tracking
 open Qkf.Scenarios
 open Qkf.Scenarios.Tracking
 

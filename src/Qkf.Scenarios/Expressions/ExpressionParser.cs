@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Parlot;
 using Parlot.Fluent;
-using Qkf.Filters.Symbolic;
+using Qkf.Numerics.Symbolic;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Expressions;

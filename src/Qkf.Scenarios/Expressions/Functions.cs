@@ -1,4 +1,4 @@
-using Qkf.Filters.Symbolic;
+using Qkf.Numerics.Symbolic;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Expressions;

@@ -1,5 +1,5 @@
 using Qkf.Filters;
-using Qkf.Filters.Symbolic;
+using Qkf.Filters.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Expressions;

@@ -1,4 +1,5 @@
-using Qkf.Filters.Symbolic;
+using Qkf.Filters.Models;
+using Qkf.Numerics.Symbolic;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Expressions;

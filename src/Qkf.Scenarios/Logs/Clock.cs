@@ -1,4 +1,4 @@
-using Qkf.Scenarios.Logs.Sheets;
+using Qkf.Data.Reading;
 
 namespace Qkf.Scenarios.Logs;
 

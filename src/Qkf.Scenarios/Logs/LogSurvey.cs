@@ -1,4 +1,5 @@
-using Qkf.Scenarios.Logs.Sheets;
+using Qkf.Data;
+using Qkf.Data.Reading;
 
 namespace Qkf.Scenarios.Logs;
 

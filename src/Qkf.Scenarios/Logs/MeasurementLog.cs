@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
-using Qkf.Scenarios.Logs.Sheets;
+using Qkf.Data;
+using Qkf.Data.Reading;
 
 namespace Qkf.Scenarios.Logs;
 

@@ -1,6 +1,7 @@
 using System.Numerics;
-using Qkf.Scenarios.Logs.Sheets;
-using Qkf.Scenarios.Text;
+using Qkf.Data;
+using Qkf.Data.Reading;
+using Qkf.Data.Text;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Logs;

@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using Qkf.Data.Reading;
 
 namespace Qkf.Scenarios.Logs;
 

@@ -1,3 +1,4 @@
+using Qkf.Data;
 using Qkf.Scenarios.Expressions;
 using Qkf.Scenarios.Toml;
 

@@ -1,3 +1,5 @@
+using Qkf.Data;
+
 namespace Qkf.Scenarios.Toml;
 
 /// <summary>Where a value was written: a line of a file, or an option on the command line.</summary>

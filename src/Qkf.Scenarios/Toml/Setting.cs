@@ -1,8 +1,9 @@
 using System.Collections.Immutable;
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Symbolic;
+using Qkf.Data;
+using Qkf.Data.Text;
+using Qkf.Numerics.Symbolic;
 using Qkf.Scenarios.Expressions;
-using Qkf.Scenarios.Text;
 
 namespace Qkf.Scenarios.Toml;
 

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Qkf.Data;
 using Qkf.Scenarios.Logs;
 using Qkf.Tracking;
 

@@ -1,5 +1,5 @@
 using System.Collections.Immutable;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Tracking;

@@ -1,7 +1,8 @@
 using System.Globalization;
 using MathNet.Numerics.Distributions;
+using Qkf.Data;
 using Qkf.Filters;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 using Qkf.Tracking;
 using Qkf.Tracking.Metrics;
 

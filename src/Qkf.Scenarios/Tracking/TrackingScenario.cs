@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Qkf.Data;
 using Qkf.Tracking;
 using Qkf.Tracking.Metrics;
 

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Qkf.Data;
 using Qkf.Filters;
 using Qkf.Scenarios.Toml;
 using Qkf.Tracking;

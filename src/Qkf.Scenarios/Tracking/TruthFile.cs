@@ -1,6 +1,7 @@
-using Qkf.Filters.Algebra;
+using Qkf.Data;
+using Qkf.Data.Reading;
+using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Logs;
-using Qkf.Scenarios.Logs.Sheets;
 using Qkf.Tracking.Metrics;
 
 namespace Qkf.Scenarios.Tracking;

@@ -1,6 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Qkf.Filters;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Tracking.Gating;
 

@@ -1,4 +1,4 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Gating;
 

@@ -1,7 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using Qkf.Filters;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Estimates;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Tracking.Targets;
 
@@ -74,7 +74,7 @@ internal sealed class Locator
     private static double[] Basis(Estimate prior, int[] position)
     {
         var n = prior.Size;
-        var basis = new Grid<double>(new double[n * n], n, n);
+        var basis = new MatrixSpan<double>(new double[n * n], n, n);
         var rest = new double[Packed.Length(n)];
         var others = Enumerable.Range(0, n).Except(position).ToArray();
         foreach (var (i, j) in others.SelectMany(i => others.Select(j => (i, j))))
@@ -106,9 +106,9 @@ internal sealed class Locator
         private readonly ReadOnlySpan<double> detection = detection;
         private readonly ModelContext context = context;
 
-        private Grid<double> Basis => new(owner.basis, owner.States, owner.States);
+        private MatrixSpan<double> Basis => new(owner.basis, owner.States, owner.States);
 
-        private Grid<double> Whitener => new(owner.whitener, owner.Components, owner.Components);
+        private MatrixSpan<double> Whitener => new(owner.whitener, owner.Components, owner.Components);
 
         public double Misfit(ReadOnlySpan<double> u)
         {
@@ -142,7 +142,7 @@ internal sealed class Locator
         }
 
         // A move is good if it shortens the next step. Asking it to lower the misfit would crawl along the arc of a precise range.
-        private bool Advance(Span<double> u, scoped ReadOnlySpan<double> step, Grid<double> slopes, Ldl<Real> factors)
+        private bool Advance(Span<double> u, scoped ReadOnlySpan<double> step, MatrixSpan<double> slopes, Ldl<Real> factors)
         {
             var trial = work.Take(u.Length);
             for (var damping = 1.0; damping > SmallestDamping; damping /= 2)
@@ -160,14 +160,14 @@ internal sealed class Locator
             return false;
         }
 
-        private Span<double> Step(scoped ReadOnlySpan<double> u, Grid<double> slopes, Ldl<Real> factors, out double decrease)
+        private Span<double> Step(scoped ReadOnlySpan<double> u, MatrixSpan<double> slopes, Ldl<Real> factors, out double decrease)
         {
             var residual = Residual(u);
             var gradient = work.Take(u.Length);
             for (var i = 0; i < u.Length; i++)
                 gradient[i] = Simd.Dot(slopes[i], residual) - (i < owner.positions ? 0 : u[i]);
             var step = work.Copy<double>(gradient);
-            factors.Solve(new Grid<Real>(step.AsReals(), u.Length, 1));
+            factors.Solve(new MatrixSpan<Real>(step.AsReals(), u.Length, 1));
             decrease = Simd.Dot(step, gradient);
             return step;
         }
@@ -193,9 +193,9 @@ internal sealed class Locator
         }
 
         // Row i is how the whitened measurement changes with u_i.
-        private Grid<double> Slopes(ReadOnlySpan<double> u)
+        private MatrixSpan<double> Slopes(ReadOnlySpan<double> u)
         {
-            var jacobian = work.Grid(owner.Components, owner.States);
+            var jacobian = work.Matrix(owner.Components, owner.States);
             owner.sensor.Model.Linearize(State(u), context, work.Take(owner.Components), jacobian.Cells);
             var whitened = Dense.Multiply(Whitener.AsReals(), jacobian.AsReals(), work);
             return Dense.Multiply(Basis.AsReals(), Dense.Transpose(whitened, work), work).AsDoubles();
@@ -204,7 +204,7 @@ internal sealed class Locator
         private Estimate Result(ReadOnlySpan<double> u, Ldl<Real> factors)
         {
             var n = owner.States;
-            var solved = new Grid<Real>(work.Copy<double>(owner.basis).AsReals(), n, n);
+            var solved = new MatrixSpan<Real>(work.Copy<double>(owner.basis).AsReals(), n, n);
             factors.Solve(solved);
             var covariance = work.Zeros<Real>(Packed.Length(n));
             Packed.AddProduct(covariance, Dense.Transpose(Basis.AsReals(), work), Dense.Transpose(solved, work));

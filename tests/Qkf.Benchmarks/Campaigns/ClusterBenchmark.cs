@@ -2,12 +2,12 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
-using Qkf.Cli.Shell;
+using Qkf.Commands;
 using Qkf.Distributed.Campaigns;
 using Qkf.Distributed.Cluster;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Jobs;
-using Qkf.Results.Campaigns;
+using Qkf.Experiments.Campaigns;
 using Qkf.Scenarios;
 
 namespace Qkf.Benchmarks.Campaigns;

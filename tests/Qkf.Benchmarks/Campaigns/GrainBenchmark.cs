@@ -2,7 +2,7 @@ using System.Diagnostics;
 using Qkf.Distributed.Campaigns;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Hosting;
-using Qkf.Results.Campaigns;
+using Qkf.Experiments.Campaigns;
 using Qkf.Scenarios;
 
 namespace Qkf.Benchmarks.Campaigns;

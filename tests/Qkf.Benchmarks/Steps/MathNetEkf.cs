@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using Qkf.Filters;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 using Qkf.Scenarios;
 
 namespace Qkf.Benchmarks.Steps;

@@ -6,7 +6,7 @@ using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
-using Qkf.Results.Campaigns;
+using Qkf.Experiments.Campaigns;
 using Qkf.Scenarios;
 
 namespace Qkf.Distributed.Tests.Coordination;

@@ -1,5 +1,6 @@
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Algebra;
@@ -80,8 +81,8 @@ public class KernelTests
         Close.Equal(looped, compiled, 1e-13);
     }
 
-    private static Grid<Real> ToGrid(Matrix matrix) =>
-        new Grid<double>(matrix.ToRowMajorArray(), matrix.RowCount, matrix.ColumnCount).AsReals();
+    private static MatrixSpan<Real> ToGrid(Matrix matrix) =>
+        new MatrixSpan<double>(matrix.ToRowMajorArray(), matrix.RowCount, matrix.ColumnCount).AsReals();
 
     private static double[] Pack(Matrix matrix) => [.. matrix.EnumerateRows().SelectMany((row, i) => row.Take(i + 1))];
 }

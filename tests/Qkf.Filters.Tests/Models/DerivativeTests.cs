@@ -1,6 +1,6 @@
 using MathNet.Numerics;
-using Qkf.Filters.Algebra;
-using Qkf.Filters.Symbolic;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Symbolic;
 
 namespace Qkf.Filters.Tests.Models;
 
@@ -97,8 +97,8 @@ public class DerivativeTests
     private static void CheckAgainst(Func<double, double, double> function, Model model)
     {
         var random = new Random(1);
-        var points = new Grid<double>([.. Enumerable.Range(0, 14).Select(_ => 0.2 + (0.6 * random.NextDouble()))], 2, 7);
-        var values = new Grid<double>(new double[7], 1, 7);
+        var points = new MatrixSpan<double>([.. Enumerable.Range(0, 14).Select(_ => 0.2 + (0.6 * random.NextDouble()))], 2, 7);
+        var values = new MatrixSpan<double>(new double[7], 1, 7);
         model.EvaluateColumns(points, default, values);
         for (var column = 0; column < points.Columns; column++)
         {

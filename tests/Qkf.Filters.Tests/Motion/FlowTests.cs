@@ -1,4 +1,5 @@
-using Qkf.Filters.Symbolic;
+using Qkf.Filters.Models;
+using Qkf.Numerics.Symbolic;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Motion;

@@ -1,4 +1,4 @@
-using Qkf.Filters.Symbolic;
+using Qkf.Filters.Models;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Steps;

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
-using Qkf.Filters.Symbolic;
+using Qkf.Filters.Models;
+using Qkf.Numerics.Symbolic;
 
 namespace Qkf.Filters.Tests;
 

@@ -1,4 +1,4 @@
-using Qkf.Filters.Symbolic;
+using Qkf.Numerics.Symbolic;
 
 namespace Qkf.Filters.Tests;
 

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using Qkf.Filters.Symbolic;
+using Qkf.Numerics.Symbolic;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Updates;

@@ -1,3 +1,4 @@
+using Qkf.Numerics.Symbolic;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Updates;
@@ -81,7 +82,7 @@ public class DegenerateTests
     [MemberData(nameof(Kinds.All), MemberType = typeof(Kinds))]
     public void ARangeFromTheEstimatedPositionLeavesItFinite(string kind)
     {
-        var range = Compiled(2, x => [Symbolic.Symbol.Sqrt((x[0] * x[0]) + (x[1] * x[1]))]);
+        var range = Compiled(2, x => [Symbol.Sqrt((x[0] * x[0]) + (x[1] * x[1]))]);
         var posterior = Kinds.Update(kind, new(range, Skewed(0.1))).Apply(new([0, 0], Identity(2)), new(0, 1));
 
         // Only a Jacobian is undefined there; points around the estimate have ranges like any others.

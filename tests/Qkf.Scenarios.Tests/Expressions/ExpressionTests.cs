@@ -1,7 +1,7 @@
 using System.Globalization;
 using MathNet.Numerics;
 using Qkf.Filters;
-using Qkf.Filters.Symbolic;
+using Qkf.Filters.Models;
 using Qkf.Scenarios.Expressions;
 
 namespace Qkf.Scenarios.Tests.Expressions;

@@ -1,3 +1,4 @@
+using Qkf.Data;
 using Qkf.Scenarios.Logs;
 
 namespace Qkf.Scenarios.Tests.Logs;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using CsCheck;
-using Qkf.Scenarios.Logs;
-using Qkf.Scenarios.Logs.Sheets;
+using Qkf.Data.Reading;
 
 namespace Qkf.Scenarios.Tests.Logs;
 

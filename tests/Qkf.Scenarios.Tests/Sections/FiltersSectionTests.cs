@@ -1,3 +1,4 @@
+using Qkf.Data;
 using Qkf.Filters;
 
 namespace Qkf.Scenarios.Tests.Sections;

@@ -1,5 +1,6 @@
 using System.Text;
-using Qkf.Scenarios.Text;
+using Qkf.Data;
+using Qkf.Data.Text;
 
 namespace Qkf.Scenarios.Tests.Text;
 

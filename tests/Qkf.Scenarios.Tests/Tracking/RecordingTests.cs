@@ -1,3 +1,4 @@
+using Qkf.Data;
 using Qkf.Scenarios.Tracking;
 
 namespace Qkf.Scenarios.Tests.Tracking;

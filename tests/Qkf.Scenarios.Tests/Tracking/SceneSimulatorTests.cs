@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using Qkf.Data;
 using Qkf.Scenarios.Tracking;
 using static Qkf.Scenarios.Tests.Tracking.TrackingSectionTests;
 

@@ -1,4 +1,5 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters.Ensembles;
 
@@ -35,17 +36,17 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
     }
 
     /// <summary>Makes these members the state's ensemble, and their mean and covariance its candidate.</summary>
-    public static void Install(FilterState state, Grid<double> members, RandomStream random, Workspace work)
+    public static void Install(FilterState state, MatrixSpan<double> members, RandomStream random, Workspace work)
     {
         var count = members.Columns;
         state.Shape = null;
         state.Ensemble = new(count, random.State, new(members.Cells.ToArray()));
         Centre(members, state.Angles.Span, state.Candidate, work);
-        Cloud.Correlate(members, Weights(count, count - 1, work), state.Candidate[state.Size..], default, [], work);
+        WeightedPoints.Correlate(members, Weights(count, count - 1, work), state.Candidate[state.Size..], default, [], work);
     }
 
     /// <summary>Turns each row into deviations from its mean. No member is central, so a wide angle is unwrapped about its circular mean.</summary>
-    public static void Centre(Grid<double> members, ReadOnlySpan<int> angles, Span<double> mean, Workspace work)
+    public static void Centre(MatrixSpan<double> members, ReadOnlySpan<int> angles, Span<double> mean, Workspace work)
     {
         foreach (var i in angles)
         {
@@ -57,7 +58,7 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
             Unwrap(members[i], Math.Atan2(sines, cosines));
         }
 
-        Cloud.Centre(members, Weights(members.Columns, members.Columns, work), [], mean);
+        WeightedPoints.Centre(members, Weights(members.Columns, members.Columns, work), [], mean);
     }
 
     public static Span<double> Weights(int count, int divisor, Workspace work)
@@ -68,9 +69,9 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
     }
 
     /// <summary>Takes each row's mean out, so that random draws spread the members without moving their mean.</summary>
-    public static void RemoveMean(Grid<double> rows, Workspace work) => Centre(rows, [], work.Take(rows.Rows), work);
+    public static void RemoveMean(MatrixSpan<double> rows, Workspace work) => Centre(rows, [], work.Take(rows.Rows), work);
 
-    public Grid<double> View() => Grid<double>.Reading(Members.Span, Members.Length / Size, Size);
+    public MatrixSpan<double> View() => MatrixSpan<double>.Reading(Members.Span, Members.Length / Size, Size);
 
     public Ensemble WithoutMembers() => Members.Length == 0 ? this : this with { Members = default };
 
@@ -90,12 +91,12 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
     private Ensemble Draw(FilterState state, Workspace work)
     {
         var (size, random) = (state.Size, new RandomStream(Random));
-        var draws = work.Grid(size, Size);
+        var draws = work.Matrix(size, Size);
         foreach (ref var draw in draws.Cells)
             draw = random.NextGaussian();
         RemoveMean(draws, work);
         var covariance = work.Take(Packed.Length(size));
-        Cloud.Correlate(draws, Weights(Size, Size - 1, work), covariance, default, [], work);
+        WeightedPoints.Correlate(draws, Weights(Size, Size - 1, work), covariance, default, [], work);
         var factor = new Ldl<Real>(covariance.AsReals(), size, work);
         factor.Decorrelate(draws.AsReals());
 
@@ -104,8 +105,8 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
         for (var cell = 0; cell < root.Length; cell++)
             root[cell] *= Math.Sqrt(factor.InversePivots[cell / size].Value);
         var members = new double[size * Size];
-        Grid<double> rootRows = new(root, size, size), memberRows = new(members, size, Size);
-        Cloud.Spread(state.Mean.AsReals(), rootRows.AsReals(), draws.AsReals(), allStates.States.Span, memberRows.AsReals(), work);
+        MatrixSpan<double> rootRows = new(root, size, size), memberRows = new(members, size, Size);
+        WeightedPoints.Spread(state.Mean.AsReals(), rootRows.AsReals(), draws.AsReals(), allStates.States.Span, memberRows.AsReals(), work);
         return new(Size, random.State, new(members));
     }
 }

@@ -1,5 +1,5 @@
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Ensembles;
 
@@ -25,11 +25,11 @@ internal sealed class MemberPropagator(Dynamics dynamics) : Propagator
 
         var ensemble = Ensemble.Of(state, work);
         var random = new RandomStream(ensemble.Random);
-        var moved = work.Grid(state.Size, ensemble.Size);
+        var moved = work.Matrix(state.Size, ensemble.Size);
         dynamics.Move(ensemble.View(), context, moved, work);
         if (dynamics.HasNoise)
         {
-            var kicks = new Grid<double>(work.Zeros<double>(moved.Cells.Length), moved.Rows, moved.Columns);
+            var kicks = new MatrixSpan<double>(work.Zeros<double>(moved.Cells.Length), moved.Rows, moved.Columns);
             dynamics.Disturb(kicks, dynamics.ProcessNoise(state.Mean, context, work), random, work);
             Ensemble.RemoveMean(kicks, work);
             for (var i = 0; i < moved.Rows; i++)

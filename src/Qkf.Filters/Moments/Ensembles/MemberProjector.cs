@@ -1,5 +1,5 @@
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Ensembles;
 
@@ -17,11 +17,11 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
 
         // The members' features stay behind the projection, for Finish.
         var projection = work.Take(Layout.Length + (features.Count * ensemble.Size));
-        var rows = new Grid<double>(projection[Layout.Length..], features.Count, ensemble.Size);
+        var rows = new MatrixSpan<double>(projection[Layout.Length..], features.Count, ensemble.Size);
         sensor.Model.EvaluateColumns(ensemble.View(), context, rows.From(features.Products));
         Ensemble.Centre(rows.From(features.Products), sensor.Angles.AsSpan(), projection, work);
-        Cloud.AddProducts(rows, features);
-        Cloud.Correlate(rows, weights, projection[Layout.Moments], Deviations(state, ensemble, work), projection[Layout.Cross], work);
+        WeightedPoints.AddProducts(rows, features);
+        WeightedPoints.Correlate(rows, weights, projection[Layout.Moments], Deviations(state, ensemble, work), projection[Layout.Cross], work);
         Dense.SetIdentity(new(projection[Layout.Root], state.Size, state.Size));
         return projection;
     }
@@ -30,7 +30,7 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
     {
         var ensemble = state.Ensemble!;
         var random = new RandomStream(ensemble.Random);
-        var rows = new Grid<double>(correction.Projection[Layout.Length..], features.Count, ensemble.Size);
+        var rows = new MatrixSpan<double>(correction.Projection[Layout.Length..], features.Count, ensemble.Size);
         Perturb(rows.From(features.Products), correction.Measured, random, work);
 
         var members = Deviations(state, ensemble, work);
@@ -41,17 +41,17 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
         Ensemble.Install(state, members, random, work);
     }
 
-    private static Grid<double> Deviations(FilterState state, Ensemble ensemble, Workspace work)
+    private static MatrixSpan<double> Deviations(FilterState state, Ensemble ensemble, Workspace work)
     {
-        var deviations = new Grid<double>(work.Copy(ensemble.Members.Span), state.Size, ensemble.Size);
+        var deviations = new MatrixSpan<double>(work.Copy(ensemble.Members.Span), state.Size, ensemble.Size);
         Ensemble.Centre(deviations, state.Angles.Span, work.Take(state.Size), work);
         return deviations;
     }
 
     /// <summary>Turns the members' noise-free measurements into residuals that they might have produced.</summary>
-    private void Perturb(Grid<double> residuals, ReadOnlySpan<double> measured, RandomStream random, Workspace work)
+    private void Perturb(MatrixSpan<double> residuals, ReadOnlySpan<double> measured, RandomStream random, Workspace work)
     {
-        Grid<double> draws = work.Grid(residuals.Columns, residuals.Rows);
+        MatrixSpan<double> draws = work.Matrix(residuals.Columns, residuals.Rows);
         for (var member = 0; member < draws.Rows; member++)
             sensor.Noise.SampleAlike(random, draws[member]);
         for (var i = 0; i < residuals.Rows; i++)
@@ -62,15 +62,15 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
         }
     }
 
-    private void SubtractCorrections(Grid<double> members, Grid<double> rows, FilterState state, in Correction correction, Workspace work)
+    private void SubtractCorrections(MatrixSpan<double> members, MatrixSpan<double> rows, FilterState state, in Correction correction, Workspace work)
     {
         var linear = GainFor(quadratic: false, state, correction, work);
-        var residuals = new Grid<double>(work.Copy<double>(rows.From(features.Products).Cells), features.Components, rows.Columns);
+        var residuals = new MatrixSpan<double>(work.Copy<double>(rows.From(features.Products).Cells), features.Components, rows.Columns);
         linear.Factor.Decorrelate(residuals.AsReals());
         if (features.Products > 0)
         {
             var quadratic = GainFor(quadratic: true, state, correction, work);
-            Cloud.AddProducts(rows, features);
+            WeightedPoints.AddProducts(rows, features);
             for (var product = 0; product < features.Products; product++)
                 Simd.Shift(rows[product], -quadratic.Joint.Residual[product].Value);
             quadratic.Factor.Decorrelate(rows.AsReals());

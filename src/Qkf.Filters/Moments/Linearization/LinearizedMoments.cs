@@ -1,5 +1,6 @@
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters.Linearization;
 
@@ -31,7 +32,7 @@ internal sealed class JacobianPropagator(Dynamics dynamics, bool carriesShape) :
         var transition = dynamics.Linearize(state.Mean, context, state.Candidate[..size], work);
         covariance.Run(state.PackedCovariance, transition, [], state.Candidate[size..]);
         if (!cross.IsEmpty)
-            Dense.Multiply(Grid<double>.Reading(transition, size, size), Packed.Unpack(state.PackedCovariance, size, work), new Grid<double>(cross, size, size));
+            Dense.Multiply(MatrixSpan<double>.Reading(transition, size, size), Packed.Unpack(state.PackedCovariance, size, work), new MatrixSpan<double>(cross, size, size));
 
         var shape = carriesShape ? state.Shape : null;
         state.KeepOnlyMoments();

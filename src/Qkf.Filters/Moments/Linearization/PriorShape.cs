@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Linearization;
 

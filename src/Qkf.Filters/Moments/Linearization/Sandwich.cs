@@ -1,9 +1,9 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Linearization;
 
 /// <summary>From P, and F followed by Q, to <c>F P F' + Q</c>.</summary>
-internal sealed record Sandwich(int Size, Pattern Transition) : Recipe
+internal sealed record Sandwich(int Size, Pattern Transition) : KernelDefinition
 {
     public override Pattern[] Inputs => [Pattern.Full(OutputLength), Transition];
 
@@ -14,6 +14,6 @@ internal sealed record Sandwich(int Size, Pattern Transition) : Recipe
     public override void Compute<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, ReadOnlySpan<T> c, Span<T> output, Workspace work)
     {
         b[(Size * Size)..].CopyTo(output);
-        Packed.AddSandwich(output, Grid<T>.Reading(b, Size, Size), a, work);
+        Packed.AddSandwich(output, MatrixSpan<T>.Reading(b, Size, Size), a, work);
     }
 }

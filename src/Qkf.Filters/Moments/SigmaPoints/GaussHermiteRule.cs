@@ -1,5 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.SigmaPoints;
 

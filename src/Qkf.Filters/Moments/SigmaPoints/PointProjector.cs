@@ -1,5 +1,6 @@
-using Qkf.Filters.Algebra;
 using Qkf.Filters.Updates;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters.SigmaPoints;
 
@@ -15,12 +16,12 @@ internal sealed class PointProjector(Sensor sensor, Features features, PointSet 
         var projection = work.Take(Layout.Length + (state.Size * set.Count));
         scatter.Run(state.Current, set.Offsets.Cells, [], projection[Layout.Root.Start..]);
 
-        var rows = work.Grid(features.Count, set.Count);
+        var rows = work.Matrix(features.Count, set.Count);
         var measured = rows.From(features.Products);
         sensor.Model.EvaluateColumns(new(projection[Layout.Length..], state.Size, set.Count), context, measured);
-        Cloud.Centre(measured, set.MeanWeights, sensor.Angles.AsSpan(), projection);
-        Cloud.AddProducts(rows, features);
-        Cloud.Correlate(rows, set.MomentWeights, projection[Layout.Moments], set.Offsets, projection[Layout.Cross], work);
+        WeightedPoints.Centre(measured, set.MeanWeights, sensor.Angles.AsSpan(), projection);
+        WeightedPoints.AddProducts(rows, features);
+        WeightedPoints.Correlate(rows, set.MomentWeights, projection[Layout.Moments], set.Offsets, projection[Layout.Cross], work);
         return projection;
     }
 }

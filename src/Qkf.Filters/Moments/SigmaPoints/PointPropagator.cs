@@ -1,4 +1,5 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters.SigmaPoints;
 
@@ -13,15 +14,15 @@ internal sealed class PointPropagator(Dynamics dynamics, PointSet set) : Propaga
         var rootAndPoints = work.Take(size * (size + set.Count));
         scatter.Run(state.Current, set.Offsets.Cells, [], rootAndPoints);
 
-        var moved = work.Grid(size, set.Count);
+        var moved = work.Matrix(size, set.Count);
         dynamics.Move(new(rootAndPoints[(size * size)..], size, set.Count), context, moved, work);
 
         var covariance = state.Candidate.Slice(size, Packed.Length(size));
-        var alongRoot = work.Grid(size, size);
-        Cloud.Centre(moved, set.MeanWeights, state.Angles.Span, state.Candidate);
-        Cloud.Correlate(moved, set.MomentWeights, covariance, cross.IsEmpty ? default : set.Offsets, alongRoot.Cells, work);
+        var alongRoot = work.Matrix(size, size);
+        WeightedPoints.Centre(moved, set.MeanWeights, state.Angles.Span, state.Candidate);
+        WeightedPoints.Correlate(moved, set.MomentWeights, covariance, cross.IsEmpty ? default : set.Offsets, alongRoot.Cells, work);
         if (!cross.IsEmpty)
-            Dense.Multiply(alongRoot, new(rootAndPoints, size, size), new Grid<double>(cross, size, size));
+            Dense.Multiply(alongRoot, new(rootAndPoints, size, size), new MatrixSpan<double>(cross, size, size));
 
         var noise = dynamics.ProcessNoise(state.Mean, context, work);
         for (var cell = 0; cell < covariance.Length; cell++)

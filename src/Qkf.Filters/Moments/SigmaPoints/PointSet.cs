@@ -1,4 +1,4 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.SigmaPoints;
 
@@ -35,7 +35,7 @@ internal sealed class PointSet
 
     public int Count { get; }
 
-    public Grid<double> Offsets => new(offsets, Dimension, Count);
+    public MatrixSpan<double> Offsets => new(offsets, Dimension, Count);
 
     public double[] MeanWeights { get; }
 

@@ -1,9 +1,10 @@
-using Qkf.Filters.Algebra;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters.SigmaPoints;
 
 /// <summary>From an estimate's moments and a rule's offsets to a square root of the covariance, and then the points.</summary>
-internal sealed record Scatter(SquareRoot Root, int Count, Pattern Offsets) : Recipe
+internal sealed record Scatter(SquareRoot Root, int Count, Pattern Offsets) : KernelDefinition
 {
     public override Pattern[] Inputs => [Pattern.Full(Root.Size + Packed.Length(Root.Size)), Offsets];
 
@@ -18,7 +19,7 @@ internal sealed record Scatter(SquareRoot Root, int Count, Pattern Offsets) : Re
     {
         int n = Root.Size, rank = Root.States.Length;
         Root.Compute(a[n..], [], [], output, work);
-        Cloud.Spread(
-            a[..n], new(output, rank, n), Grid<T>.Reading(b, rank, Count), Root.States.Span, new(output[(rank * n)..], n, Count), work);
+        WeightedPoints.Spread(
+            a[..n], new(output, rank, n), MatrixSpan<T>.Reading(b, rank, Count), Root.States.Span, new(output[(rank * n)..], n, Count), work);
     }
 }

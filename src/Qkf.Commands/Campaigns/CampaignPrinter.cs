@@ -1,0 +1,99 @@
+using Qkf.Commands.Jobs;
+using Qkf.Commands.Shell;
+using Qkf.Experiments.Campaigns;
+using Qkf.Scenarios;
+
+namespace Qkf.Commands.Campaigns;
+
+/// <summary>Prints the summary of a campaign, and warns of what its figures could hide.</summary>
+internal static class CampaignPrinter
+{
+    /// <summary>More columns of errors than this would not fit a screen. The JSON has them all.</summary>
+    public const int MostScores = 4;
+
+    private const int MostLostRuns = 5;
+
+    public static void Print(JobResult result, OutputFormat format, Terminal terminal)
+    {
+        var summary = CampaignSummary.Parse(result.Summary);
+        terminal.EndProgress();
+        if (format == OutputFormat.Json)
+            terminal.Out.WriteLine(result.Summary.TrimEnd());
+        else
+            PrintTable(summary, terminal);
+        terminal.Out.Flush();
+        Warn(summary, result.Folder, terminal);
+        terminal.Note($"The results are in {result.Folder}. 'qkf report {result.Folder}' plots them.");
+    }
+
+    private static void PrintTable(CampaignSummary summary, Terminal terminal)
+    {
+        var scores = summary.Headline.Take(MostScores).ToList();
+        terminal.Out.WriteLine(
+            $"{summary.Title ?? "Campaign"}: {summary.Runs:N0} {(summary.Runs == 1 ? "run" : "runs")}, seed {summary.Seed}");
+        terminal.Out.WriteLine();
+        var table = new TextTable(
+        [
+            .. Swept(summary.Sweep?.Key), "filter",
+            .. scores.Select(score => $"{score} RMSE{(summary.Units.TryGetValue(score, out var unit) ? $" ({unit})" : "")}"),
+            $"{scores[0]} gain (95% CI)", "NEES", "NIS", "lost", "fallbacks",
+        ]);
+        foreach (var (value, filters) in summary.Campaigns)
+        {
+            foreach (var (name, filter) in filters)
+            {
+                table.AddRow(
+                [
+                    .. Swept(value?.ToString()), name, .. scores.Select(score => Figure(filter.Rmse[score], 4)),
+                    Gain(filter.Gain?[scores[0]], filter.Baseline), Figure(filter.Nees, 3), Figure(filter.Nis, 3), $"{filter.Lost:N0}", $"{filter.Fallbacks:N0}",
+                ]);
+            }
+        }
+
+        table.Print(terminal);
+        terminal.Out.WriteLine();
+
+        static string[] Swept(string? cell) => cell is null ? [] : [cell];
+    }
+
+    private static string Figure(double? value, int digits) => TextTable.Figure(value ?? double.NaN, digits);
+
+    public static string Gain(Gain? gain, string? baseline) => gain switch
+    {
+        { Value: < -9 } => $"{TextTable.Figure(1 - gain.Value.Value, 2)} times worse than {baseline}",
+        { Value: { } value, Low: { } low, High: { } high } => $"{Percent(value)}% ({Percent(low)} to {Percent(high)}) on {baseline}",
+        { Value: { } value } => $"{Percent(value)}% on {baseline}",
+        _ => "",
+    };
+
+    // Adding zero turns a negative zero into zero.
+    private static string Percent(double share) => $"{Math.Round(100 * share, 1) + 0.0:F1}";
+
+    private static void Warn(CampaignSummary summary, string folder, Terminal terminal)
+    {
+        if (summary.FailedSimulations > 0)
+            terminal.Warn($"In {summary.FailedSimulations:N0} runs the simulated truth stopped being finite, so every filter lost them. {Advice.CheckDynamics}");
+        foreach (var (value, filters) in summary.Campaigns)
+        {
+            var (where, option) = value is null
+                ? ("", "")
+                : ($" at {summary.Sweep!.Key} = {value}", $" --value {Quoted(value.ToString())}");
+            foreach (var (name, filter) in filters)
+            {
+                if (filter.Lost > 0)
+                {
+                    var listed = string.Join(", ", filter.LostRuns.Take(MostLostRuns)) + (filter.Lost > MostLostRuns ? ", ..." : "");
+                    terminal.Warn($"{name} lost {filter.Lost:N0} of the runs{where} ({listed}). To see one: qkf replay {folder} --run {filter.LostRuns[0]}{option}");
+                }
+
+                if (filter.Skipped > 0)
+                {
+                    terminal.Warn(
+                        $"{name} left out {filter.Skipped:N0} measurements{where}, where a sensor's formula or its slope was not finite.");
+                }
+            }
+        }
+
+        static string Quoted(string value) => Sweep.AsNumber(value) is null ? $"'{value}'" : value;
+    }
+}

@@ -1,0 +1,33 @@
+using Qkf.Commands.Shell;
+
+namespace Qkf.Commands.Subcommands;
+
+/// <summary>The commands, in the order in which the help lists them.</summary>
+internal static class CommandList
+{
+    public static QkfCommand[] Create() =>
+    [
+        // Simulated campaigns.
+        new RunCommand(),
+        new ReplayCommand(),
+
+        // Recorded logs.
+        new FilterCommand(),
+        new FitNoiseCommand(),
+        new SimulateCommand(),
+
+        // Many targets.
+        new TrackCommand(),
+
+        // Scenarios and reports.
+        new NewCommand(),
+        new ReportCommand(),
+
+        // Clusters.
+        new SiloCommand(),
+        new StatusCommand(),
+        new FetchCommand(),
+        new CancelCommand(),
+        new DeleteCommand(),
+    ];
+}

@@ -1,0 +1,17 @@
+namespace Qkf.Data.Reading;
+
+/// <summary>Counts the rows that have some trait, so that one warning can speak for all of them.</summary>
+internal sealed class Tally
+{
+    private long firstLine;
+
+    public long Count { get; private set; }
+
+    public void Add(long line)
+    {
+        if (Count++ == 0)
+            firstLine = line;
+    }
+
+    public string Describe(Sheet sheet) => Count == 1 ? sheet.Row(firstLine) : $"{sheet.Row(firstLine)} and {Count - 1} more";
+}

@@ -1,0 +1,45 @@
+namespace Qkf.Experiments.Campaigns;
+
+/// <summary>One run of a campaign computed again, by the code that computed it first, with every step in view.</summary>
+internal sealed class Replay(Campaign campaign, Variant variant, long number)
+{
+    private readonly Run run = new(variant.Scenario, campaign.Seed, number);
+    private readonly RunOutcome outcome = new(variant);
+    private readonly double[] records = new double[variant.Filters * variant.RecordWidth];
+    private readonly double[] traces = new double[variant.Filters * TraceCells.Width(variant.Scenario)];
+
+    public Variant Variant => variant;
+
+    public long Number => number;
+
+    public int Step => run.Step;
+
+    /// <summary>Of the steps so far.</summary>
+    public RunOutcome Outcome => outcome;
+
+    /// <summary>Every filter's <see cref="TraceCells"/> at this step.</summary>
+    public Span<double> Traces => traces;
+
+    public StepCells Record(int filter) => StepCells.At(records, filter, variant.States);
+
+    /// <summary>Takes the next step, or returns false after the last.</summary>
+    public bool Advance(CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (run.IsDone)
+            return false;
+        run.Advance(records, traces);
+        outcome.Add(records);
+        return true;
+    }
+
+    /// <summary>Takes the remaining steps, and sums the run up as a campaign of its own.</summary>
+    public Tally Finish(CancellationToken cancellation)
+    {
+        var tally = new Tally(variant);
+        while (Advance(cancellation))
+            tally.AddSteps(Step - 1, records);
+        tally.AddRun(number, outcome, run.TruthFailed);
+        return tally;
+    }
+}

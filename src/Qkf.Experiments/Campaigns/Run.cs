@@ -1,0 +1,141 @@
+using System.Runtime.CompilerServices;
+using Qkf.Filters;
+using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Compilation;
+using Qkf.Scenarios;
+
+namespace Qkf.Experiments.Campaigns;
+
+/// <summary>One seed of a campaign: a simulated truth, and every filter following the same measurements of it.</summary>
+internal sealed class Run
+{
+    /// <summary>Squares past this count as not finite, so that no sum of a campaign can overflow.</summary>
+    private const double LargestSquare = 1e290;
+
+    private readonly Scenario scenario;
+    private readonly Simulator simulator;
+    private readonly FilterState[] filters;
+    private readonly Kernel comparison;
+
+    public Run(Scenario scenario, ulong seed, long number)
+    {
+        this.scenario = scenario;
+        simulator = new Simulator(scenario, seed, (ulong)number);
+        comparison = Kernel.For(new Comparison(scenario.States.Length));
+        filters = new FilterState[scenario.Filters.Length];
+        for (var i = 0; i < filters.Length; i++)
+            filters[i] = new FilterState(scenario.Filters[i].Start(scenario.Prior, seed, (ulong)number));
+    }
+
+    /// <summary>How many steps have been taken.</summary>
+    public int Step => simulator.Step;
+
+    public bool IsDone => Step == scenario.Simulation!.Steps;
+
+    /// <summary>Whether the simulation itself has left the finite numbers, which no filter can be blamed for.</summary>
+    public bool TruthFailed { get; private set; }
+
+    public ReadOnlySpan<double> Truth => simulator.Truth;
+
+    public IEnumerable<double[]> Means => filters.Select(filter => filter.Mean.ToArray());
+
+    /// <summary>Takes one step, and allocates nothing.</summary>
+    /// <param name="records">Receives <see cref="StepCells"/> for each filter.</param>
+    /// <param name="traces">Receives <see cref="TraceCells"/> for each filter, unless it is empty.</param>
+    public void Advance(Span<double> records, Span<double> traces)
+    {
+        simulator.Advance();
+        using var scope = Workspace.Open();
+        var width = StepCells.Width(scenario.States.Length);
+        records[..(filters.Length * width)].Clear();
+        for (var i = 0; i < filters.Length; i++)
+        {
+            var cells = records.Slice(i * width, width);
+            var trace = traces.IsEmpty ? default : TraceCells.At(traces, i, scenario);
+            var record = new StepCells(cells);
+            var status = Filter(scenario.Filters[i], filters[i], record, trace.Residuals, scope.Work);
+            if (status == StepStatus.Failed || !Compare(filters[i], record, scope.Work))
+            {
+                TruthFailed |= !(Simd.Dot(Truth, Truth) < LargestSquare);
+                status = StepStatus.Failed;
+                filters[i].Fail();
+                cells.Clear();
+            }
+
+            if (!traces.IsEmpty)
+                trace.Set(simulator, filters[i], record, status);
+        }
+    }
+
+    /// <summary>
+    /// Predicts, and updates with each sensor. Returns the most troubled of their outcomes, which is the last in the enumeration.
+    /// </summary>
+    private StepStatus Filter(ScenarioFilter filter, FilterState state, in StepCells record, Span<double> residuals, Workspace work)
+    {
+        var worst = StepStatus.Initial;
+        if (!residuals.IsEmpty)
+            residuals.Fill(double.NaN);
+        for (var sensor = 0; sensor < filter.Updates.Length; sensor++)
+        {
+            try
+            {
+                using var scope = work.Nested();
+                var reading = simulator.Reading(sensor);
+                filter.BySensor[sensor].Run(state, reading, work);
+            }
+            catch (Exception fault) when (fault is ArithmeticException or ArgumentException or InvalidOperationException)
+            {
+                // Steps report numerical trouble and do not throw it, but one run in a million must not be able to end a campaign.
+                return StepStatus.Failed;
+            }
+
+            worst = state.Status > worst ? state.Status : worst;
+            Count(state, record);
+            if (!residuals.IsEmpty)
+                state.Residual.CopyTo(residuals[scenario.Sensors[sensor].Offset..]);
+        }
+
+        return worst;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Count(FilterState state, in StepCells record)
+    {
+        switch (state.Status)
+        {
+            case StepStatus.FellBack:
+                record.Fallbacks++;
+                break;
+            case StepStatus.Gated:
+                record.Gated++;
+                break;
+            case StepStatus.Skipped or StepStatus.Predicted:
+                record.Skipped++;
+                break;
+        }
+
+        if (!(state.Nis < LargestSquare))
+            return;
+        record.NisCount = 1;
+        record.Nis += state.Nis;
+        foreach (var residual in state.Residual)
+            record.Components += double.IsNaN(residual) ? 0 : 1;
+    }
+
+    /// <summary>Records the errors, and returns whether all is finite.</summary>
+    private bool Compare(FilterState state, in StepCells record, Workspace work)
+    {
+        record.Count = 1;
+        comparison.Run(state.Current, state.Angles.Length == 0 ? Truth : TruthNearest(state, work), [], record.Comparison);
+        return Simd.Sum(record.Comparison) < LargestSquare;
+    }
+
+    /// <summary>The truth with each angle turned to within π of its estimate.</summary>
+    private Span<double> TruthNearest(FilterState state, Workspace work)
+    {
+        var truth = work.Copy(Truth);
+        foreach (var i in state.Angles.Span)
+            truth[i] += Math.Tau * Math.Round((state.Mean[i] - truth[i]) / Math.Tau);
+        return truth;
+    }
+}

@@ -1,0 +1,78 @@
+using System.Runtime.InteropServices;
+
+namespace Qkf.Experiments.Campaigns;
+
+/// <summary>
+/// Folds consecutive runs of one variant into a <see cref="Tally"/>, and packs their rows into parts for <see cref="CampaignTables"/>.
+/// Nothing that it makes depends on how a run's steps were cut into slices.
+/// </summary>
+internal sealed class RunRecorder : IDisposable
+{
+    private const int PartBytes = 1 << 20;
+
+    private readonly int variantIndex;
+    private readonly Variant variant;
+    private readonly RunOutcome outcome;
+    private readonly MemoryStream part = new();
+    private readonly BinaryWriter writer;
+    private readonly Queue<byte[]> finished = new();
+    private int step;
+
+    public RunRecorder(Campaign campaign, int variantIndex)
+    {
+        this.variantIndex = variantIndex;
+        variant = campaign.Variants[variantIndex];
+        outcome = new RunOutcome(variant);
+        Tally = new Tally(variant);
+        writer = new BinaryWriter(part);
+    }
+
+    public Tally Tally { get; }
+
+    /// <summary>Adds the next steps of a run, with their traces if it is kept.</summary>
+    public void AddSteps(long run, Span<double> records, ReadOnlySpan<double> traces)
+    {
+        Tally.AddSteps(step, records);
+        outcome.Add(records);
+        var steps = records.Length / (variant.Filters * variant.RecordWidth);
+        var width = traces.Length / steps;
+        for (var i = 0; i < steps && width > 0; i++)
+        {
+            StartEntry(run, step + i + 1);
+            writer.Write(MemoryMarshal.AsBytes(traces.Slice(i * width, width)));
+        }
+
+        step += steps;
+    }
+
+    public void EndRun(long run, bool truthFailed)
+    {
+        Tally.AddRun(run, outcome, truthFailed);
+        StartEntry(run, CampaignTables.WholeRun);
+        outcome.Write(writer);
+        outcome.Clear();
+        step = 0;
+    }
+
+    /// <summary>Ends the part that is being filled. Call it after the last run, once the full parts have been taken.</summary>
+    public byte[] CutPart()
+    {
+        var bytes = part.ToArray();
+        part.SetLength(0);
+        return bytes;
+    }
+
+    /// <summary>The next part that is full, if there is one.</summary>
+    public byte[]? TakePart() => finished.TryDequeue(out var bytes) ? bytes : null;
+
+    public void Dispose() => writer.Dispose();
+
+    private void StartEntry(long run, int entryStep)
+    {
+        if (part.Length >= PartBytes)
+            finished.Enqueue(CutPart());
+        writer.Write7BitEncodedInt(variantIndex);
+        writer.Write7BitEncodedInt64(run);
+        writer.Write7BitEncodedInt(entryStep);
+    }
+}

@@ -1,0 +1,98 @@
+namespace Qkf.Experiments.Logs;
+
+/// <summary>The moments of one component's errors, and the reasons to doubt that a quadratic update will gain from them.</summary>
+internal sealed record ComponentFit
+{
+    /// <summary>Four moments cannot be told from fewer errors than this.</summary>
+    public const int FewestErrors = 10;
+
+    private const int Lags = 20;
+
+    // Where each caution starts. The shape of an exponential or a gamma noise, whose long tail is no accident, stays clear of all.
+    private const double LeastGain = 0.02;
+    private const double LeastCorrelation = 0.2;
+    private const double Significance = 3.5;
+    private const double OutlierShare = 0.02;
+    private const double OutlierSigmas = 4;
+    private const double Collapse = 1.0 / 3;
+
+    public required int Samples { get; init; }
+
+    public required double Mean { get; init; }
+
+    public required double Variance { get; init; }
+
+    public required double Skewness { get; init; }
+
+    public required double Kurtosis { get; init; }
+
+    /// <summary>The most by which a quadratic update can shrink the noise's variance: skewness² / (kurtosis − 1).</summary>
+    public required double Gain { get; init; }
+
+    /// <summary>Of the errors in order of time, at lags of 1, 2, ... measurements.</summary>
+    public required IReadOnlyList<double> Autocorrelation { get; init; }
+
+    /// <summary>The skewness is too small to be of use, or to be told from chance.</summary>
+    public required bool Symmetric { get; init; }
+
+    /// <summary>The lag with the strongest autocorrelation, if that is both large and beyond chance.</summary>
+    public required int? CorrelatedAtLag { get; init; }
+
+    /// <summary>Set if leaving out a few errors would change the moments out of recognition.</summary>
+    public required OutlierEffect? Outliers { get; init; }
+
+    public static ComponentFit Of(IReadOnlyList<double> errors)
+    {
+        var moments = SampleMoments.Of(errors);
+        double[] standard = [.. errors.Select(error => moments.Variance > 0 ? (error - moments.Mean) / moments.Std : 0)];
+        double[] autocorrelation = [.. Enumerable.Range(1, Math.Min(Lags, errors.Count / 4)).Select(lag => Autocorrelate(standard, lag))];
+        var strongest = autocorrelation.Index().MaxBy(lag => Math.Abs(lag.Item));
+        var outliers = FindOutliers(errors, moments);
+        return new()
+        {
+            Samples = errors.Count,
+            Mean = moments.Mean,
+            Variance = moments.Variance,
+            Skewness = moments.Skewness,
+            Kurtosis = moments.Kurtosis,
+            Gain = moments.Gain,
+            Autocorrelation = autocorrelation,
+            Symmetric = moments.Gain < LeastGain
+                || (outliers is null && Math.Abs(moments.Skewness) < 2.5 * SkewnessError(standard, moments.Skewness)),
+            CorrelatedAtLag = IsNotable(strongest.Item, errors.Count) ? strongest.Index + 1 : null,
+            Outliers = outliers,
+        };
+    }
+
+    /// <summary>Whether a correlation over so many samples is both large enough to matter and too large for chance.</summary>
+    public static bool IsNotable(double correlation, long samples) =>
+        Math.Abs(correlation) > Math.Max(LeastCorrelation, Significance / Math.Sqrt(samples));
+
+    private static double Autocorrelate(double[] standard, int lag)
+    {
+        var sum = 0.0;
+        for (var i = lag; i < standard.Length; i++)
+            sum += standard[i] * standard[i - lag];
+        return sum / standard.Length;
+    }
+
+    /// <summary>The standard error of the skewness, from its influence function. The usual √(6/n) holds for a Gaussian alone.</summary>
+    private static double SkewnessError(double[] standard, double skewness) =>
+        Math.Sqrt(standard.Average(z => Math.Pow((z * z * z) - (3 * z) - (skewness * ((3 * z * z) - 1) / 2), 2)) / standard.Length);
+
+    private static OutlierEffect? FindOutliers(IReadOnlyList<double> errors, SampleMoments all)
+    {
+        double[] inward = [.. errors.OrderByDescending(error => Math.Abs(error - all.Mean))];
+        var most = (int)Math.Ceiling(OutlierShare * inward.Length);
+        var core = SampleMoments.Of(new ArraySegment<double>(inward, most, inward.Length - most));
+        var count = inward.Take(most).TakeWhile(error => Math.Abs(error - core.Mean) > OutlierSigmas * core.Std).Count();
+        var rest = SampleMoments.Of(new ArraySegment<double>(inward, count, inward.Length - count));
+        var collapses = rest.Variance < Collapse * all.Variance
+            || rest.Kurtosis < Collapse * all.Kurtosis
+            || (all.Gain >= LeastGain && Math.Abs(rest.Skewness) < Collapse * Math.Abs(all.Skewness));
+        return count > 0 && collapses ? new(count, rest.Mean, rest.Variance, rest.Skewness, rest.Kurtosis) : null;
+    }
+}
+
+/// <summary>How many errors lie far out, and the moments without them.</summary>
+internal sealed record OutlierEffect(int Count, double Mean, double Variance, double Skewness, double Kurtosis);

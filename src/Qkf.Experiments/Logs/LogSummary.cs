@@ -1,0 +1,126 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Qkf.Data.Tables;
+using Qkf.Experiments.Campaigns;
+using Qkf.Filters;
+
+namespace Qkf.Experiments.Logs;
+
+/// <summary>
+/// What <c>qkf filter --json</c> prints. Users' scripts read these names, in snake case, so they may be added to but never changed.
+/// </summary>
+internal sealed record LogSummary
+{
+    public required string? Title { get; init; }
+
+    /// <summary>A log is one run, so that a script for campaigns reads this summary too.</summary>
+    public int Runs { get; } = 1;
+
+    public required long Rows { get; init; }
+
+    public required bool Smoothed { get; init; }
+
+    /// <summary>The states and groups that a table of results should show first. Without truth there are none.</summary>
+    public required IReadOnlyList<string> Headline { get; init; }
+
+    /// <summary>Of the states and groups that have one.</summary>
+    public required OrderedDictionary<string, string> Units { get; init; }
+
+    public required OrderedDictionary<string, LogFilterSummary> Filters { get; init; }
+
+    public static LogSummary Of(LogRun run, IReadOnlyList<RowFilter> filters, IReadOnlyList<LogScore> scores)
+    {
+        var scenario = run.Scenario;
+        var scored = scores[0].Scores;
+        var units = scenario.States.Select(state => (state.Name, state.Unit))
+            .Concat(scenario.Groups.Select(group => (group.Name, group.Unit)));
+        var names = scenario.Filters.Select(filter => filter.Name).ToList();
+        return new()
+        {
+            Title = scenario.Title,
+            Rows = run.Log.Rows,
+            Smoothed = run.Smooth,
+            Headline =
+            [
+                .. scored.Where(score => score.IsGroup || !scored.Any(group => group.IsGroup && group.States.Contains(score.States[0])))
+                    .OrderByDescending(score => score.IsGroup).Select(score => score.Name),
+            ],
+            Units = new(units.Where(each => each.Unit is not null).Select(each => KeyValuePair.Create(each.Name, each.Unit!))),
+            Filters = ByName(names, Summarize),
+        };
+
+        LogFilterSummary Summarize(int index)
+        {
+            var (filter, score, baseline) = (filters[index], scores[index], scenario.Filters[index].Baseline);
+            var known = run.Log.StatesWithTruth.Length;
+            return new()
+            {
+                Kind = scenario.Filters[index].Kind.Name,
+                Rmse = ByName(scored.Select(each => each.Name), i => Figure.Of(score.Rmse(i))),
+                Nees = Figure.Of(score.Nees),
+                ExpectedNees = known > 0 ? known : null,
+                Nis = Figure.Of(score.Nis),
+                ExpectedNis = Figure.Of(score.ExpectedNis),
+                ResidualRms = ByName(scenario.Components.Select(component => component.Name), i => Figure.Of(score.ResidualRms(i))),
+                Lost = filter.FailedAt is not null || score.LastNees > 100 + (2 * known) ? 1 : 0,
+                FailedAt = filter.FailedAt,
+                Fallbacks = filter.Updates[(int)StepStatus.FellBack],
+                Gated = filter.Updates[(int)StepStatus.Gated],
+                Skipped = filter.Updates[(int)StepStatus.Skipped],
+                Baseline = baseline,
+                Gain = baseline is null
+                    ? null
+                    : ByName(scored.Select(each => each.Name), i => score.GainOn(scores[names.IndexOf(baseline)], i)),
+            };
+        }
+    }
+
+    public string ToJson() => SummaryJson.Text(JsonSerializer.SerializeToNode(this, LogJson.Default.LogSummary)!);
+
+    private static OrderedDictionary<string, T> ByName<T>(IEnumerable<string> names, Func<int, T> value) =>
+        new(names.Select((name, index) => KeyValuePair.Create(name, value(index))));
+}
+
+/// <summary>One filter over a whole log. A figure is null where no row gave one.</summary>
+internal sealed record LogFilterSummary
+{
+    public required string Kind { get; init; }
+
+    public required OrderedDictionary<string, double?> Rmse { get; init; }
+
+    public required double? Nees { get; init; }
+
+    /// <summary>The number of states that have a truth column.</summary>
+    public required int? ExpectedNees { get; init; }
+
+    public required double? Nis { get; init; }
+
+    /// <summary>The mean number of components in a row.</summary>
+    public required double? ExpectedNis { get; init; }
+
+    /// <summary>How well each component was predicted from the rows before it, which needs no truth.</summary>
+    public required OrderedDictionary<string, double?> ResidualRms { get; init; }
+
+    public required int Lost { get; init; }
+
+    /// <summary>The time at which its prediction stopped being finite.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? FailedAt { get; init; }
+
+    public required long Fallbacks { get; init; }
+
+    public required long Gated { get; init; }
+
+    public required long Skipped { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Baseline { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public OrderedDictionary<string, Gain>? Gain { get; init; }
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
+[JsonSerializable(typeof(LogSummary))]
+[JsonSerializable(typeof(NoiseFit))]
+internal sealed partial class LogJson : JsonSerializerContext;

@@ -1,0 +1,92 @@
+using System.Runtime.InteropServices;
+using Qkf.Scenarios;
+using Qkf.Scenarios.Tracking;
+
+namespace Qkf.Experiments.Tracking;
+
+/// <summary>
+/// Each filter's figures over the runs so far. Filters see the same detections, so their differences are taken run by run.
+/// </summary>
+internal sealed class Standings
+{
+    private readonly TrackingScenario tracking;
+    private readonly int?[] baselines;
+    private readonly Standing[] standings;
+
+    public Standings(TrackingScenario tracking, byte[]? saved = null)
+    {
+        this.tracking = tracking;
+        baselines = [.. Filters.Select(BaselineOf)];
+        standings = saved is null ? new Standing[Filters.Count] : MemoryMarshal.Cast<byte, Standing>(saved).ToArray();
+    }
+
+    private IReadOnlyList<ScenarioFilter> Filters => tracking.Scenario.Filters;
+
+    /// <summary>Adds what <see cref="SceneRecorder.Finish"/> gave for the next run.</summary>
+    public void Add(byte[] run)
+    {
+        var tallies = MemoryMarshal.Cast<byte, Tally>(run);
+        for (var i = 0; i < standings.Length; i++)
+        {
+            var (total, gospa, difference) = standings[i];
+            var own = tallies[i].MeanGospa;
+            standings[i] = new(total + tallies[i], gospa.With(own), difference.With(own - tallies[baselines[i] ?? i].MeanGospa));
+        }
+    }
+
+    public byte[] Save() => MemoryMarshal.AsBytes(standings.AsSpan()).ToArray();
+
+    public TrackingSummary Summarize()
+    {
+        var (total, gospa, _) = standings[0];
+        var metric = double.IsNaN(total.Gospa) ? null : tracking.RequireMetric();
+        return new()
+        {
+            Title = tracking.Scenario.Title,
+            Runs = gospa.Count,
+            Scans = (long)total.Scans / gospa.Count,
+            Cutoff = metric?.Cutoff,
+            Order = metric?.Order,
+            Unit = tracking.PositionStates.Select(state => state.Unit).Distinct().ToArray() is [var unit] ? unit : null,
+            Filters = new(Filters.Select((filter, i) => KeyValuePair.Create(filter.Name, Compared(Scores(i), i)))),
+        };
+    }
+
+    private static double? Known(double value) => double.IsFinite(value) ? value : null;
+
+    // A quadratic filter is measured against its linear twin, and any other against the first, unless that is the same pair again.
+    private int? BaselineOf(ScenarioFilter filter, int index) =>
+        filter.Baseline is { } twin ? Filters.Index().First(other => other.Item.Name == twin).Index
+        : index > 0 && Filters[0].Baseline != filter.Name ? 0
+        : null;
+
+    private TrackingScores Scores(int filter)
+    {
+        var (total, gospa, _) = standings[filter];
+        return new()
+        {
+            Kind = Filters[filter].Kind.Name,
+            Gospa = Known(gospa.Mean),
+            GospaCi = gospa.Interval(),
+            Localisation = Known(total.Mean(total.Localisation)),
+            Missed = Known(total.Mean(total.Missed)),
+            False = Known(total.Mean(total.False)),
+            MissedTargets = Known(total.Mean(total.MissedTargets)),
+            FalseTracks = Known(total.Mean(total.FalseTracks)),
+            Switches = Known(total.Switches / gospa.Count),
+            Rmse = new() { ["position"] = Known(total.Rmse) },
+            Tracks = total.Mean(total.Tracks),
+            Targets = Known(total.Mean(total.Targets)),
+        };
+    }
+
+    private TrackingScores Compared(TrackingScores scores, int filter) => baselines[filter] is not { } baseline ? scores : scores with
+    {
+        Baseline = Filters[baseline].Name,
+        Gain = Known(1 - standings[filter].Gospa.Mean / standings[baseline].Gospa.Mean),
+        Difference = Known(standings[filter].Difference.Mean),
+        DifferenceCi = standings[filter].Difference.Interval(),
+    };
+
+    private readonly record struct Standing(Tally Total, Spread Gospa, Spread Difference);
+}

@@ -1,0 +1,69 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Qkf.Numerics.Algebra;
+
+/// <summary>A thread's scratch memory, handed out like a stack, so that a step of any size allocates nothing.</summary>
+internal sealed class Workspace
+{
+    [ThreadStatic]
+    private static Workspace? current;
+
+    private double[] buffer = new double[4096];
+    private int used;
+
+    /// <summary>Whatever is taken from the scope's workspace is given back when the scope is disposed.</summary>
+    public static Scope Open() => new(current ??= new());
+
+    /// <summary>A scope inside this one, for scratch memory that a loop takes again and again.</summary>
+    public Scope Nested() => new(this);
+
+    /// <summary>Cells with arbitrary contents.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<double> Take(int count)
+    {
+        if (count > buffer.Length - used)
+            Grow(count);
+        var taken = buffer.AsSpan(used, count);
+        used += count;
+        return taken;
+    }
+
+    public Span<T> Take<T>(int count)
+        where T : struct =>
+        typeof(T) == typeof(Real) || typeof(T) == typeof(double) ? MemoryMarshal.Cast<double, T>(Take(count)) : new T[count];
+
+    public Span<T> Copy<T>(ReadOnlySpan<T> values)
+        where T : struct
+    {
+        var copy = Take<T>(values.Length);
+        values.CopyTo(copy);
+        return copy;
+    }
+
+    public Span<T> Zeros<T>(int count)
+        where T : struct
+    {
+        var zeros = Take<T>(count);
+        zeros.Clear();
+        return zeros;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public MatrixSpan<double> Matrix(int rows, int columns) => new(Take(rows * columns), rows, columns);
+
+    public MatrixSpan<T> Matrix<T>(int rows, int columns)
+        where T : struct => new(Take<T>(rows * columns), rows, columns);
+
+    // Spans already handed out keep the old buffer alive, so nothing needs copying.
+    private void Grow(int count) => buffer = new double[checked((used + count) * 2)];
+
+    internal readonly ref struct Scope(Workspace work)
+    {
+        private readonly int mark = work.used;
+
+        public Workspace Work { get; } = work;
+
+        public void Dispose() => Work.used = mark;
+    }
+}
