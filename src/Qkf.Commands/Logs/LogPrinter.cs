@@ -1,5 +1,6 @@
 using Qkf.Commands.Campaigns;
 using Qkf.Commands.Shell;
+using Qkf.Commands.Warnings;
 using Qkf.Experiments.Campaigns;
 using Qkf.Experiments.Logs;
 using Qkf.Scenarios;
@@ -9,17 +10,13 @@ namespace Qkf.Commands.Logs;
 /// <summary>Prints how the filters did on a log, says what that means, and warns of what the figures could hide.</summary>
 internal static class LogPrinter
 {
-    /// <summary>A mean NIS this many times what it should be is no accident of a short log.</summary>
-    private const double Overconfidence = 3;
-
-    private const int RowsForConsistency = 30;
-
     public static void PrintTable(LogSummary summary, Terminal terminal)
     {
         var scores = summary.Headline.Take(CampaignPrinter.MostScores).ToList();
         var first = summary.Filters.GetAt(0).Value;
         var hasTruth = scores.Count > 0;
         var hasGain = hasTruth && summary.Filters.Values.Any(filter => filter.Gain is not null);
+        var hasGated = summary.Filters.Values.Any(filter => filter.Gated > 0);
         var residuals = hasTruth ? [] : first.ResidualRms.Keys.Take(CampaignPrinter.MostScores).ToList();
         var table = new TextTable(
         [
@@ -29,6 +26,7 @@ internal static class LogPrinter
             .. When(hasGain, () => $"{scores[0]} gain (95% CI)"),
             .. When(hasTruth, () => $"NEES (ideal {first.ExpectedNees})"),
             first.ExpectedNis is { } ideal ? $"NIS (ideal {ideal:0.##})" : "NIS",
+            .. When(hasGated, () => "gated"),
             "fallbacks",
         ]);
         foreach (var (name, filter) in summary.Filters)
@@ -41,51 +39,79 @@ internal static class LogPrinter
                 .. When(hasGain, () => CampaignPrinter.Gain(filter.Gain?[scores[0]], filter.Baseline)),
                 .. When(hasTruth, () => Figure(filter.Nees, 3)),
                 Figure(filter.Nis, 3),
+                .. When(hasGated, () => $"{filter.Gated:N0}"),
                 $"{filter.Fallbacks:N0}",
             ]);
         }
 
         terminal.EndProgress();
-        terminal.Out.WriteLine($"{summary.Title ?? "Log"}: {summary.Rows:N0} {(summary.Rows == 1 ? "row" : "rows")}, {(summary.Smoothed ? "smoothed" : "filtered")}\n");
+        var rows = $"{summary.Rows:N0} {(summary.Rows == 1 ? "row" : "rows")}";
+        terminal.Out.WriteLine($"{summary.Title ?? "Log"}: {rows}, {(summary.Smoothed ? "smoothed" : "filtered")}\n");
         table.Print(terminal);
         terminal.Out.WriteLine();
         if (!hasTruth)
         {
             terminal.Out.WriteLine(
                 "With no true_<state> columns, filters are compared by their residuals: how well each predicts the next measurement.");
+            if (summary.Filters.Values.Max(filter => filter.Settling?.Values.Max()) is > 0 and var settling)
+                terminal.Out.WriteLine($"The RMS leaves out up to {settling:N0} of the first residuals, while the filters settle.");
         }
+
+        if (hasGated)
+            terminal.Out.WriteLine("The NIS is of the measurements that passed the gate.");
 
         foreach (var (name, filter) in summary.Filters)
         {
             if (hasTruth && filter.Gain?[scores[0]] is { Value: not null } gain)
                 terminal.Out.WriteLine(Verdict(name, filter.Baseline!, gain));
         }
+
+        if (summary.Best is { } best)
+            terminal.Out.WriteLine(best.Describe(summary));
     }
 
-    public static void Warn(LogSummary summary, Terminal terminal)
+    /// <param name="summary">The filters' figures.</param>
+    /// <param name="inputs">The scenario and the log, as the user named them, for the commands that a warning suggests.</param>
+    /// <param name="terminal">Where the warnings go.</param>
+    public static void Warn(LogSummary summary, string inputs, Terminal terminal)
     {
+        var nextStep = $"Next, try 'qkf fit-noise {inputs} --mixture'. For the process noise there is 'qkf tune'.";
         foreach (var (name, filter) in summary.Filters)
         {
             if (filter.FailedAt is { } time)
-                terminal.Warn($"{name} failed at time {time}, where its prediction was not finite, and has no estimates from there on. {Advice.CheckDynamics}");
-            else if (filter.Lost > 0)
-                terminal.Warn($"{name} lost the track: its last error is far beyond its own covariance. Check the prior, the noises and the units.");
-            else if (summary.Rows >= RowsForConsistency && filter.Nis > Overconfidence * filter.ExpectedNis)
-                terminal.Warn($"{name} has residuals far larger than it expects. Its noises may be too small, or the log may hold outliers.");
-            if (filter.Gated > 0)
-                terminal.Warn($"{name} left out {filter.Gated:N0} of the measurements at its gate.");
-            if (filter.Skipped > 0)
+            {
+                terminal.Warn($"{name} failed at time {time}, where its prediction was not finite, and has no estimates from there on. "
+                    + Advice.CheckDynamics);
+            }
+            else if (filter is { Lost: > 0, DivergedAt: null })
             {
                 terminal.Warn(
-                    $"{name} left out {filter.Skipped:N0} of the measurements, where a sensor's formula or its slope was not finite.");
+                    $"{name} lost the track: its last error is far beyond its own covariance. Check the prior, the noises and the units.");
             }
+
+            if (filter.Gated > 0)
+                terminal.Warn($"{name} left out {filter.Gated:N0} of the measurements at its gate.");
+            var health = new FilterHealth(name, summary.Rows, nextStep)
+            {
+                Nees = filter.Nees,
+                ExpectedNees = filter.ExpectedNees,
+                Nis = filter.Nis,
+                ExpectedNis = filter.ExpectedNis,
+                Updates = filter.Updates,
+                Fallbacks = filter.Fallbacks,
+                Gated = filter.Gated,
+                Skipped = filter.Skipped,
+                Diverged = filter.DivergedAt is not null || filter is { Lost: > 0, FailedAt: null },
+            };
+            foreach (var warning in health.Warnings())
+                terminal.Warn(warning);
         }
     }
 
     private static string Verdict(string name, string baseline, Gain gain) => gain switch
     {
         _ when Math.Abs(gain.Value!.Value) < 5e-4 =>
-            $"{name} does the same as {baseline} on this log. A quadratic update needs skewed noise, or sigma points and a curved sensor.",
+            $"{name} does the same as {baseline} on this log. It gains only from noise that is not Gaussian, or a curved sensor.",
         { Low: null } => $"This log is too short to tell whether {name} is better than {baseline}.",
         { Low: > 0 } => $"{name} is better than {baseline} on this log.",
         { High: < 0 } => $"{name} is worse than {baseline} on this log. 'qkf fit-noise' shows whether the noise is as the scenario says.",

@@ -52,7 +52,7 @@ internal sealed class FilterCommand : QkfCommand
         else if (format == OutputFormat.Text)
             LogPrinter.PrintTable(summary, terminal);
         terminal.Out.Flush();
-        LogPrinter.Warn(summary, terminal);
+        LogPrinter.Warn(summary, CommandEcho.Inputs(arguments), terminal);
         if (folder is not null)
             terminal.Note($"The results are in {folder.Path}. 'qkf report {folder.Path}' plots them.");
         return Task.CompletedTask;

@@ -57,6 +57,7 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
         {
             for (var i = 0; i < filters.Length; i++)
             {
+                filters[i].ReportsVariances = scores[i].NeedsVariances(row);
                 filters[i].Step(row);
                 if (Smooth)
                     smoothedState.Load(smoothed[i][done]);

@@ -23,7 +23,8 @@ internal sealed class LogScore
     private readonly double[] knownCovariance;
     private readonly double[] zeros;
     private readonly Mean[,] squaredErrors;
-    private readonly Mean[] squaredResiduals;
+    private readonly ResidualScore[] residuals;
+    private readonly double[] noiseVariances;
     private Mean nees;
     private Mean nis;
     private Mean dof;
@@ -38,7 +39,8 @@ internal sealed class LogScore
         (errors, zeros, squares) = (new double[known.Length], new double[known.Length], new double[scenario.States.Length]);
         knownCovariance = new double[Packed.Length(known.Length)];
         squaredErrors = new Mean[Scores.Length, Stretches];
-        squaredResiduals = new Mean[scenario.Components.Length];
+        residuals = [.. scenario.Components.Select(_ => new ResidualScore())];
+        noiseVariances = [.. scenario.Sensors.SelectMany(sensor => sensor.Components.Select((_, i) => sensor.Sensor.Noise.Covariance(i, i)))];
     }
 
     /// <summary>The states and groups that the log has the truth of.</summary>
@@ -49,17 +51,37 @@ internal sealed class LogScore
 
     public double LastNees { get; private set; } = double.NaN;
 
+    /// <summary>Over the measurements that passed the gate.</summary>
     public double Nis => nis.Value;
 
     public double ExpectedNis => dof.Value;
 
+    /// <summary>Whether scoring this row takes <see cref="RowFilter.PredictionVariances"/>.</summary>
+    public bool NeedsVariances(LogRow row)
+    {
+        for (var i = 0; i < residuals.Length; i++)
+        {
+            if (residuals[i].NeedsVariance && !double.IsNaN(row.Values[i]))
+                return true;
+        }
+
+        return false;
+    }
+
     /// <summary>Scores one row, and returns its NEES.</summary>
     public double Add(LogRow row, FilterState estimate, RowFilter report)
     {
-        nis.Add(report.Nis);
-        dof.Add(report.Dof > 0 ? report.Dof : double.NaN);
-        for (var i = 0; i < squaredResiduals.Length; i++)
-            squaredResiduals[i].Add(report.Residuals[i] * report.Residuals[i]);
+        if (report.Accepted.Dof > 0)
+        {
+            nis.Add(report.Accepted.Nis);
+            dof.Add(report.Accepted.Dof);
+        }
+
+        for (var i = 0; i < residuals.Length; i++)
+        {
+            if (!double.IsNaN(report.Residuals[i]))
+                residuals[i].Add(report.Residuals[i], report.PredictionVariances[i] + noiseVariances[i]);
+        }
 
         for (var i = 0; i < known.Length; i++)
             errors[i] = estimate.Mean[known[i]] - row.Truth[known[i]];
@@ -83,7 +105,7 @@ internal sealed class LogScore
         return Math.Sqrt(parts.Sum(part => part.Sum) / parts.Sum(part => part.Count));
     }
 
-    public double ResidualRms(int component) => Math.Sqrt(squaredResiduals[component].Value);
+    public ResidualScore Residuals(int component) => residuals[component];
 
     public Gain GainOn(LogScore baseline, int score)
     {

@@ -28,6 +28,10 @@ internal sealed record LogSummary
 
     public required OrderedDictionary<string, LogFilterSummary> Filters { get; init; }
 
+    /// <summary>Null if there is nothing to choose between, and in the summaries of 0.1.0.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BestFilter? Best { get; init; }
+
     public static LogSummary Of(LogRun run, IReadOnlyList<RowFilter> filters, IReadOnlyList<LogScore> scores)
     {
         var scenario = run.Scenario;
@@ -35,7 +39,8 @@ internal sealed record LogSummary
         var units = scenario.States.Select(state => (state.Name, state.Unit))
             .Concat(scenario.Groups.Select(group => (group.Name, group.Unit)));
         var names = scenario.Filters.Select(filter => filter.Name).ToList();
-        return new()
+        var components = scenario.Components.Select(component => component.Name).ToList();
+        var summary = new LogSummary
         {
             Title = scenario.Title,
             Rows = run.Log.Rows,
@@ -48,6 +53,10 @@ internal sealed record LogSummary
             Units = new(units.Where(each => each.Unit is not null).Select(each => KeyValuePair.Create(each.Name, each.Unit!))),
             Filters = ByName(names, Summarize),
         };
+        return summary with { Best = BestFilter.Of(summary, HeadlineGain) };
+
+        Gain HeadlineGain(string filter, string other) => scores[names.IndexOf(filter)]
+            .GainOn(scores[names.IndexOf(other)], scored.Index().First(score => score.Item.Name == summary.Headline[0]).Index);
 
         LogFilterSummary Summarize(int index)
         {
@@ -61,9 +70,12 @@ internal sealed record LogSummary
                 ExpectedNees = known > 0 ? known : null,
                 Nis = Figure.Of(score.Nis),
                 ExpectedNis = Figure.Of(score.ExpectedNis),
-                ResidualRms = ByName(scenario.Components.Select(component => component.Name), i => Figure.Of(score.ResidualRms(i))),
-                Lost = filter.FailedAt is not null || score.LastNees > 100 + (2 * known) ? 1 : 0,
+                ResidualRms = ByName(components, i => Figure.Of(score.Residuals(i).Rms)),
+                Settling = ByName(components, i => score.Residuals(i).SettlingCount()),
+                Lost = filter.FailedAt is not null || filter.IsDiverged || score.LastNees > 100 + (2 * known) ? 1 : 0,
                 FailedAt = filter.FailedAt,
+                DivergedAt = filter.DivergedAt,
+                Updates = filter.Updates.Sum(),
                 Fallbacks = filter.Updates[(int)StepStatus.FellBack],
                 Gated = filter.Updates[(int)StepStatus.Gated],
                 Skipped = filter.Updates[(int)StepStatus.Skipped],
@@ -93,19 +105,33 @@ internal sealed record LogFilterSummary
     /// <summary>The number of states that have a truth column.</summary>
     public required int? ExpectedNees { get; init; }
 
+    /// <summary>Over the measurements that passed the gate.</summary>
     public required double? Nis { get; init; }
 
     /// <summary>The mean number of components in a row.</summary>
     public required double? ExpectedNis { get; init; }
 
-    /// <summary>How well each component was predicted from the rows before it, which needs no truth.</summary>
+    /// <summary>How well each component was predicted from the rows before it, once the filter had settled.</summary>
     public required OrderedDictionary<string, double?> ResidualRms { get; init; }
+
+    /// <summary>For each component, how many of its first residuals <see cref="ResidualRms"/> leaves out.</summary>
+    public OrderedDictionary<string, int>? Settling { get; init; }
+
+    /// <summary>Of all the measurements, each under the density that the filter predicted for it.</summary>
+    public double? LogLikelihood { get; init; }
 
     public required int Lost { get; init; }
 
     /// <summary>The time at which its prediction stopped being finite.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? FailedAt { get; init; }
+
+    /// <summary>The first time at which its estimate was too far off for a sensor's formula to be evaluated.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? DivergedAt { get; init; }
+
+    /// <summary>How many measurements it was given, whether it used them or not.</summary>
+    public long Updates { get; init; }
 
     public required long Fallbacks { get; init; }
 
