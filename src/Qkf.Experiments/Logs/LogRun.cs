@@ -90,13 +90,12 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
                 progress(0.5 * count / Log.Rows);
         }
 
-        for (var k = count - 2; k >= 0; k--)
+        filter.Predict.SmoothInPlace(estimates.AsSpan(0, count), k =>
         {
             cancellation.ThrowIfCancellationRequested();
-            estimates[k] = filter.Predict.Smooth(estimates[k], estimates[k + 1]);
             if (k % RowsBetweenReports == 0)
                 progress(1 - (0.5 * k / Log.Rows));
-        }
+        });
 
         return estimates;
     }

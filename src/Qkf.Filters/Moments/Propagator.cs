@@ -5,9 +5,9 @@ namespace Qkf.Filters;
 /// <summary>Passes an estimate through the dynamics.</summary>
 internal abstract class Propagator
 {
-    /// <summary>
-    /// Writes the predicted moments as the state's candidate. Unless <paramref name="cross"/> is empty, it receives the
-    /// covariance of the predicted state (rows) with the present one (columns), for the smoother.
-    /// </summary>
-    public abstract void Propagate(FilterState state, in ModelContext context, Span<double> cross, Workspace work);
+    /// <summary>Writes the predicted moments as the state's candidate.</summary>
+    public abstract void Propagate(FilterState state, in ModelContext context, Workspace work);
+
+    /// <summary>The linear model that gives the same prediction, for the smoother.</summary>
+    public abstract Regression Regress(FilterState state, in ModelContext context, Workspace work);
 }

@@ -40,6 +40,24 @@ internal static class WeightedPoints
         }
     }
 
+    /// <summary>Returns the slopes of centred rows along uncorrelated offsets of unit variance, and leaves what those do not explain.</summary>
+    public static MatrixSpan<double> RemoveSlopes(
+        scoped MatrixSpan<double> rows, scoped ReadOnlySpan<double> weights, scoped MatrixSpan<double> offsets, Workspace work)
+    {
+        var slopes = work.Matrix(rows.Rows, offsets.Rows);
+        Span<double> weighted = work.Take(rows.Columns), opposite = work.Take(offsets.Rows);
+        for (var i = 0; i < rows.Rows; i++)
+        {
+            Simd.Multiply(weights, rows[i], weighted);
+            Simd.Dots(weighted, offsets, slopes[i]);
+            for (var j = 0; j < opposite.Length; j++)
+                opposite[j] = -slopes[i, j];
+            Simd.Accumulate(rows[i], opposite, offsets);
+        }
+
+        return slopes;
+    }
+
     /// <summary>Fills the leading rows with the distinct products of the trailing ones.</summary>
     public static void AddProducts(MatrixSpan<double> rows, Features features)
     {

@@ -43,17 +43,24 @@ public sealed record Predict : FilterStep
     public IReadOnlyList<Estimate> Smooth(IEnumerable<Estimate> filtered)
     {
         var estimates = filtered.ToArray();
-        for (var k = estimates.Length - 2; k >= 0; k--)
-            estimates[k] = Smooth(estimates[k], estimates[k + 1]);
+        SmoothInPlace(estimates);
         return estimates;
     }
 
-    /// <summary>One backward step: a filtered estimate, given the smoothed one that follows it.</summary>
-    internal Estimate Smooth(Estimate filtered, Estimate smoothedNext)
+    /// <summary>Replaces filtered estimates by smoothed ones from the last backward, and tells of each index as it is done.</summary>
+    internal void SmoothInPlace(Span<Estimate> estimates, Action<int>? reached = null)
     {
-        Require.Length(filtered.Size, Dynamics.Size, "estimate");
-        Require.Length(smoothedNext.Size, Dynamics.Size, "estimate");
-        return Smoother.Step(propagator.Value, filtered, smoothedNext, Elapsed(filtered.Time, smoothedNext.Time));
+        foreach (var estimate in estimates)
+            Require.Length(estimate.Size, Dynamics.Size, "estimate");
+        if (estimates.IsEmpty)
+            return;
+
+        var smoother = new Smoother(propagator.Value, estimates[^1]);
+        for (var k = estimates.Length - 2; k >= 0; k--)
+        {
+            estimates[k] = smoother.Step(estimates[k], Elapsed(estimates[k].Time, estimates[k + 1].Time));
+            reached?.Invoke(k);
+        }
     }
 
     internal override void Run(FilterState state, in Reading reading, Workspace work)
@@ -78,7 +85,7 @@ public sealed record Predict : FilterStep
 
     private void Propagate(FilterState state, in ModelContext context, Workspace work)
     {
-        propagator.Value.Propagate(state, context, [], work);
+        propagator.Value.Propagate(state, context, work);
         var (sum, size) = (0.0, state.Size);
         var moments = state.Candidate;
         for (int i = 0, diagonal = size; i < size; i++, diagonal += i + 1)

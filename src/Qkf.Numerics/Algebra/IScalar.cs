@@ -7,6 +7,9 @@ namespace Qkf.Numerics.Algebra;
 internal interface IScalar<T>
     where T : struct, IScalar<T>
 {
+    /// <summary>A pivot below this share of its diagonal entry is rounding error.</summary>
+    static virtual double RankTolerance => 1e-13;
+
     static abstract T operator +(T a, T b);
 
     static abstract T operator -(T a, T b);

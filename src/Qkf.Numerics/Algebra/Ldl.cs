@@ -10,9 +10,6 @@ namespace Qkf.Numerics.Algebra;
 internal readonly ref struct Ldl<T>
     where T : struct, IScalar<T>
 {
-    /// <summary>A pivot below this share of its diagonal entry is rounding error.</summary>
-    public const double RankTolerance = 1e-13;
-
     private const double RoundingAllowance = 1e-9;
 
     // Minus L, packed: substitution then only adds.
@@ -43,6 +40,8 @@ internal readonly ref struct Ldl<T>
 
         InversePivots = inverses;
     }
+
+    public static double RankTolerance => T.RankTolerance;
 
     /// <summary>The diagonal of D⁻¹, with zero for a dropped variable.</summary>
     public ReadOnlySpan<T> InversePivots { get; }

@@ -31,7 +31,22 @@ internal sealed class Workspace
 
     public Span<T> Take<T>(int count)
         where T : struct =>
-        typeof(T) == typeof(Real) || typeof(T) == typeof(double) ? MemoryMarshal.Cast<double, T>(Take(count)) : new T[count];
+        typeof(T) == typeof(Real) || typeof(T) == typeof(double) ? MemoryMarshal.Cast<double, T>(Take(count))
+        : typeof(T) == typeof(DoubleDouble) ? MemoryMarshal.Cast<double, T>(Take(2 * count))
+        : new T[count];
+
+    /// <summary>A copy in another number type.</summary>
+    public Span<T> Convert<T>(scoped ReadOnlySpan<double> values)
+        where T : struct, IScalar<T>
+    {
+        var converted = Take<T>(values.Length);
+        for (var i = 0; i < values.Length; i++)
+            converted[i] = values[i];
+        return converted;
+    }
+
+    public MatrixSpan<T> Convert<T>(scoped MatrixSpan<double> matrix)
+        where T : struct, IScalar<T> => new(Convert<T>(matrix.Cells), matrix.Rows, matrix.Columns);
 
     public Span<T> Copy<T>(ReadOnlySpan<T> values)
         where T : struct

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Symbolic;
@@ -16,7 +15,7 @@ internal sealed class Kernel
     // Past this the JIT stops optimising a method, and the loops win.
     public const int LongestCompiledTape = 3_000;
 
-    private static readonly ConcurrentDictionary<KernelDefinition, Kernel> Known = new();
+    private static readonly BoundedCache<KernelDefinition, Kernel> Known = new(capacity: 512);
 
     private readonly KernelDefinition definition;
     private readonly (int A, int B, int C, int Output) lengths;

@@ -48,6 +48,69 @@ public class SmootherTests
             estimate => Assert.Equal(3.2 - Math.Tau, estimate.Mean[0], 1e-12));
     }
 
+    public static TheoryData<string, string> KindsAndModels()
+    {
+        var cases = new TheoryData<string, string>();
+        foreach (var kind in FilterKind.All)
+        {
+            foreach (var model in new[] { "linear", "integrated", "wrapping" })
+                cases.Add(kind.Name, model);
+        }
+
+        return cases;
+    }
+
+    /// <summary>A measured rate moves the angle at the end by five radians, which the smoother must not take for −1.28.</summary>
+    [Theory]
+    [MemberData(nameof(KindsAndModels))]
+    public void ACorrectionOfMoreThanHalfATurnKeepsItsDirection(string kind, string model)
+    {
+        var dynamics = model switch
+        {
+            "linear" => Dynamics.Continuous(Model.Linear(Rows([0, 1], [0, 0])), Diagonal(0, 1e-8)),
+            "integrated" => Dynamics.Continuous(Opaque(Rows([0, 1], [0, 0])), Diagonal(0, 1e-8)),
+            _ => Dynamics.Discrete(
+                Model.FromFunction(2, 2, (x, _, next) => (next[0], next[1]) = (Math.IEEERemainder(x[0] + x[1], Math.Tau), x[1])),
+                Diagonal(0, 1e-8)),
+        };
+        var predict = Kinds.Predict(kind, dynamics);
+        var filter = predict.Then(Kinds.Update(kind, new(Opaque(Rows([0, 1])), Noise.Gaussian(1e-6))));
+        var prior = Estimate.FromVariances([0, 0], [1e-4, 1]) with { Angles = [0] };
+
+        // Several corrections at one time must add up as one does.
+        Observation[] rows = [.. Enumerable.Range(0, 11).Select(time => new Observation(time)), new(10, 0.5)];
+        foreach (var log in new[] { rows, [.. rows[..10], rows[^1]] })
+        {
+            Assert.All(predict.Smooth(filter.Scan(prior, log)), estimate =>
+            {
+                Assert.Equal(0, Math.IEEERemainder(estimate.Mean[0] - (0.5 * estimate.Time), Math.Tau), 2e-3);
+                Assert.Equal(0.5, estimate.Mean[1], 2e-4);
+            });
+        }
+    }
+
+    /// <summary>An angle is a number on the line until it is wrapped, so marking it as one must change nothing but its turns.</summary>
+    [Theory]
+    [MemberData(nameof(Kinds.Deterministic), MemberType = typeof(Kinds))]
+    public void MarkingUnmeasuredAnglesChangesOnlyTheirTurns(string kind) => Assert.All(Enumerable.Range(0, 10), seed =>
+    {
+        var random = new Random(seed);
+        var slopes = Rows([0, 0, 1, 0], [0, 0, -2, 1], [0, 0, 0, 1], [0, 0, 0, 0]);
+        var predict = Kinds.Predict(kind, Dynamics.Continuous(Model.Linear(slopes), Diagonal(1e-3, 1e-3, 1, 1)));
+        var filter = predict.Then(Kinds.Update(kind, new(Model.Linear(Rows([0, 0, 1, 0])), Noise.Gaussian(0.01))));
+        var prior = new Estimate(RandomVector(4, random), RandomCovariance(4, random));
+        var log = RandomVector(6, random).Select((rate, k) => new Observation(2 * (k + 1), 10 * rate)).ToArray();
+
+        var onTheLine = predict.Smooth(filter.Scan(prior, log));
+        var onTheCircle = predict.Smooth(filter.Scan(prior with { Angles = [0, 1] }, log));
+
+        foreach (var (line, circle) in onTheLine.Zip(onTheCircle))
+        {
+            for (var i = 0; i < 4; i++)
+                Assert.Equal(0, Math.IEEERemainder(line.Mean[i] - circle.Mean[i], Math.Tau), 1e-8);
+        }
+    });
+
     // The state grows by the newest position and velocity at each time, so the last estimate holds the whole path.
     private static Gaussian Batch(Estimate prior, double[] inputs, double[] measured)
     {

@@ -7,6 +7,32 @@ public class WideAngleTests
     private static readonly Sensor Compass = new(Model.Linear(Identity(1)), Noise.Gaussian(0.05 * 0.05)) { Angles = [0] };
 
     [Theory]
+    [MemberData(nameof(Kinds.All), MemberType = typeof(Kinds))]
+    public void APredictionKeepsAWideAnglesVariance(string kind)
+    {
+        Dynamics[] forms =
+        [
+            Dynamics.Continuous(Model.FromFunction(2, 2, (x, _, rates) => (rates[0], rates[1]) = (Math.Cos(x[1]), 0))),
+            Step(heading => heading),
+            Step(heading => Math.IEEERemainder(heading, Math.Tau)),
+            Step(heading => heading - (Math.Tau * Math.Floor(heading / Math.Tau))),
+        ];
+        foreach (var dynamics in forms)
+        {
+            foreach (var deviation in new[] { 1.5, Math.PI, Math.Tau / Math.Sqrt(3), 30 })
+            {
+                var prior = Estimate.FromVariances([0, 1], [1, deviation * deviation]) with { Angles = [1] };
+                var predicted = Kinds.Predict(kind, dynamics).Apply(prior, new(0.01));
+
+                Close.Equal([1, deviation * deviation], [predicted.Mean[1], predicted.Variance(1)], 1e-9);
+            }
+        }
+
+        static Dynamics Step(Func<double, double> turn) => Dynamics.Discrete(
+            Model.FromFunction(2, 2, (x, context, next) => (next[0], next[1]) = (x[0] + (context.Dt * Math.Cos(x[1])), turn(x[1]))));
+    }
+
+    [Theory]
     [InlineData("enkf", 1.5)]
     [InlineData("enkf", 1.8)]
     [InlineData("enkf", 4)]

@@ -21,18 +21,31 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
     public static Ensemble Of(FilterState state, Workspace work)
     {
         var ensemble = state.Ensemble ?? Undrawn(Math.Max(DefaultSize, 2 * state.Size), state.Size, seed: 0);
-        if (ensemble.Members.Length > 0)
-            return ensemble;
-        state.Ensemble = ensemble = ensemble.Draw(state, work);
+        return ensemble.Members.Length > 0 ? ensemble : state.Ensemble = ensemble.Draw(state, work);
+    }
 
-        // A wide angle's members wrap round the circle, and then no longer have the moments that they were drawn with.
-        if (state.Angles.Length > 0)
+    /// <summary>
+    /// The state's ensemble, ready for an update. Members keep their whole turns, on which a wide angle's variance and its covariance
+    /// with its rate depend. But a sensor that reads the angle cannot tell turns apart, so for it they are folded into one.
+    /// </summary>
+    public static Ensemble SeenBy(Model sensor, FilterState state, in ModelContext context, Workspace work)
+    {
+        var ensemble = Of(state, work);
+        MatrixSpan<double> folded = default;
+        foreach (var i in state.Angles.Span)
         {
-            Install(state, new(work.Copy(ensemble.Members.Span), state.Size, ensemble.Size), new(ensemble.Random), work);
-            state.Accept();
+            if (Range(ensemble.View()[i]) <= Math.Tau || !DependsOn(sensor, i, ensemble.View(), context, work))
+                continue;
+            if (folded.Rows == 0)
+                folded = new(work.Copy(ensemble.Members.Span), state.Size, ensemble.Size);
+            Fold(folded[i]);
         }
 
-        return ensemble;
+        if (folded.Rows == 0)
+            return ensemble;
+        Install(state, folded, new(ensemble.Random), work);
+        state.Accept();
+        return state.Ensemble!;
     }
 
     /// <summary>Makes these members the state's ensemble, and their mean and covariance its candidate.</summary>
@@ -41,23 +54,15 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
         var count = members.Columns;
         state.Shape = null;
         state.Ensemble = new(count, random.State, new(members.Cells.ToArray()));
-        Centre(members, state.Angles.Span, state.Candidate, work);
+        Centre(members, [], state.Candidate, work);
         WeightedPoints.Correlate(members, Weights(count, count - 1, work), state.Candidate[state.Size..], default, [], work);
     }
 
-    /// <summary>Turns each row into deviations from its mean. No member is central, so a wide angle is unwrapped about its circular mean.</summary>
+    /// <summary>Turns each row into deviations from its mean, with the listed angles folded into one turn.</summary>
     public static void Centre(MatrixSpan<double> members, ReadOnlySpan<int> angles, Span<double> mean, Workspace work)
     {
         foreach (var i in angles)
-        {
-            if (Unwrap(members[i], members[i, 0]) < Math.PI / 2)
-                continue;
-            double sines = 0, cosines = 0;
-            foreach (var angle in members[i])
-                (sines, cosines) = (sines + Math.Sin(angle), cosines + Math.Cos(angle));
-            Unwrap(members[i], Math.Atan2(sines, cosines));
-        }
-
+            Fold(members[i]);
         WeightedPoints.Centre(members, Weights(members.Columns, members.Columns, work), [], mean);
     }
 
@@ -74,6 +79,38 @@ internal sealed record Ensemble(int Size, RandomState Random, ValueArray<double>
     public MatrixSpan<double> View() => MatrixSpan<double>.Reading(Members.Span, Members.Length / Size, Size);
 
     public Ensemble WithoutMembers() => Members.Length == 0 ? this : this with { Members = default };
+
+    private static double Range(ReadOnlySpan<double> values)
+    {
+        double least = values[0], most = least;
+        foreach (var value in values)
+            (least, most) = (double.MinNative(least, value), double.MaxNative(most, value));
+        return most - least;
+    }
+
+    // A model given as code claims to read every state, so it is tried: on the members, and on the same with one state turned.
+    private static bool DependsOn(Model model, int angle, MatrixSpan<double> members, in ModelContext context, Workspace work)
+    {
+        if (!model.Reads.Contains(angle))
+            return false;
+        var turned = new MatrixSpan<double>(work.Copy<double>(members.Cells), members.Rows, members.Columns);
+        Simd.Shift(turned[angle], 1);
+        MatrixSpan<double> before = work.Matrix(model.OutputSize, members.Columns), after = work.Matrix(model.OutputSize, members.Columns);
+        model.EvaluateColumns(members, context, before);
+        model.EvaluateColumns(turned, context, after);
+        return !before.Cells.SequenceEqual(after.Cells);
+    }
+
+    // No member is central, so a wide angle is unwrapped about its circular mean.
+    private static void Fold(Span<double> angles)
+    {
+        if (Unwrap(angles, angles[0]) < Math.PI / 2)
+            return;
+        double sines = 0, cosines = 0;
+        foreach (var angle in angles)
+            (sines, cosines) = (sines + Math.Sin(angle), cosines + Math.Cos(angle));
+        Unwrap(angles, Math.Atan2(sines, cosines));
+    }
 
     /// <summary>Turns the angles to within π of the centre, and returns how far the farthest then is.</summary>
     private static double Unwrap(Span<double> angles, double centre)

@@ -15,18 +15,15 @@ internal sealed class MemberPropagator(Dynamics dynamics) : Propagator
     // The smoother is a pass over means and covariances, and sigma points give it their gain without sampling error.
     private readonly Lazy<Propagator> forSmoother = new(() => Moments.Unscented().PropagatorFor(dynamics));
 
-    public override void Propagate(FilterState state, in ModelContext context, Span<double> cross, Workspace work)
-    {
-        if (!cross.IsEmpty)
-        {
-            forSmoother.Value.Propagate(state, context, cross, work);
-            return;
-        }
+    public override Regression Regress(FilterState state, in ModelContext context, Workspace work) =>
+        forSmoother.Value.Regress(state, context, work);
 
+    public override void Propagate(FilterState state, in ModelContext context, Workspace work)
+    {
         var ensemble = Ensemble.Of(state, work);
         var random = new RandomStream(ensemble.Random);
         var moved = work.Matrix(state.Size, ensemble.Size);
-        dynamics.Move(ensemble.View(), context, moved, work);
+        dynamics.MoveUnwrapped(ensemble.View(), state.Angles.Span, context, moved, work);
         if (dynamics.HasNoise)
         {
             var kicks = new MatrixSpan<double>(work.Zeros<double>(moved.Cells.Length), moved.Rows, moved.Columns);

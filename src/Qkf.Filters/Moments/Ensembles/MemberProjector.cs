@@ -12,7 +12,7 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
 {
     public override Span<double> Project(FilterState state, in ModelContext context, Workspace work)
     {
-        var ensemble = Ensemble.Of(state, work);
+        var ensemble = Ensemble.SeenBy(sensor.Model, state, context, work);
         var weights = Ensemble.Weights(ensemble.Size, ensemble.Size, work);
 
         // The members' features stay behind the projection, for Finish.
@@ -44,7 +44,7 @@ internal sealed class MemberProjector(Sensor sensor, Features features)
     private static MatrixSpan<double> Deviations(FilterState state, Ensemble ensemble, Workspace work)
     {
         var deviations = new MatrixSpan<double>(work.Copy(ensemble.Members.Span), state.Size, ensemble.Size);
-        Ensemble.Centre(deviations, state.Angles.Span, work.Take(state.Size), work);
+        Ensemble.RemoveMean(deviations, work);
         return deviations;
     }
 

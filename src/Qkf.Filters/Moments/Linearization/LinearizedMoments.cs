@@ -26,17 +26,23 @@ internal sealed class JacobianPropagator(Dynamics dynamics, bool carriesShape) :
 {
     private readonly Kernel covariance = Kernel.For(new Sandwich(dynamics.Size, dynamics.TransitionPattern));
 
-    public override void Propagate(FilterState state, in ModelContext context, Span<double> cross, Workspace work)
+    public override void Propagate(FilterState state, in ModelContext context, Workspace work)
     {
         var size = state.Size;
         var transition = dynamics.Linearize(state.Mean, context, state.Candidate[..size], work);
         covariance.Run(state.PackedCovariance, transition, [], state.Candidate[size..]);
-        if (!cross.IsEmpty)
-            Dense.Multiply(MatrixSpan<double>.Reading(transition, size, size), Packed.Unpack(state.PackedCovariance, size, work), new MatrixSpan<double>(cross, size, size));
 
         var shape = carriesShape ? state.Shape : null;
         state.KeepOnlyMoments();
         if (shape is not null)
             state.Shape = shape.Through(transition[..(size * size)]);
+    }
+
+    public override Regression Regress(FilterState state, in ModelContext context, Workspace work)
+    {
+        var size = state.Size;
+        var mean = work.Take(size);
+        var transition = dynamics.Linearize(state.Mean, context, mean, work);
+        return new(mean, MatrixSpan<double>.Reading(transition, size, size), transition.Slice(size * size, Packed.Length(size)));
     }
 }
