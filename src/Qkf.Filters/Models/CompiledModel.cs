@@ -36,6 +36,13 @@ internal sealed record CompiledModel : Model
 
     public override void Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian)
     {
+        ApplyChainRule(state, context, output, jacobian);
+        if (!Structure.IsAffine)
+            SlopeLimits.Mend(this, state, context, output, jacobian);
+    }
+
+    internal override void ApplyChainRule(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian)
+    {
         output = output[..OutputSize];
         jacobian = jacobian[..(OutputSize * StateSize)];
 
@@ -49,7 +56,8 @@ internal sealed record CompiledModel : Model
     /// <summary>The values and then the Jacobian of a model that reads no input, as part of a larger routine.</summary>
     internal Symbol[] Linearize(Symbol[] state, Symbol[] clock) => linearization.Value.Replay(state, [], clock);
 
-    internal override void EvaluateColumns(MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> outputs, int firstColumn = 0)
+    internal override void EvaluateColumns(
+        MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> outputs, int firstColumn = 0)
     {
         if (states.Rows != StateSize || outputs.Rows != OutputSize || states.Columns != outputs.Columns)
             throw new ArgumentOutOfRangeException(nameof(states));
@@ -68,7 +76,7 @@ internal sealed record CompiledModel : Model
     {
         using var scope = Workspace.Open();
         var block = scope.Work.Take(OutputSize + jacobian.Length);
-        Linearize(state, context, block[..OutputSize], block[OutputSize..]);
+        ApplyChainRule(state, context, block[..OutputSize], block[OutputSize..]);
         block[..OutputSize].CopyTo(output);
         block[OutputSize..].CopyTo(jacobian);
     }

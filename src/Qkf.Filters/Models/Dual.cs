@@ -6,13 +6,16 @@ namespace Qkf.Filters.Models;
 /// <remarks>A constant is marked as such, so that it stays one even where a function's slope is infinite.</remarks>
 internal readonly record struct Dual(double Value, double Slope, bool Varies) : IReal<Dual>
 {
+    private bool IsZero => !Varies && Value == 0;
+
     public static implicit operator Dual(double value) => new(value, 0, false);
 
     public static Dual operator +(Dual a, Dual b) => Chain(a.Value + b.Value, a, 1, b, 1);
 
     public static Dual operator -(Dual a, Dual b) => Chain(a.Value - b.Value, a, 1, b, -1);
 
-    public static Dual operator *(Dual a, Dual b) => Chain(a.Value * b.Value, a, b.Value, b, a.Value);
+    public static Dual operator *(Dual a, Dual b) =>
+        a.IsZero || b.IsZero ? a.Value * b.Value : Chain(a.Value * b.Value, a, b.Value, b, a.Value);
 
     public static Dual operator /(Dual a, Dual b) => Chain(a.Value / b.Value, a, 1 / b.Value, b, -a.Value / (b.Value * b.Value));
 
@@ -20,7 +23,7 @@ internal readonly record struct Dual(double Value, double Slope, bool Varies) : 
 
     public static Dual Sqrt(Dual a) => a.Chain(Math.Sqrt(a.Value), 0.5 / Math.Sqrt(a.Value));
 
-    public static Dual Exp(Dual a) => a.Chain(Math.Exp(a.Value), Math.Exp(a.Value));
+    public static Dual Exp(Dual a) => Math.Exp(a.Value) is var power && double.IsFinite(power) ? a.Chain(power, power) : power;
 
     public static Dual Log(Dual a) => a.Chain(Math.Log(a.Value), 1 / a.Value);
 

@@ -18,6 +18,12 @@ internal sealed record FormulaModel(int StateSize, int OutputSize, IFormula Form
 
     public override void Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian)
     {
+        ApplyChainRule(state, context, output, jacobian);
+        SlopeLimits.Mend(this, state, context, output, jacobian);
+    }
+
+    internal override void ApplyChainRule(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian)
+    {
         Evaluate(state, context, output);
         var slopes = new MatrixSpan<double>(jacobian, OutputSize, StateSize);
         slopes.Cells.Clear();

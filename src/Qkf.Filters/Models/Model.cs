@@ -81,8 +81,13 @@ public abstract record Model
         }
     }
 
+    /// <summary>As <see cref="Linearize"/>, but a slope that comes out as zero times infinity is left as NaN.</summary>
+    internal virtual void ApplyChainRule(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian) =>
+        Linearize(state, context, output, jacobian);
+
     /// <summary>Evaluates each column of <paramref name="states"/> into the same column of <paramref name="outputs"/>.</summary>
-    internal virtual void EvaluateColumns(MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> outputs, int firstColumn = 0)
+    internal virtual void EvaluateColumns(
+        MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> outputs, int firstColumn = 0)
     {
         using var scope = Workspace.Open();
         Span<double> state = scope.Work.Take(StateSize), output = scope.Work.Take(OutputSize);

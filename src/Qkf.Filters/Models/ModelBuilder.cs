@@ -28,7 +28,7 @@ internal sealed class ModelBuilder(int stateSize)
 
         // A staircase has a constant derivative too.
         var hasSteps = Symbol.InOrder(outputs)
-            .Exists(symbol => symbol.Operation is Operation.Sign or Operation.Floor && ReadsState(Loads([symbol])));
+            .Exists(symbol => symbol.Operation is Operation.Sign or Operation.Floor or Operation.Less && ReadsState(Loads([symbol])));
         var structure = new ModelStructure(Pattern.Where(jacobian.Length, cell => !jacobian[cell].IsZero))
         {
             IsAffine = !hasSteps && !ReadsState(jacobianLoads),

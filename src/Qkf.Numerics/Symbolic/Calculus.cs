@@ -10,34 +10,26 @@ internal static class Calculus
     {
         var order = Symbol.InOrder(outputs);
         var jacobian = new Symbol[outputs.Length * variables.Length];
-        var slopes = new Dictionary<Symbol, Symbol>();
+        var slopes = new Dictionary<Symbol, Slope>();
         for (var column = 0; column < variables.Length; column++)
         {
             slopes.Clear();
-            slopes[variables[column]] = 1;
+            slopes[variables[column]] = new(1, Varies: 1);
             foreach (var symbol in order)
             {
-                var operands = symbol.Operands;
-                Symbol slope = 0;
-                for (var i = 0; i < operands.Length; i++)
-                {
-                    if (slopes.TryGetValue(operands[i], out var inner))
-                        slope += Partial(symbol, i) * inner;
-                }
-
-                if (!slope.IsZero)
+                if (Differentiate(symbol, slopes) is { Value.IsZero: false } slope)
                     slopes[symbol] = slope;
             }
 
             for (var row = 0; row < outputs.Length; row++)
-                jacobian[(row * variables.Length) + column] = slopes.GetValueOrDefault(outputs[row]);
+                jacobian[(row * variables.Length) + column] = slopes.GetValueOrDefault(outputs[row]).Value;
         }
 
         return jacobian;
     }
 
-    // Reciprocals are written out so that one division serves every column.
-    private static Symbol Partial(Symbol f, int operand)
+    /// <summary>The slope of a smooth operation in one operand. Reciprocals are written out, so one division serves every column.</summary>
+    public static Symbol Partial(Symbol f, int operand)
     {
         Symbol a = f.Operands[0], b = f.Operands[^1];
         var first = operand == 0;
@@ -64,10 +56,66 @@ internal static class Calculus
             Cosh => Symbol.Apply(Sinh, a),
             Tanh => 1 - (f * f),
             Abs => Symbol.Apply(Sign, a),
-            Sign or Floor => 0,
-            Min => 0.5 * (1 + Symbol.Apply(Sign, first ? b - a : a - b)),
-            Max => 0.5 * (1 + Symbol.Apply(Sign, first ? a - b : b - a)),
             _ => throw new NotSupportedException($"{f.Operation} has no derivative."),
         };
     }
+
+    /// <summary>Whether the function's slope is not finite at some point where its value is.</summary>
+    public static bool CanBeSteep(Operation function) => function is Sqrt or Cbrt or Pow or Asin or Acos or Atan2;
+
+    private static Slope Differentiate(Symbol f, Dictionary<Symbol, Slope> slopes)
+    {
+        Slope[] inner = [.. f.Operands.ToArray().Select(operand => slopes.GetValueOrDefault(operand))];
+        if (Array.TrueForAll(inner, slope => slope.Value.IsZero))
+            return default;
+
+        Symbol a = f.Operands[0], b = f.Operands[^1];
+        return f.Operation switch
+        {
+            Sign or Floor or Less => default,
+            Select => Choose(a, inner[1], inner[2]),
+            Min => Choose(Symbol.Less(a, b), inner[0], Choose(Symbol.Less(b, a), inner[1], Mean(inner[0], inner[1]))),
+            Max => Choose(Symbol.Less(b, a), inner[0], Choose(Symbol.Less(a, b), inner[1], Mean(inner[0], inner[1]))),
+
+            // Once it has overflowed it is flat, as is whatever finite value is made of it, such as 1 / (1 + exp(x)).
+            Exp or Sinh or Cosh => Choose(Symbol.Less(Symbol.Apply(Abs, f), double.PositiveInfinity), Chain(f, inner), default),
+            _ => Chain(f, inner),
+        };
+    }
+
+    private static Slope Chain(Symbol f, Slope[] inner)
+    {
+        Slope sum = default;
+        for (var i = 0; i < inner.Length; i++)
+        {
+            var (slope, varies) = inner[i];
+            if (slope.IsZero)
+                continue;
+
+            var term = Partial(f, i) * slope;
+            if (CanBeSteep(f.Operation))
+                term = Choose(varies, term, 0);
+            if (f.Operation == Multiply && inner[1 - i].Value.IsZero)
+                varies = Symbol.Select(varies, Symbol.Less(0, Symbol.Apply(Abs, f.Operands[1 - i])), 0);
+            sum = new(sum.Value + term, Either(sum.Varies, varies));
+        }
+
+        return sum;
+    }
+
+    private static Slope Choose(Symbol condition, Slope a, Slope b) =>
+        new(Choose(condition, a.Value, b.Value), Choose(condition, a.Varies, b.Varies));
+
+    private static Symbol Choose(Symbol condition, Symbol a, Symbol b) =>
+        a.IsConstant && b.Is(a.Value) ? a : Symbol.Select(condition, a, b);
+
+    private static Slope Mean(Slope a, Slope b) => new(0.5 * (a.Value + b.Value), Either(a.Varies, b.Varies));
+
+    private static Symbol Either(Symbol a, Symbol b) => b.IsZero ? a : Choose(a, 1, b);
+
+    /// <summary>
+    /// A derivative, and a condition that is 0 where the function is flat all around, as <c>max(x, 0)</c> is below zero. There it
+    /// cancels an infinite factor, so that <c>sqrt(max(x, 0))</c> has the slope 0. A mere stationary point does not.
+    /// </summary>
+    private readonly record struct Slope(Symbol Value, Symbol Varies);
 }

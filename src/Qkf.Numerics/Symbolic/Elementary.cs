@@ -22,6 +22,12 @@ internal static class Elementary
 
     public static double Round(double a) => Math.Round(a);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Less(double a, double b) => a < b ? 1 : a >= b ? 0 : double.NaN;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Select(double condition, double a, double b) => condition > 0 ? a : condition == 0 ? b : condition;
+
     public static double Pow(double a, double b) => Math.Pow(a, b);
 
     public static double Sqrt(double a) => Math.Sqrt(a);

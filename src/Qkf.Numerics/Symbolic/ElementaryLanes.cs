@@ -10,6 +10,14 @@ internal static class ElementaryLanes
 {
     private const double TanEighthPi = 0.41421356237309503;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Less(Lanes a, Lanes b) =>
+        ConditionalSelect(LessThan(a, b), Lanes.One, AndNot(Create(double.NaN), GreaterThanOrEqual(a, b)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Select(Lanes condition, Lanes a, Lanes b) =>
+        ConditionalSelect(GreaterThan(condition, Lanes.Zero), a, ConditionalSelect(IsZero(condition), b, condition));
+
     public static Lanes Pow(Lanes a, Lanes b) =>
         Create(Math.Pow(a[0], b[0]), Math.Pow(a[1], b[1]), Math.Pow(a[2], b[2]), Math.Pow(a[3], b[3]));
 

@@ -17,6 +17,12 @@ internal enum Operation
     MinNative,
     Round,
 
+    /// <summary>1 where the first operand is below the second, 0 where it is not, and NaN where either is NaN.</summary>
+    Less,
+
+    /// <summary>The second operand where the first is 1, the third where it is 0, and NaN where it is NaN.</summary>
+    Select,
+
     // From here on, each takes many cycles.
     Pow,
     Sqrt,

@@ -79,6 +79,12 @@ internal readonly record struct Symbol : IScalar<Symbol>
 
     public static Symbol Sqrt(Symbol a) => Apply(Operation.Sqrt, a);
 
+    public static Symbol Less(Symbol a, Symbol b) => Apply(Operation.Less, a, b);
+
+    /// <summary>One of two values, by a condition that is 1 or 0. The other may be NaN.</summary>
+    public static Symbol Select(Symbol condition, Symbol a, Symbol b) =>
+        condition.IsConstant ? (condition.Value > 0 ? a : condition.IsZero ? b : condition) : Build(Operation.Select, condition, a, b);
+
     public static Symbol Min(Symbol a, Symbol b) => Apply(Operation.MinNative, a, b);
 
     public static Symbol InvertAbove(Symbol pivot, Symbol floor) => Apply(Operation.InvertAbove, pivot, floor);
@@ -128,6 +134,8 @@ internal readonly record struct Symbol : IScalar<Symbol>
         return order;
     }
 
+    public bool Is(double value) => IsConstant && Value == value;
+
     public override string ToString() => IsConstant ? FormattableString.Invariant($"{Value}") : Operation.ToString();
 
     // It is split only where the product is exact or stands alone, so that a constant rounds as a loaded number would.
@@ -139,13 +147,12 @@ internal readonly record struct Symbol : IScalar<Symbol>
         0 => 1,
         1 => a,
         0.5 => Sqrt(a),
-        _ when Math.Abs(exponent) > LargestPowerByProducts || !double.IsInteger(exponent) => Build(Operation.Pow, a, exponent),
+        _ when Math.Abs(exponent) > LargestPowerByProducts || !double.IsInteger(2 * exponent) => Build(Operation.Pow, a, exponent),
         < 0 => 1 / Power(a, -exponent),
+        _ when !double.IsInteger(exponent) => Power(a, exponent - 0.5) * Sqrt(a),
         _ when double.IsEvenInteger(exponent) => Power(a * a, exponent / 2),
         _ => Power(a, exponent - 1) * a,
     };
-
-    private bool Is(double value) => IsConstant && Value == value;
 
     private sealed class Node(Operation operation, Symbol[] operands)
     {

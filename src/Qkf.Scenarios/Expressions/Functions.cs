@@ -36,6 +36,7 @@ internal static class Functions
         ["mod"] = Binary((x, y) => x - (y * Floor(x / y))),
         ["min"] = Variadic(terms => terms.Aggregate((a, b) => Symbol.Apply(Operation.Min, a, b))),
         ["max"] = Variadic(terms => terms.Aggregate((a, b) => Symbol.Apply(Operation.Max, a, b))),
+        ["if"] = new(3, 3, "three arguments: a condition, a value if it holds and one if not", x => Logic.If(x[0], x[1], x[2])),
         ["hypot"] = Variadic(terms => Symbol.Sqrt(terms.Aggregate(default(Symbol), (sum, x) => sum + (x * x)))),
     };
 
@@ -53,7 +54,7 @@ internal static class Functions
     // Taken on the positive side, where the sum cannot cancel. The side is never zero, which would lose the slope at x = 0.
     private static Symbol Asinh(Symbol x)
     {
-        var side = Symbol.Apply(Operation.Sign, Symbol.Apply(Operation.Sign, x) + 0.5);
+        var side = Symbol.Select(Symbol.Less(x, 0), -1, 1);
         return side * Log((side * x) + Symbol.Sqrt((x * x) + 1));
     }
 

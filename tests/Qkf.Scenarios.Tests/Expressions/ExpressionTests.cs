@@ -28,6 +28,9 @@ public class ExpressionTests
         ["mod(-y, x)"] = (x, y) => x - (y % x),
         ["min(x, y, 5) + 3*max(x, y)"] = (x, y) => Math.Min(x, y) + (3 * Math.Max(x, y)),
         ["hypot(x, y, 2)"] = (x, y) => Math.Sqrt((x * x) + (y * y) + 4),
+        ["(x*y)^1.5 + y^-2.5"] = (x, y) => Math.Pow(x * y, 1.5) + Math.Pow(y, -2.5),
+        ["if(x < y, x*y, sqrt(x - y))"] = (x, y) => x * y,
+        ["if(x > 1 and log(x - 1) > 0, 1/0, y^2) + x*(y >= 1)"] = (x, y) => (y * y) + x,
     };
 
     public static TheoryData<string> Formulas => [.. Meanings.Keys];
@@ -45,6 +48,15 @@ public class ExpressionTests
     [InlineData("3 - -2 + +1", 6)]
     [InlineData("1.5e3 + 2E-1 + .25 + 3.", 1503.45)]
     [InlineData(" cos (\tpi\n) ", -1)]
+    [InlineData("(1 < 1) + 2*(1 <= 1) + 4*(1 > 1) + 8*(1 >= 1)", 10)]
+    [InlineData("1 + 1 < 3 - 2", 0)]
+    [InlineData("3 > 2 > 1", 1)]
+    [InlineData("1 < 3 < 2", 0)]
+    [InlineData("1 or 0 and 0", 1)]
+    [InlineData("not 1 > 2 and not(0)", 1)]
+    [InlineData("not not -5", 1)]
+    [InlineData("0.5 and -2", 1)]
+    [InlineData("if(2 > 1, 3, sqrt(-1)) + if(0, 1/0, 4)", 7)]
     public void Operators_bind_as_in_mathematics(string text, double expected) =>
         Assert.Equal(expected, ExpressionParser.Parse(text, Scope.ForConstants()).Value, 1e-12);
 
@@ -80,6 +92,53 @@ public class ExpressionTests
         Assert.Equal(
             Limits.ExpressionLength / 2, ValueAtOne("x" + string.Concat(Enumerable.Repeat("+y", (Limits.ExpressionLength / 2) - 1))));
         Assert.Equal(1, ValueAtOne(new string('(', Limits.ExpressionDepth) + "x" + new string(')', Limits.ExpressionDepth)));
+    }
+
+    [Theory]
+    [InlineData("not - and * or + if", -1)]
+    [InlineData("if(and and or, not, if)", 1)]
+    public void The_words_of_logic_may_still_be_names(string text, double expected)
+    {
+        var scope = Scope.ForConstants();
+        foreach (var (index, name) in "not and or if".Split().Index())
+            scope.Define(name, index + 1);
+        Assert.Equal(expected, ExpressionParser.Parse(text, scope).Value);
+    }
+
+    [Fact]
+    public void A_condition_that_is_not_a_number_chooses_neither_branch() => Assert.Equal(double.NaN, ValueAtOne("if(sqrt(-x) > 0, 1, 2)"));
+
+    [Theory]
+    [InlineData("x > 1 && y > 1", "Conditions are written with")]
+    [InlineData("x == 1", "Conditions are written with")]
+    [InlineData("x > 1 and", "Expected a number, a name or '(' at the end")]
+    [InlineData("if(x > 1, 2)", "if takes three arguments")]
+    [InlineData("if(x > 1, 1/0, log(0))", "has no finite value")]
+    public void A_faulty_condition_is_explained(string text, string expected) =>
+        Assert.Contains(expected, Assert.Throws<FormatException>(() => Compile(text)).Message, StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData("-9.81 - y*hypot(x, y)", 0, 0)]
+    [InlineData("(x^2 + y^2)^0.75 + 2*y", 0, 2)]
+    [InlineData("sqrt(x^4) + 3*x", 3, 0)]
+    [InlineData("sqrt(x)^2 + cbrt(y)^3", 1, 1)]
+    [InlineData("cos(sqrt(x))", -0.5, 0)]
+    [InlineData("hypot(x, y) * cos(atan2(y, x))", 1, 0)]
+    [InlineData("sqrt(max(x - 1e-12, 0)) + y", 0, 1)]
+    [InlineData("sqrt(x*y)", 0, 0)]
+    [InlineData("x^(y + 2)", 0, 0)]
+    [InlineData("x + 1/(1 + exp(1000*(1 - y)))", 1, 0)]
+    [InlineData("x + exp(-1/y^2)", 1, 0)]
+    [InlineData("hypot(x, y)", double.NaN, double.NaN)]
+    [InlineData("atan2(y, x)", double.NaN, double.NaN)]
+    [InlineData("sqrt(x) + y", double.PositiveInfinity, 1)]
+    public void A_slope_at_the_origin_is_finite_wherever_it_exists(string text, double byX, double byY)
+    {
+        double[] value = [0], slopes = [0, 0];
+        Compile(text).Linearize([0, 0], default, value, slopes);
+
+        Assert.Equal(byX, slopes[0], 1e-9);
+        Assert.Equal(byY, slopes[1], 1e-9);
     }
 
     private static double ValueAtOne(string text)
