@@ -1,12 +1,17 @@
 namespace Qkf.Data;
 
 /// <summary>Something wrong in what the user gave. The message names the place, the cause and, where there is one, the cure.</summary>
-internal sealed class InputException(string message) : Exception(message)
+public sealed class InputException : Exception
 {
+    internal InputException(string message)
+        : base(message)
+    {
+    }
+
     /// <param name="source">The file or the option at fault.</param>
     /// <param name="line">The line of the file, counted from 1.</param>
     /// <param name="message">Whole sentences.</param>
-    public InputException(string source, long? line, string message)
+    internal InputException(string source, long? line, string message)
         : this(line is null ? $"{source}: {message}" : FormattableString.Invariant($"{source}, line {line}: {message}"))
     {
     }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Qkf.Data;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios;
@@ -8,7 +9,7 @@ namespace Qkf.Scenarios;
 internal static class Override
 {
     // Ways to say the same thing: setting one takes the place of the others.
-    private static readonly string[] Spreads = ["variance", "std", "covariance"];
+    public static readonly string[] Spreads = ["variance", "std", "covariance"];
 
     public static void Apply(TableNode document, string assignment)
     {
@@ -60,8 +61,10 @@ internal static class Override
     }
 
     private static (List<Node> Items, int Index) Locate(Node node, string part, Origin origin) =>
-        node is not ListNode list ? throw origin.Error($"{Setting.Quote(part)} cannot be set inside a single value.")
-        : int.TryParse(part, NumberStyles.None, CultureInfo.InvariantCulture, out var index) && index < list.Items.Count ? (list.Items, index)
+        node is CodeNode ? throw origin.Error($"The program makes this value, so it has no {Setting.Quote(part)} to set. Replace it whole.")
+        : node is not ListNode list ? throw origin.Error($"{Setting.Quote(part)} cannot be set inside a single value.")
+        : int.TryParse(part, NumberStyles.None, CultureInfo.InvariantCulture, out var index) && index < list.Items.Count
+            ? (list.Items, index)
         : throw origin.Error($"{Setting.Quote(part)} is not a position in this list, whose {list.Items.Count} entries count from 0.");
 
     private static Node ReadValue(string text, Origin origin)

@@ -1,101 +1,180 @@
 using System.Collections.Immutable;
 using Qkf.Data;
-using Qkf.Data.Text;
 using Qkf.Filters;
+using Qkf.Scenarios.Code;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Sections;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios;
 
-/// <summary>An estimation problem and the filters to try on it, checked and ready to run. Threads may share one.</summary>
-internal sealed record Scenario
+/// <summary>
+/// An estimation problem and the filters to try on it. It is checked when it is made and never changes, so threads may share one.
+/// Make it with <see cref="Create"/>, <see cref="Load"/> or <see cref="Parse"/>; each <c>With</c> method gives a changed copy.
+/// </summary>
+/// <remarks>A scenario that is wrong is refused with an <see cref="InputException"/> that names the place and the cure.</remarks>
+public sealed partial record Scenario
 {
+    // Every scenario is a tree of settings, some of whose values a program may make. So one reader checks them all, and
+    // --set, --sweep and --filters reach a scenario written in code as they reach a file.
+    private readonly TableNode document;
+    private readonly Lazy<CodeStamp?> stamp;
+    private readonly Lazy<string> resolved;
+
+    // Makes the error that says why this scenario, good as it may be for a log, cannot be simulated.
+    private readonly Func<InputException>? simulationObstacle;
+
+    /// <param name="document">The settings, which now belong to this scenario.</param>
+    /// <param name="source">Where its code comes from, if it has any.</param>
+    /// <param name="chosenFilters">The filters to keep or add. Without any, those of the settings are used.</param>
+    /// <param name="programKinds">The kinds of filter that a program offers to every scenario.</param>
+    internal Scenario(TableNode document, CodeStamp source, IReadOnlyList<string> chosenFilters, IEnumerable<CodeNode> programKinds)
+    {
+        this.document = document;
+        Source = source;
+        CodeNode[] kinds = [.. FilterSelection.KindsIn(document), .. programKinds];
+        FilterSelection.Bind(document, kinds);
+
+        var sections = new ModelSections(document);
+        var (root, state, log, sensors) = (sections.Root, sections.State, sections.Log, sections.Sensors);
+        var units = new UnitsSection(root["units"], state, sensors);
+        Simulation = root["simulation"] is { } table ? SimulationSection.Read(table, state.Prior.Time, log.Inputs, sections.Constants) : null;
+
+        // Filters that are not chosen are checked too, so that a mistake in the file shows whatever the command line says.
+        Filters = FiltersSection.Read(sections);
+        if (chosenFilters.Count > 0)
+        {
+            FilterSelection.Keep(document, chosenFilters, kinds);
+            Filters = FiltersSection.Read(sections);
+        }
+
+        Title = root["title"] is { } title ? Names.Caption(title, Limits.TitleLength) : null;
+        Model = sections.Model;
+        TimeUnit = units.Time;
+        States = [.. Enumerable.Range(0, state.Names.Length).Select(units.State)];
+        Groups = [.. state.Groups.Select(units.Label)];
+        PriorDistribution = state.Distribution;
+        StartTime = state.Time;
+        StartDate = state.Date;
+        Inputs = log.Inputs;
+        TimeColumn = log.TimeColumn;
+        DecimalMark = log.DecimalMark;
+        Sensors = [.. sensors.Sensors.Select(units.Label)];
+        Components =
+            [.. Sensors.SelectMany(sensor => sensor.Components).Zip(sensors.ComponentNames, (each, name) => each with { Name = name })];
+        Tracking = root["tracking"];
+        simulationObstacle =
+            Simulation is null ? () => sections.File.Error("To simulate this scenario, add a [simulation] table with dt and steps.")
+            : Simulation.Inputs.Length < log.Inputs.Length ? () => root.Require("simulation").Error(
+                $"Say what the inputs are in a simulation, such as inputs = {{ {log.Inputs[0]} = \"sin(t)\" }}.")
+            : sensors.UndrawableNoise is { } noise ? () => noise.Error(
+                "Moments alone cannot be simulated. Give the sensor a true_noise with a distribution to draw from.")
+            : null;
+
+        stamp = new(() => !HasCode ? null : LacksCode ? source : source with { Build = Fingerprint.Of(PartsThatCodeMayMake()) });
+        resolved = new(() => TomlText.Write(document) + Stamp?.ToToml());
+    }
+
+    /// <summary>The constants, the prior, the dynamics and the sensors.</summary>
+    public SystemModel Model { get; }
+
     /// <summary>
-    /// The scenario as TOML in a fixed layout, with overrides and the choice of filters applied. It identifies the work,
-    /// travels to silos and is stored with results; parsing it gives this scenario again.
+    /// The scenario as TOML in a fixed layout, with overrides and the choice of filters applied. It identifies the work, travels to silos
+    /// and is stored with results; <see cref="ScenarioCatalog.Reopen"/> makes this scenario of it again.
     /// </summary>
-    public required string Resolved { get; init; }
+    internal string Resolved => resolved.Value;
 
-    public required string? Title { get; init; }
+    /// <summary>Which code of which program it holds, or null if it is all TOML.</summary>
+    internal CodeStamp? Stamp => stamp.Value;
 
-    public required string? TimeUnit { get; init; }
+    /// <summary>Whether a program makes any of its parts.</summary>
+    internal bool HasCode => CodeParts.Any();
 
-    public required ImmutableArray<Quantity> States { get; init; }
+    /// <summary>Whether it was read without its program. Stand-ins have then taken the code's place, and must not be run or plotted.</summary>
+    internal bool LacksCode => CodeParts.Any(part => part.Make is null);
 
-    public required ImmutableArray<StateGroup> Groups { get; init; }
+    internal IEnumerable<CodeNode> CodeParts => document.Leaves().OfType<CodeNode>();
+
+    internal string? Title { get; }
+
+    internal string? TimeUnit { get; }
+
+    internal ImmutableArray<Quantity> States { get; }
+
+    internal ImmutableArray<StateGroup> Groups { get; }
 
     /// <summary>The prior, at <see cref="StartTime"/> or else at zero.</summary>
-    public required Estimate Prior { get; init; }
+    internal Estimate Prior => Model.Prior;
 
     /// <summary>The prior as something to draw a truth from.</summary>
-    public required Noise PriorDistribution { get; init; }
+    internal Noise PriorDistribution { get; }
 
     /// <summary>When the prior holds, if the scenario gives that as a number.</summary>
-    public required double? StartTime { get; init; }
+    internal double? StartTime { get; }
 
     /// <summary>When the prior holds, if the scenario gives that as a date.</summary>
-    public required DateTimeOffset? StartDate { get; init; }
+    internal DateTimeOffset? StartDate { get; }
 
-    public required Dynamics Dynamics { get; init; }
+    internal Dynamics Dynamics => Model.Dynamics;
 
     /// <summary>The columns of a log that models read, in the order in which they expect them.</summary>
-    public required ImmutableArray<string> Inputs { get; init; }
+    internal ImmutableArray<string> Inputs { get; }
 
-    public required string TimeColumn { get; init; }
+    internal string TimeColumn { get; }
 
     /// <summary>The decimal mark of logs, if the scenario does not leave it to be found from their numbers.</summary>
-    public required char? DecimalMark { get; init; }
+    internal char? DecimalMark { get; }
 
-    public required ImmutableArray<ScenarioSensor> Sensors { get; init; }
+    internal ImmutableArray<ScenarioSensor> Sensors { get; init; }
 
     /// <summary>The components of all sensors end to end. A name that sensors share has the sensor's name in front.</summary>
-    public required ImmutableArray<Quantity> Components { get; init; }
+    internal ImmutableArray<Quantity> Components { get; }
 
-    public required ImmutableArray<ScenarioFilter> Filters { get; init; }
+    internal ImmutableArray<ScenarioFilter> Filters { get; init; }
 
-    public required Simulation? Simulation { get; init; }
-
-    /// <summary>Makes the error that says why this scenario, good as it may be for a log, cannot be simulated.</summary>
-    public required Func<InputException>? SimulationObstacle { private get; init; }
+    internal Simulation? Simulation { get; }
 
     /// <summary>The [tracking] table, which the tracker reads for itself.</summary>
-    public required Setting? Tracking { get; init; }
+    internal Setting? Tracking { get; }
 
-    /// <summary>Reads a file, or the built-in scenario of that name if there is no such file.</summary>
+    private CodeStamp Source { get; }
+
+    /// <summary>Reads a TOML file, or the built-in scenario of that name if there is no such file.</summary>
+    /// <param name="fileOrName">A path, or a name such as <c>rendezvous</c>.</param>
+    /// <param name="overrides">Changes of the form <c>KEY=VALUE</c>, as for <see cref="Set"/>.</param>
+    /// <param name="filters">The filters to keep or add, as for <see cref="WithFilters"/>.</param>
     public static Scenario Load(string fileOrName, IEnumerable<string>? overrides = null, IEnumerable<string>? filters = null) =>
-        Parse(ReadText(fileOrName), fileOrName, overrides, filters);
+        ScenarioCatalog.Empty.Load(fileOrName ?? throw new ArgumentNullException(nameof(fileOrName)), overrides, filters);
 
+    /// <summary>Reads a scenario from TOML.</summary>
     /// <param name="text">The scenario as TOML.</param>
     /// <param name="name">What error messages call it.</param>
-    /// <param name="overrides">Changes of the form <c>KEY=VALUE</c>, applied in order.</param>
-    /// <param name="filters">The filters to keep or add, by name or kind. Without any, the scenario's own are used.</param>
+    /// <param name="overrides">Changes of the form <c>KEY=VALUE</c>, as for <see cref="Set"/>.</param>
+    /// <param name="filters">The filters to keep or add, as for <see cref="WithFilters"/>.</param>
     public static Scenario Parse(
-        string text, string name = "scenario", IEnumerable<string>? overrides = null, IEnumerable<string>? filters = null)
-    {
-        if (text.Length > Limits.FileBytes)
-            throw TooLarge(name);
+        string text, string name = "scenario", IEnumerable<string>? overrides = null, IEnumerable<string>? filters = null) =>
+        ScenarioCatalog.Empty.Parse(text ?? throw new ArgumentNullException(nameof(text)), name, overrides, filters);
 
-        var document = new TomlReader(line => new(name, line)).Read(text);
-        FilterSelection.AddDefaults(document);
-        foreach (var assignment in overrides ?? [])
-            Override.Apply(document, assignment);
-        return ScenarioReader.Read(document, [.. filters ?? []]);
-    }
+    /// <summary>Two scenarios are equal if their settings and their code are.</summary>
+    public bool Equals(Scenario? other) => ReferenceEquals(this, other) || Resolved == other?.Resolved;
 
-    public Simulation RequireSimulation() => SimulationObstacle is { } obstacle ? throw obstacle() : Simulation!;
+    /// <inheritdoc/>
+    public override int GetHashCode() => Resolved.GetHashCode(StringComparison.Ordinal);
 
-    private static string ReadText(string fileOrName)
-    {
-        if (File.Exists(fileOrName))
-            return TextFile.ReadAll(fileOrName, Limits.FileBytes);
-        if (BuiltInScenarios.Names.Contains(fileOrName))
-            return BuiltInScenarios.Text(fileOrName);
+    /// <summary>The scenario as TOML, as it is stored with results. What a program makes stands as <c>"&lt;code NAME&gt;"</c>.</summary>
+    public override string ToString() => Resolved;
 
-        var problem = Directory.Exists(fileOrName) ? "This is a folder, not a scenario file" : "There is no such file";
-        throw new Origin(fileOrName)
-            .Error($"{problem}, and no built-in scenario has this name.{Setting.Hint(fileOrName, BuiltInScenarios.Names)}");
-    }
+    /// <summary>A copy of the settings, to change and make another scenario of.</summary>
+    internal TableNode CopySettings() => document.Copy();
 
-    private static InputException TooLarge(string name) =>
-        new Origin(name).Error($"A scenario may be at most {Limits.FileBytes >> 20} MB.");
+    internal Simulation RequireSimulation() => simulationObstacle is { } obstacle ? throw obstacle() : Simulation!;
+
+    private IEnumerable<object> PartsThatCodeMayMake() =>
+    [
+        Dynamics,
+        PriorDistribution,
+        .. Sensors.SelectMany(sensor => new object[] { sensor.Sensor, sensor.TrueNoise }),
+        .. Filters.Select(filter => filter.Custom).OfType<CustomPipeline>(),
+        .. Filters.Select(filter => filter.OwnModel).OfType<SystemModel>(),
+    ];
 }

@@ -1,5 +1,6 @@
 using Qkf.Filters;
 using Qkf.Numerics.Algebra;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Scenarios;
 

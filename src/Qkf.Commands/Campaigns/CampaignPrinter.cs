@@ -1,7 +1,7 @@
 using Qkf.Commands.Jobs;
 using Qkf.Commands.Shell;
 using Qkf.Experiments.Campaigns;
-using Qkf.Scenarios;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Commands.Campaigns;
 

@@ -3,7 +3,7 @@ using Qkf.Commands.Shell;
 using Qkf.Commands.Warnings;
 using Qkf.Experiments.Campaigns;
 using Qkf.Experiments.Logs;
-using Qkf.Scenarios;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Commands.Logs;
 

@@ -2,6 +2,7 @@ using System.Globalization;
 using Qkf.Experiments.Logs;
 using Qkf.Filters;
 using Qkf.Scenarios;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Commands.Logs;

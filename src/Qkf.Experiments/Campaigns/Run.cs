@@ -3,6 +3,7 @@ using Qkf.Filters;
 using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Compilation;
 using Qkf.Scenarios;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Experiments.Campaigns;
 

@@ -6,6 +6,7 @@ using Qkf.Filters;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Logs;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Experiments.Logs;
 

@@ -1,6 +1,7 @@
 using Qkf.Filters;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Logs;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Experiments.Logs;
 

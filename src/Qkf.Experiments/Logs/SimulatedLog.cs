@@ -2,6 +2,7 @@ using Qkf.Data;
 using Qkf.Data.Tables;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Logs;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Experiments.Logs;
 

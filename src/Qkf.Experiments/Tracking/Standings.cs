@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using Qkf.Scenarios;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Tracking;
 
 namespace Qkf.Experiments.Tracking;

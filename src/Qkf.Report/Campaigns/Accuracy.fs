@@ -5,6 +5,7 @@ open System
 open System.Collections.Generic
 open Qkf.Report
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 let private binsInDecade = 200.0
 

@@ -3,6 +3,7 @@ module internal Qkf.Report.Campaigns.Consistency
 
 open Qkf.Report
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 let private runsDrawn = 25
 

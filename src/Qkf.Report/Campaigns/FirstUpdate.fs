@@ -7,6 +7,7 @@ open MathNet.Numerics.Statistics
 open Qkf.Filters
 open Qkf.Report
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 let private mostSamples = 20_000
 

@@ -4,6 +4,7 @@ module internal Qkf.Report.Campaigns.Sweep
 open Qkf.Report
 open Qkf.Experiments.Campaigns
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 let private mostPanels = 12
 

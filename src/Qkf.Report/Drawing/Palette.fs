@@ -1,6 +1,7 @@
 namespace Qkf.Report
 
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 /// How one filter is drawn, everywhere in a report.
 type internal Pen = { Filter: string; Colour: string; Width: float }

@@ -2,6 +2,7 @@ namespace Qkf.Report
 
 open System
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 type internal Dash =
     | Solid

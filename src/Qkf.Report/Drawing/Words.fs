@@ -4,6 +4,7 @@ module internal Qkf.Report.Words
 open System
 open System.Globalization
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 let private format (pattern: string) (value: float) =
     if Double.IsFinite value then

@@ -3,6 +3,7 @@ module internal Qkf.Report.Common
 
 open MathNet.Numerics.Distributions
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 let private mostBins = 80
 

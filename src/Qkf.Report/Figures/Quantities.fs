@@ -3,6 +3,7 @@ module internal Qkf.Report.Quantities
 
 open System
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 let private mostShown = 12
 

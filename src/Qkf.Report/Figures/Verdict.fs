@@ -5,6 +5,7 @@ open System
 open System.Collections.Generic
 open Qkf.Experiments.Campaigns
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 /// A mean square error within this factor of the filter's own claim is as good as right, however many runs show the gap.
 let tolerance = 1.25

@@ -4,6 +4,7 @@ module internal Qkf.Report.Logs.LogFigures
 open System
 open Qkf.Report
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 let private mostWindows = 100
 

@@ -5,6 +5,7 @@ open System.Text.Json
 open Qkf.Report
 open Qkf.Experiments.Logs
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 
 /// The rows of the table that are plotted. The verdict is of all of them.
 let private mostRows = 400_000.0

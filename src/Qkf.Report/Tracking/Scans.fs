@@ -42,7 +42,7 @@ let reachOfDifference (own: Rows) (baseline: Rows) =
         let student = MathNet.Numerics.Distributions.StudentT.InvCDF(0.0, 1.0, float (stretches - 1), 0.975)
         student * Sample.deviation means / sqrt (float stretches)
 
-let figures (time: Axis) (distance: Qkf.Scenarios.Quantity) (order: float) (averaged: string) (scans: (Pen * Rows) list) =
+let figures (time: Axis) (distance: Qkf.Scenarios.Models.Quantity) (order: float) (averaged: string) (scans: (Pen * Rows) list) =
     let lines column = [ for pen, rows in scans -> Palette.line pen rows["time"] rows[column] ]
     let first = snd scans.Head
 

@@ -5,6 +5,7 @@ open System
 open Qkf.Filters
 open Qkf.Report
 open Qkf.Scenarios
+open Qkf.Scenarios.Models
 open Qkf.Scenarios.Tracking
 open Qkf.Tracking.Targets
 

@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using Parlot;
 using Parlot.Fluent;
 using Qkf.Numerics.Symbolic;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Expressions;

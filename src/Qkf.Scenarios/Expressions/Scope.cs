@@ -5,7 +5,7 @@ using Qkf.Scenarios.Toml;
 namespace Qkf.Scenarios.Expressions;
 
 /// <summary>The names that an expression may read.</summary>
-internal sealed class Scope
+internal sealed class Scope : IConstants
 {
     private readonly Dictionary<string, Symbol> symbols;
     private readonly string advice;
@@ -14,6 +14,10 @@ internal sealed class Scope
 
     /// <summary>Names that every scenario has, and none may redefine.</summary>
     public static IReadOnlyList<string> BuiltInNames { get; } = ["pi", "t", "dt"];
+
+    public IReadOnlyDictionary<string, double> Values => symbols
+        .Where(symbol => symbol.Value.IsConstant && !BuiltInNames.Contains(symbol.Key))
+        .ToDictionary(symbol => symbol.Key, symbol => symbol.Value.Value);
 
     /// <summary>The scope of values that are fixed when the scenario is read.</summary>
     public static Scope ForConstants() => new(new() { ["pi"] = Math.PI }, "Only numbers and [constants] can be used here.");
@@ -29,6 +33,8 @@ internal sealed class Scope
             scope.Define(name, model.Input(index));
         return scope;
     }
+
+    public double Evaluate(string expression) => ExpressionParser.Parse(expression, this).Value;
 
     public bool Defines(string name) => symbols.ContainsKey(name);
 

@@ -1,3 +1,5 @@
+using Qkf.Scenarios.Models;
+
 namespace Qkf.Scenarios.Logs;
 
 /// <summary>A row of a log, laid out for its scenario. NaN marks whatever the row does not give.</summary>

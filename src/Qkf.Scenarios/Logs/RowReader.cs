@@ -2,6 +2,7 @@ using System.Numerics;
 using Qkf.Data;
 using Qkf.Data.Reading;
 using Qkf.Data.Text;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Logs;

@@ -1,4 +1,5 @@
 using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;
@@ -6,7 +7,8 @@ namespace Qkf.Scenarios.Sections;
 /// <summary>Reads [constants], which may refer to each other in any order.</summary>
 internal static class ConstantsSection
 {
-    public static void Define(Setting? table, Scope scope)
+    /// <summary>Those in <paramref name="changed"/> take its values, and the constants that are defined by them follow.</summary>
+    public static void Define(Setting? table, Scope scope, IReadOnlyDictionary<string, double>? changed = null)
     {
         var constants = table?.Entries(0, Limits.Constants, "constants") ?? [];
         var names = constants.Select(constant => Names.Identifier(constant.Key, constant)).ToHashSet();
@@ -21,7 +23,8 @@ internal static class ConstantsSection
                 throw pending[0].Setting.Error($"It needs {needed}, whose definition goes round in a circle.");
             }
 
-            scope.Define(pending[ready].Setting.Key, pending[ready].Setting.Number());
+            var setting = pending[ready].Setting;
+            scope.Define(setting.Key, changed is not null && changed.TryGetValue(setting.Key, out var value) ? value : setting.Number());
             pending.RemoveAt(ready);
         }
     }

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Qkf.Filters;
 using Qkf.Filters.SigmaPoints;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;
@@ -9,24 +10,40 @@ namespace Qkf.Scenarios.Sections;
 internal static class FiltersSection
 {
     private static readonly string[] Kinds = [.. FilterKind.All.Select(kind => kind.Name)];
+    private static readonly string[] CommonKeys = ["kind", "constants", "baseline"];
     private static readonly string[] UnscentedKeys = ["alpha", "beta", "kappa"];
 
-    public static ImmutableArray<ScenarioFilter> Read(Setting table, Dynamics dynamics, IReadOnlyList<ScenarioSensor> sensors)
+    public static ImmutableArray<ScenarioFilter> Read(ModelSections scenario)
     {
         var names = new NameRegister();
+        var entries = scenario.Root.Require("filters").Entries(1, Limits.Filters, "filters");
         var filters = new List<ScenarioFilter>();
-        foreach (var entry in table.Entries(1, Limits.Filters, "filters"))
+        foreach (var entry in entries)
         {
             names.Claim(Names.Label(entry), $"the filter {entry.Key}", entry);
-            filters.Add(entry.Check(() => ReadFilter(entry, dynamics, sensors)));
+            var own = entry.Child("constants") is { } constants ? scenario.With(constants) : null;
+            var (table, model) = own is null ? (entry, scenario.Model) : (own.Root.Require("filters").Child(entry.Key)!, own.Model);
+            var filter = table.Check(() => table.Child("kind")?.Code is null ? ReadKind(table, model) : ReadPipeline(table, model));
+            filters.Add(filter with { OwnModel = own?.Model });
         }
 
-        return [.. filters.Select(filter => filter with { Baseline = BaselineOf(filter, filters) })];
+        return [.. filters.Zip(entries, (filter, entry) => filter with { Baseline = BaselineOf(filter, entry, filters) })];
     }
 
-    private static ScenarioFilter ReadFilter(Setting entry, Dynamics dynamics, IReadOnlyList<ScenarioSensor> sensors)
+    /// <summary>A filter that a program builds. Without the program, an EKF stands in for it.</summary>
+    private static ScenarioFilter ReadPipeline(Setting entry, SystemModel model)
     {
-        var section = entry.Section(["kind", "safeguard", "gate", "points", .. UnscentedKeys, "nodes", "members"]);
+        var section = entry.Section([.. CommonKeys, "members"]);
+        var kind = section.Require("kind");
+        var steps = kind.FromCode<SystemModel, FilterStep>(model, () => Predict.Linearized(model.Dynamics));
+        var pipeline = new CustomPipeline(entry.Key, steps, model);
+        RefuseUnless(pipeline.UsesEnsemble || kind.Code!.Make is null, section, ["members"], "the pipeline has no ensemble");
+        return ScenarioFilter.Of(pipeline, kind.Code!.Name, model, Members(section, model));
+    }
+
+    private static ScenarioFilter ReadKind(Setting entry, SystemModel model)
+    {
+        var section = entry.Section([.. CommonKeys, "safeguard", "gate", "points", .. UnscentedKeys, "nodes", "members"]);
         var kindName = section["kind"]?.Choice(Kinds) ?? entry.Key;
         var kind = FilterKind.All.FirstOrDefault(kind => kind.Name.Equals(kindName, StringComparison.OrdinalIgnoreCase))
             ?? throw entry.Error($"This filter needs a kind, since its name is not one.{Setting.Hint(kindName, Kinds)}");
@@ -38,12 +55,14 @@ internal static class FiltersSection
         var (predictMoments, updateMoments) = ReadPoints(section, kind);
         var gate = section["gate"]?.Positive();
         var safeguard = section["safeguard"]?.Flag() ?? true;
-        var updates = sensors.Select(sensor => kind.IsQuadratic
-            ? Update.Quadratic(sensor.Sensor, updateMoments) with { Gate = gate, Safeguard = safeguard }
-            : Update.Linear(sensor.Sensor, updateMoments) with { Gate = gate });
-        var members = section["members"]?.Integer(dynamics.Size + 1, Limits.EnsembleMembers) ?? FilterKind.DefaultEnsembleSize;
-        return new(entry.Key, kind, Predict.Using(dynamics, predictMoments), [.. updates], members);
+        var updates = model.Sensors.Select(sensor => kind.IsQuadratic
+            ? Update.Quadratic(sensor, updateMoments) with { Gate = gate, Safeguard = safeguard }
+            : Update.Linear(sensor, updateMoments) with { Gate = gate });
+        return new(entry.Key, kind, Predict.Using(model.Dynamics, predictMoments), [.. updates], Members(section, model));
     }
+
+    private static int Members(Section section, SystemModel model) =>
+        section["members"]?.Integer(model.Dynamics.Size + 1, Limits.EnsembleMembers) ?? FilterKind.DefaultEnsembleSize;
 
     /// <summary>The rules for the prediction and for the update. <c>points</c> chooses the second.</summary>
     private static (Moments Predict, Moments Update) ReadPoints(Section section, FilterKind kind)
@@ -71,11 +90,22 @@ internal static class FiltersSection
             throw stray.Error($"This would have no effect: {reason}. Remove it.");
     }
 
-    /// <summary>The linear filter most like a quadratic one: of its twin kind if possible, then with its gate.</summary>
-    private static string? BaselineOf(ScenarioFilter filter, List<ScenarioFilter> filters) => filters
-        .Where(other => filter.Kind.IsQuadratic && !other.Kind.IsQuadratic)
-        .OrderByDescending(other => other.Kind == filter.Kind.LinearTwin)
-        .ThenByDescending(other => other.Updates[0].Gate == filter.Updates[0].Gate)
-        .ThenByDescending(other => other.EnsembleSize == filter.EnsembleSize)
-        .FirstOrDefault()?.Name;
+    private static string? BaselineOf(ScenarioFilter filter, Setting entry, List<ScenarioFilter> filters)
+    {
+        if (entry.Child("baseline") is { } named)
+            return named.Choice([.. filters.Select(other => other.Name).Where(name => name != filter.Name)]);
+
+        // The linear filter most like this one: of its twin kind if possible, then with its constants, then with its gate.
+        return filters
+            .Where(other => !IsLinear(filter) && IsLinear(other))
+            .OrderByDescending(other => other.Kind == filter.Kind.LinearTwin)
+            .ThenByDescending(other => Constants(other).SequenceEqual(Constants(filter)))
+            .ThenByDescending(other => other.Updates[0].Gate == filter.Updates[0].Gate)
+            .ThenByDescending(other => other.EnsembleSize == filter.EnsembleSize)
+            .FirstOrDefault()?.Name;
+
+        static bool IsLinear(ScenarioFilter filter) => filter.Custom is null && filter.Kind == filter.Kind.LinearTwin;
+
+        static IEnumerable<double> Constants(ScenarioFilter filter) => filter.OwnModel?.Constants.Values ?? [];
+    }
 }

@@ -1,4 +1,5 @@
 using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Qkf.Filters;
 using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;
@@ -17,7 +18,7 @@ internal sealed class SensorsSection
         foreach (var entry in table.Entries(1, Limits.Sensors, "sensors"))
         {
             names.Claim(Names.Label(entry), $"the sensor {entry.Key}", entry);
-            sensors.Add(ReadSensor(entry, compiler));
+            sensors.Add(ReadSensor(entry, compiler, state.Names.Length));
         }
 
         // Sensors may share a column of a log, whose sensor column tells them apart. In results each has its own.
@@ -43,16 +44,22 @@ internal sealed class SensorsSection
     /// <summary>The first noise that a simulation would need to draw, and cannot.</summary>
     public Setting? UndrawableNoise { get; private set; }
 
-    private ScenarioSensor ReadSensor(Setting entry, ModelCompiler compiler)
+    private ScenarioSensor ReadSensor(Setting entry, ModelCompiler compiler, int states)
     {
         var section = entry.Section("measure", "angles", "noise", "true_noise");
         var formulas = section.Require("measure").Entries(1, Limits.ComponentsOfSensor, "components");
         string[] names = [.. formulas.Select(Names.Label)];
-        var model = compiler.Compile(formulas);
-        var noise = NoiseSection.Read(section.Require("noise"), names.Length);
-        var sensor = new Sensor(model, noise) { Name = entry.Key, Angles = section["angles"]?.Indices(names, "component") ?? [] };
+        var written = CodeSections.Sensor(formulas, states);
+        var model = written?.Model ?? compiler.Compile(formulas);
+        var noise = written is not null && section.Require("noise").Code is not null
+            ? written.Noise
+            : NoiseSection.Read(section.Require("noise"), names.Length);
+        var angles = section["angles"]?.Indices(names, "component") ?? written?.Angles ?? [];
+        var sensor = new Sensor(model, noise) { Name = entry.Key, Angles = angles };
 
-        var trueNoise = section["true_noise"] is { } given ? NoiseSection.Read(given, names.Length) : noise;
+        var trueNoise = section["true_noise"] is { } given
+            ? CodeSections.Noise(given, names.Length) ?? NoiseSection.Read(given, names.Length)
+            : noise;
         if (!trueNoise.CanSample)
             UndrawableNoise ??= section["true_noise"] ?? section["noise"];
 

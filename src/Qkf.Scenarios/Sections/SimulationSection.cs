@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;

@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using System.Globalization;
 using Qkf.Filters;
 using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;
@@ -32,12 +33,8 @@ internal sealed class StateSection
             Time = Date is null ? time.Number() : null;
         }
 
-        var mean = section.Require("mean").Numbers(Names.Length, "state");
-        var spread = NoiseSection.Spread(section);
-        var covariance = NoiseSection.Covariance(spread, Names.Length, "state");
-        Prior = spread.Check(
-            () => new Estimate(mean, covariance) { Time = Time ?? 0, Angles = section["angles"]?.Indices(Names, "state") ?? [] });
-        Distribution = Noise.Gaussian(covariance, mean);
+        (var prior, Distribution) = section.Require("mean") is { Code: not null } code ? PriorFromCode(code, section) : ReadPrior(section);
+        Prior = prior with { Time = Time ?? 0, Angles = section["angles"]?.Indices(Names, "state") ?? [] };
     }
 
     public ImmutableArray<string> Names { get; }
@@ -59,6 +56,24 @@ internal sealed class StateSection
         !time.IsText || time.Text() is not [>= '0' and <= '9', _, _, _, '-', _, _, '-', ..] ? null
         : DateTimeOffset.TryParse(time.Text(), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var date) ? date
         : throw time.Error($"{Setting.Quote(time.Text())} is not a date such as 2025-03-01T12:00:00Z.");
+
+    private (Estimate, Noise) ReadPrior(Section section)
+    {
+        var mean = section.Require("mean").Numbers(Names.Length, "state");
+        var spread = NoiseSection.Spread(section);
+        var covariance = NoiseSection.Covariance(spread, Names.Length, "state");
+        return spread.Check(() => (new Estimate(mean, covariance), Noise.Gaussian(covariance, mean)));
+    }
+
+    private (Estimate, Noise) PriorFromCode(Setting code, Section section)
+    {
+        if (section.AtMostOne("std", "variance", "covariance") is { } spread)
+            throw spread.Error("The program gives this prior as a distribution. To replace that, set state.mean too.");
+        var distribution = code.FromCode(() => Noise.Gaussian(1).Repeat(Names.Length));
+        return distribution.Size == Names.Length && distribution.CanSample
+            ? (code.Check(() => Estimate.FromDistribution(distribution)), distribution)
+            : throw code.Error($"The prior must be a distribution of {Names.Length} states that can be drawn from.");
+    }
 
     private void ClaimColumns(Setting[] listed)
     {

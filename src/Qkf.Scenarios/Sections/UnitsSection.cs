@@ -1,3 +1,4 @@
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;

@@ -2,8 +2,7 @@ using System.Collections.Immutable;
 using MathNet.Numerics.LinearAlgebra;
 using Qkf.Data;
 using Qkf.Data.Text;
-using Qkf.Numerics.Symbolic;
-using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Scenarios.Toml;
 
@@ -11,7 +10,7 @@ namespace Qkf.Scenarios.Toml;
 /// A value in a scenario, read strictly: each method returns what was asked for, or refuses with the value's line and path.
 /// Wherever a number is expected, an expression in the constants will do.
 /// </summary>
-internal sealed class Setting(Node node, Scope constants, string path = "", string key = "")
+internal sealed class Setting(Node node, IConstants constants, string path = "", string key = "")
 {
     private const int LongestQuotation = 60;
 
@@ -21,6 +20,9 @@ internal sealed class Setting(Node node, Scope constants, string path = "", stri
     public bool IsList => node is ListNode;
 
     public bool IsText => node is ScalarNode { Value: string };
+
+    /// <summary>Not null if a program makes this value.</summary>
+    public CodeNode? Code => node as CodeNode;
 
     /// <summary>A value as a message quotes it.</summary>
     public static string Quote(string text) => Shorten(TomlText.Value(new ScalarNode(default, text)));
@@ -49,15 +51,34 @@ internal sealed class Setting(Node node, Scope constants, string path = "", stri
         }
     }
 
-    public Symbol Formula(Scope scope) => node switch
+    public double Number() => node switch
     {
         ScalarNode { Value: long integer } => integer,
         ScalarNode { Value: double number } when double.IsFinite(number) => number,
-        ScalarNode { Value: string text } => Check(() => ExpressionParser.Parse(text, scope)),
+        ScalarNode { Value: string text } => Check(() => constants.Evaluate(text)),
         _ => throw Expected("a finite number, or an expression in quotes"),
     };
 
-    public double Number() => Formula(constants).Value;
+    /// <summary>What a program makes of the constants for this value, or <paramref name="standIn"/> if the program is absent.</summary>
+    public T FromCode<T>(Func<T> standIn) => FromCode(constants.Values, standIn);
+
+    public T FromCode<TArgument, T>(TArgument argument, Func<T> standIn)
+    {
+        if (Code!.Make is null)
+            return standIn();
+        var make = Code.Make as Func<TArgument, T> ?? throw Error($"The program's {Code.Name} cannot stand here.");
+        T made;
+        try
+        {
+            made = make(argument);
+        }
+        catch (Exception fault)
+        {
+            throw Error(new UserCodeException("The code that makes it", fault).Message);
+        }
+
+        return made ?? throw Error("The code that makes it returned null.");
+    }
 
     public double Positive() => Number() is > 0 and var number ? number : throw Expected("a number above zero");
 
@@ -145,4 +166,13 @@ internal sealed class Setting(Node node, Scope constants, string path = "", stri
             : throw Error($"There are {values.Length} {things}; give from {min} to {max}.");
 
     private InputException Expected(string what) => Error($"Expected {what}, but found {Shorten(TomlText.Value(node))}.");
+}
+
+/// <summary>The constants that a scenario's numbers may be written in.</summary>
+internal interface IConstants
+{
+    IReadOnlyDictionary<string, double> Values { get; }
+
+    /// <summary>Throws <see cref="FormatException"/> if the text is no expression in these constants.</summary>
+    double Evaluate(string expression);
 }

@@ -1,3 +1,4 @@
+using Qkf.Scenarios.Models;
 using Tomlyn;
 using Tomlyn.Parsing;
 using Tomlyn.Syntax;

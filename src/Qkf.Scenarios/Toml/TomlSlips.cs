@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Scenarios.Toml;
 

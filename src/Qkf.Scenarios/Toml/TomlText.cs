@@ -27,6 +27,7 @@ internal static class TomlText
         ScalarNode { Value: double number } when double.IsInfinity(number) => number > 0 ? "inf" : "-inf",
         ScalarNode { Value: double number } when Math.Abs(number) >= 1e15 => number.ToString("e16", CultureInfo.InvariantCulture),
         ScalarNode scalar => Convert.ToString(scalar.Value, CultureInfo.InvariantCulture)!.ToLowerInvariant(),
+        CodeNode code => Quote(code.Text),
         ListNode list => $"[{string.Join(", ", list.Items.Select(Value))}]",
         _ => $"{{ {string.Join(", ", ((TableNode)node).Entries.Select(Assignment))} }}",
     };

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Qkf.Data;
 using Qkf.Scenarios.Logs;
+using Qkf.Scenarios.Models;
 using Qkf.Tracking;
 
 namespace Qkf.Scenarios.Tracking;

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Qkf.Scenarios.Logs;
+using Qkf.Scenarios.Models;
 using Qkf.Tracking;
 using Qkf.Tracking.Metrics;
 

@@ -3,6 +3,7 @@ using MathNet.Numerics.Distributions;
 using Qkf.Data;
 using Qkf.Filters;
 using Qkf.Numerics.Algebra;
+using Qkf.Scenarios.Models;
 using Qkf.Tracking;
 using Qkf.Tracking.Metrics;
 

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Qkf.Data;
+using Qkf.Scenarios.Models;
 using Qkf.Tracking;
 using Qkf.Tracking.Metrics;
 

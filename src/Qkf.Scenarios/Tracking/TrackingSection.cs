@@ -71,7 +71,7 @@ internal static class TrackingSection
             [.. constants.Entries().Select(value => FormattableString.Invariant($"constants.{value.Key}={value.Number():E17}"))];
         try
         {
-            return Scenario.Parse(scenario.Resolved, "with these constants", overrides);
+            return scenario.Set(overrides);
         }
         catch (InputException fault)
         {

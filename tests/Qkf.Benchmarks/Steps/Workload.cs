@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Qkf.Filters;
 using Qkf.Scenarios;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Benchmarks.Steps;
 

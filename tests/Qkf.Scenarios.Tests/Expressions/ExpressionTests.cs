@@ -3,6 +3,7 @@ using MathNet.Numerics;
 using Qkf.Filters;
 using Qkf.Filters.Models;
 using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Scenarios.Tests.Expressions;
 

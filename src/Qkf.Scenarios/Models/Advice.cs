@@ -1,4 +1,4 @@
-namespace Qkf.Scenarios;
+namespace Qkf.Scenarios.Models;
 
 /// <summary>Cures that several messages end with.</summary>
 internal static class Advice

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace Qkf.Scenarios;
+namespace Qkf.Scenarios.Models;
 
 /// <summary>A state or a measured component. The unit only labels tables and plots.</summary>
 internal sealed record Quantity(string Name, string? Unit = null);

@@ -1,4 +1,4 @@
-namespace Qkf.Scenarios;
+namespace Qkf.Scenarios.Models;
 
 /// <summary>The largest scenario that is read. The same limits hold on the command line and on a silo.</summary>
 internal static class Limits

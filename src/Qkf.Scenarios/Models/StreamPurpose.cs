@@ -1,4 +1,4 @@
-namespace Qkf.Scenarios;
+namespace Qkf.Scenarios.Models;
 
 /// <summary>
 /// Each source of chance in a run has a random stream of its own. Changing one sensor's noise then leaves the truth and

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace Qkf.Scenarios;
+namespace Qkf.Scenarios.Models;
 
 /// <summary>
 /// How a scenario is simulated: every sensor measures after each of <paramref name="Steps"/> steps of <paramref name="Dt"/>.
