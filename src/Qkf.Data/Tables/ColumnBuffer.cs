@@ -31,13 +31,13 @@ internal abstract class ColumnBuffer(DataField schema)
     private sealed class Timestamps(string name, int capacity)
         : Values<long>(new DateTimeDataField(name, DateTimeFormat.Timestamp, isAdjustedToUTC: true, DateTimeTimeUnit.Micros), capacity)
     {
-        private readonly DateTime[] instants = new DateTime[capacity];
-
+        // Given dates, Parquet.Net writes the values in microseconds but their statistics in milliseconds, and a reader that trusts
+        // those skips the row group. Given integers, it converts neither.
         public override Task WriteAsync(ParquetRowGroupWriter group, int rows)
         {
-            for (var row = 0; row < rows; row++)
-                instants[row] = new(Math.Clamp(Cells[row], 0, DateTime.MaxValue.Ticks), DateTimeKind.Utc);
-            return group.WriteAsync<DateTime>(Field, instants.AsMemory(0, rows));
+            foreach (ref var cell in Cells.AsSpan(0, rows))
+                cell = (Math.Clamp(cell, 0, DateTime.MaxValue.Ticks) - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerMicrosecond;
+            return group.WriteAllPartsAsync<long>(Field, Cells.AsMemory(0, rows), null, null, CancellationToken.None);
         }
     }
 

@@ -88,6 +88,18 @@ public sealed class ParquetLogTests : FilterFixture
         Assert.Equal(("log", "2024-05-01T10:00:00.0000000Z"), (metadata["qkf.kind"], metadata["qkf.time_origin"]));
     }
 
+    [Theory]
+    [InlineData("> '2024-05-01 10:00:01Z'", 2)]
+    [InlineData("< '2024-05-01 10:00:01Z'", 1)]
+    [InlineData("= '2024-05-01 10:00:03.000001Z'", 1)]
+    public async Task The_estimates_of_a_dated_log_can_be_selected_by_timestamp(string condition, int rows)
+    {
+        const string Dated = "time,y\n2024-05-01T10:00:00Z,1\n2024-05-01T10:00:01.5Z,2\n2024-05-01T10:00:03.000001Z,3\n";
+        (await Filter(RandomWalk, Dated, "--filters", "ekf")).Succeeded();
+
+        Assert.Equal(rows, DuckDb.Number($"select count(*) from '{Estimates}' where timestamp {condition}"));
+    }
+
     private string Write(string rows, string options = "compression snappy")
     {
         DuckDb.Query($"copy ({rows}) to '{Folder["log.parquet"]}' (format parquet, {options})");
