@@ -10,9 +10,9 @@ internal sealed record CompiledModel : Model
 {
     private readonly int inputCount;
     private readonly Derived<Tape> linearization;
-    private readonly Derived<Lazy<Routine>> value;
-    private readonly Derived<Lazy<Routine>> valueAcrossLanes;
-    private readonly Derived<Lazy<Routine>> valueAndJacobian;
+    private readonly Derived<CompiledTape> value;
+    private readonly Derived<CompiledTape> valueAcrossColumns;
+    private readonly Derived<CompiledTape> valueAndJacobian;
 
     public CompiledModel(int stateSize, int inputCount, Tape value, Tape valueAndJacobian, ModelStructure structure)
         : base(stateSize, value.Outputs.Count)
@@ -20,9 +20,9 @@ internal sealed record CompiledModel : Model
         this.inputCount = inputCount;
         Formula = (new(value.Instructions.ToArray()), new(value.Outputs.ToArray()));
         linearization = new(valueAndJacobian);
-        this.value = new(new(() => Emitter.Scalar(value, "Model")));
-        valueAcrossLanes = new(new(() => Emitter.Lanes(value, "ModelAcrossLanes")));
-        this.valueAndJacobian = new(new(() => Emitter.Scalar(valueAndJacobian, "ModelAndJacobian")));
+        this.value = new(new(value, "Model"));
+        valueAcrossColumns = new(CompiledTape.AcrossColumns(value, "ModelAcrossColumns"));
+        this.valueAndJacobian = new(new(valueAndJacobian, "ModelAndJacobian"));
         Structure = structure;
     }
 
@@ -32,7 +32,7 @@ internal sealed record CompiledModel : Model
     internal override ModelStructure Structure { get; }
 
     public override void Evaluate(ReadOnlySpan<double> state, in ModelContext context, Span<double> output) =>
-        value.Value.Value.Run(state[..StateSize], InputsOf(context), [context.Time, context.Dt], output[..OutputSize]);
+        value.Value.Run(state[..StateSize], InputsOf(context), [context.Time, context.Dt], output[..OutputSize]);
 
     public override void Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian)
     {
@@ -48,7 +48,7 @@ internal sealed record CompiledModel : Model
 
         // The compiled code writes one block, and the steps lay the two spans end to end to receive it.
         if (Unsafe.AreSame(ref Unsafe.Add(ref output[0], OutputSize), ref jacobian[0]))
-            valueAndJacobian.Value.Value.Run(state[..StateSize], InputsOf(context), [context.Time, context.Dt], output);
+            valueAndJacobian.Value.Run(state[..StateSize], InputsOf(context), [context.Time, context.Dt], output);
         else
             LinearizeApart(state, context, output, jacobian);
     }
@@ -62,12 +62,7 @@ internal sealed record CompiledModel : Model
         if (states.Rows != StateSize || outputs.Rows != OutputSize || states.Columns != outputs.Columns)
             throw new ArgumentOutOfRangeException(nameof(states));
 
-        var routine = valueAcrossLanes.Value.Value;
-        var inputs = InputsOf(context);
-        ReadOnlySpan<double> clock = [context.Time, context.Dt];
-        var column = firstColumn;
-        for (; column <= states.Columns - Simd.Lanes; column += Simd.Lanes)
-            routine.Run(states.Cells[column..], inputs, clock, outputs.Cells[column..], states.Columns);
+        var column = valueAcrossColumns.Value.RunColumns(states, InputsOf(context), [context.Time, context.Dt], outputs, firstColumn);
         if (column < states.Columns)
             base.EvaluateColumns(states, context, outputs, column);
     }

@@ -19,12 +19,12 @@ namespace Qkf.Filters.Steps;
 /// <param name="Correction">What corrects the prediction.</param>
 internal sealed record FusedRecipe(Sandwich Prediction, CompiledModel? Formula, ValueArray<int> Angles, CorrectionRecipe Correction)
 {
-    private static readonly ConcurrentDictionary<FusedRecipe, Routine?> Known = new();
+    private static readonly ConcurrentDictionary<FusedRecipe, CompiledTape?> Known = new();
 
     public FusedSheet Sheet => new(Prediction.Size, Correction.Layout.Features.Components, Correction.Noise.Length);
 
     /// <summary>Null where the step is too large to compile.</summary>
-    public Routine? Routine => Known.GetOrAdd(this, static recipe => recipe.Compile());
+    public CompiledTape? Routine => Known.GetOrAdd(this, static recipe => recipe.Compile());
 
     private static Symbol Wrap(Symbol angle) =>
         Symbol.Dot([Symbol.Apply(Operation.Round, angle * (1 / Math.Tau))], [-Math.Tau], angle);
@@ -38,7 +38,7 @@ internal sealed record FusedRecipe(Sandwich Prediction, CompiledModel? Formula, 
             covariance[(covariance.Length * i / slow.Count)..(covariance.Length * (i + 1) / slow.Count)].Prepend(symbol));
     }
 
-    private Routine? Compile()
+    private CompiledTape? Compile()
     {
         if (!RuntimeFeature.IsDynamicCodeCompiled || Prediction.Cost + Correction.Cost > Kernel.LargestRecordedCost)
             return null;
@@ -61,7 +61,7 @@ internal sealed record FusedRecipe(Sandwich Prediction, CompiledModel? Formula, 
 
         var tape = new Tape(
             [.. corrected[..length], .. projection[..m], .. corrected[length..]], first: [.. Overlap(projection, m, predicted[n..])]);
-        return tape.Instructions.Count > Kernel.LongestCompiledTape ? null : Emitter.Scalar(
+        return tape.Instructions.Count > Kernel.LongestCompiledTape ? null : new(
             tape, "FusedStep", output => output < length + m ? (Routines.Output, output) : (Routines.C, sheet.Diagnosis + output - length - m));
     }
 }

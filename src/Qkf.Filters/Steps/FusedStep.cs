@@ -23,12 +23,12 @@ internal sealed class FusedStep
     private readonly double gate;
     private readonly TrustRegion? region;
     private readonly StepStatus status;
-    private readonly Routine routine;
-    private readonly Lazy<Routine?> fallback;
+    private readonly CompiledTape routine;
+    private readonly Lazy<CompiledTape?> fallback;
     private readonly FusedSheet sheet;
     private readonly int length;
 
-    private FusedStep(Dynamics dynamics, Update update, FusedRecipe recipe, Routine routine)
+    private FusedStep(Dynamics dynamics, Update update, FusedRecipe recipe, CompiledTape routine)
     {
         (this.dynamics, this.routine, sheet) = (dynamics, routine, recipe.Sheet);
         (sensor, uncompiled) = (update.Sensor.Name, recipe.Formula is null ? update.Sensor.Model : null);

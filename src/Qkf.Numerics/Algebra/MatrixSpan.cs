@@ -31,6 +31,9 @@ internal readonly ref struct MatrixSpan<T>
 
     public MatrixSpan<T> From(int row) => new(Cells[(row * Columns)..], Rows - row, Columns);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public MatrixSpan<T> Slice(int row, int rows) => new(Cells[(row * Columns)..], rows, Columns);
+
     public void CopyColumnTo(int column, Span<T> values)
     {
         for (var row = 0; row < Rows; row++)

@@ -20,11 +20,11 @@ internal static class Simd
         var sums = Vector256<double>.Zero;
         nint i = 0;
         for (; i <= a.Length - Lanes; i += Lanes)
-            sums = Vector256.MultiplyAddEstimate(Load(ref x, i), Load(ref y, i), sums);
+            sums = Fused.MultiplyAdd(Load(ref x, i), Load(ref y, i), sums);
 
         var sum = Total(sums);
         for (; i < a.Length; i++)
-            sum = double.MultiplyAddEstimate(Unsafe.Add(ref x, i), Unsafe.Add(ref y, i), sum);
+            sum = Fused.MultiplyAdd(Unsafe.Add(ref x, i), Unsafe.Add(ref y, i), sum);
         return sum;
     }
 
@@ -56,9 +56,9 @@ internal static class Simd
             for (nint i = 0; i < length; i += Lanes)
             {
                 var factors = Load(ref x, i);
-                first = Vector256.MultiplyAddEstimate(factors, Load(ref y, i), first);
-                second = Vector256.MultiplyAddEstimate(factors, Load(ref y, i + length), second);
-                third = Vector256.MultiplyAddEstimate(factors, Load(ref y, i + (2 * length)), third);
+                first = Fused.MultiplyAdd(factors, Load(ref y, i), first);
+                second = Fused.MultiplyAdd(factors, Load(ref y, i + length), second);
+                third = Fused.MultiplyAdd(factors, Load(ref y, i + (2 * length)), third);
             }
 
             ref var sums = ref Unsafe.Add(ref MemoryMarshal.GetReference(results), row);
@@ -85,10 +85,10 @@ internal static class Simd
             foreach (var weight in weights)
             {
                 var scale = Vector256.Create(weight);
-                a = Vector256.MultiplyAddEstimate(scale, Load(ref cells, at), a);
-                b = Vector256.MultiplyAddEstimate(scale, Load(ref cells, at + 4), b);
-                c = Vector256.MultiplyAddEstimate(scale, Load(ref cells, at + 8), c);
-                d = Vector256.MultiplyAddEstimate(scale, Load(ref cells, at + 12), d);
+                a = Fused.MultiplyAdd(scale, Load(ref cells, at), a);
+                b = Fused.MultiplyAdd(scale, Load(ref cells, at + 4), b);
+                c = Fused.MultiplyAdd(scale, Load(ref cells, at + 8), c);
+                d = Fused.MultiplyAdd(scale, Load(ref cells, at + 12), d);
                 at += stride;
             }
 
@@ -104,7 +104,7 @@ internal static class Simd
             var at = i;
             foreach (var weight in weights)
             {
-                a = Vector256.MultiplyAddEstimate(Vector256.Create(weight), Load(ref cells, at), a);
+                a = Fused.MultiplyAdd(Vector256.Create(weight), Load(ref cells, at), a);
                 at += stride;
             }
 
@@ -117,7 +117,7 @@ internal static class Simd
             var at = i;
             foreach (var weight in weights)
             {
-                a = double.MultiplyAddEstimate(weight, Unsafe.Add(ref cells, at), a);
+                a = Fused.MultiplyAdd(weight, Unsafe.Add(ref cells, at), a);
                 at += stride;
             }
 

@@ -9,7 +9,7 @@ internal sealed class Workspace
     [ThreadStatic]
     private static Workspace? current;
 
-    private double[] buffer = new double[4096];
+    private double[] buffer = Allocate(4096);
     private int used;
 
     /// <summary>Whatever is taken from the scope's workspace is given back when the scope is disposed.</summary>
@@ -27,6 +27,15 @@ internal sealed class Workspace
         var taken = buffer.AsSpan(used, count);
         used += count;
         return taken;
+    }
+
+    /// <summary>Rows of <see cref="Lanes"/>, each on a cache line of its own.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe MatrixSpan<double> LaneRows(int rows)
+    {
+        var cells = Take((rows + 1) * Lanes.Count);
+        var misalignment = (int)(-(nint)Unsafe.AsPointer(ref cells[0]) & (Lanes.RowBytes - 1));
+        return new(cells[(misalignment / sizeof(double))..], rows, Lanes.Count);
     }
 
     public Span<T> Take<T>(int count)
@@ -70,8 +79,11 @@ internal sealed class Workspace
     public MatrixSpan<T> Matrix<T>(int rows, int columns)
         where T : struct => new(Take<T>(rows * columns), rows, columns);
 
+    // Pinned, so that what is aligned stays so.
+    private static double[] Allocate(int count) => GC.AllocateArray<double>(count, pinned: true);
+
     // Spans already handed out keep the old buffer alive, so nothing needs copying.
-    private void Grow(int count) => buffer = new double[checked((used + count) * 2)];
+    private void Grow(int count) => buffer = Allocate(checked((used + count) * 2));
 
     internal readonly ref struct Scope(Workspace work)
     {

@@ -1,78 +1,107 @@
-using System.Reflection;
+using System.Diagnostics.CodeAnalysis;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
+using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Symbolic;
 
 namespace Qkf.Numerics.Compilation;
 
 /// <summary>Compiles a <see cref="Tape"/> to straight-line code, for one point or for a SIMD vector of points.</summary>
+[RequiresDynamicCode("Emits IL.")]
 internal sealed class Emitter
 {
+    // The argument after a routine's own, by which the parts of a long one share their stack slots.
+    private const int SlotsArgument = Routines.RowBytes + 1;
+
     // Three of the processor's registers are left for the insides of expressions.
     private static readonly int Registers = (Avx512F.IsSupported || AdvSimd.IsSupported ? 32 : 16) - 3;
 
-    // One point fills both halves of a vector, because the JIT copies the operands of a scalar fused multiply-add.
-    private static readonly Type OnePoint = Vector128.IsHardwareAccelerated ? typeof(Vector128<double>) : typeof(double);
-    private static readonly MethodInfo FirstHalf = typeof(Vector128)
-        .GetMethod(nameof(Vector128.ToScalar))!.MakeGenericMethod(typeof(double));
+    private static readonly Type Cells = typeof(double).MakeByRefType();
+
+    // A delegate bound to a first argument is called without shuffling the others.
+    private static readonly Type[] Parameters = [typeof(object), Cells, Cells, Cells, Cells, typeof(nint)];
 
     private readonly Tape tape;
-    private readonly Type number;
-    private readonly ILGenerator il;
-    private readonly LocalBuilder stack;
+    private readonly RoutineLayout layout;
+    private readonly bool[] lanesDiffer;
+    private readonly ILookup<int, (int Argument, int Cell)> places;
     private readonly Dictionary<int, LocalBuilder> held = [];
     private readonly Dictionary<int, int> spilled = [];
+    private ILGenerator il = null!;
+    private VectorCode code = null!;
+    private LocalBuilder slots = null!;
 
-    private Emitter(Tape tape, Type number, ILGenerator il)
+    private Emitter(Tape tape, RoutineLayout layout)
     {
-        (this.tape, this.number, this.il) = (tape, number, il);
-        stack = il.DeclareLocal(typeof(nint));
+        (this.tape, this.layout) = (tape, layout);
+        places = tape.Outputs.Index().ToLookup(output => output.Item, output => layout.Places[output.Index]);
+        lanesDiffer = new bool[tape.Instructions.Count];
+        foreach (var (value, instruction) in tape.Instructions.Index())
+        {
+            lanesDiffer[value] = instruction.Operation == Operation.Load
+                ? layout.HasRows(instruction.A)
+                : instruction.Operands.Any(operand => lanesDiffer[operand]);
+        }
     }
 
-    private bool IsAcrossLanes => number == typeof(Vector256<double>);
-
-    /// <summary>The class that has the functions of <see cref="number"/>.</summary>
-    private Type Functions => IsAcrossLanes ? typeof(Vector256) : number == typeof(double) ? number : typeof(Vector128);
-
-    private int SlotBytes => IsAcrossLanes ? 32 : 16;
-
-    /// <summary>The outputs go to the last argument in order, unless <paramref name="placeOf"/> gives each another place.</summary>
-    public static Routine Scalar(Tape tape, string name, Func<int, (int Argument, int Cell)>? placeOf = null) =>
-        Compile(tape, OnePoint, name, placeOf);
-
-    public static Routine Lanes(Tape tape, string name) => Compile(tape, typeof(Vector256<double>), name, null);
-
-    private static Routine Compile(Tape tape, Type number, string name, Func<int, (int, int)>? placeOf)
+    public static Routine Compile(Tape tape, RoutineLayout layout, string name)
     {
-        // A delegate bound to a first argument is called without shuffling the others.
-        var cells = typeof(double).MakeByRefType();
-        var method = new DynamicMethod(name, null, [typeof(object), cells, cells, cells, cells, typeof(nint)], typeof(Emitter).Module)
-        {
-            InitLocals = false,
-        };
-        new Emitter(tape, number, method.GetILGenerator()).EmitBody(placeOf ?? (output => (Routines.Output, output)));
+        var (emitter, plan) = (new Emitter(tape, layout), new RegisterPlan(tape, Registers));
+        var parts = plan.Parts.Count == 1 ? [] : plan.Parts.ConvertAll(part => emitter.EmitPart(part, name));
+        var method = emitter.Begin(name, Parameters);
+        emitter.Reserve(plan.Slots);
+        if (parts.Count == 0)
+            emitter.Emit(plan.Parts[0]);
+        parts.ForEach(emitter.CallPart);
+        emitter.il.Emit(OpCodes.Ret);
         return method.CreateDelegate<Routine>(name);
     }
 
-    private void EmitBody(Func<int, (int Argument, int Cell)> placeOf)
+    private DynamicMethod Begin(string name, Type[] parameters)
     {
-        var moves = new RegisterPlan(tape, Registers).Moves;
-        var places = tape.Outputs.Index().ToLookup(output => output.Item, output => placeOf(output.Index));
-        Reserve(moves.Count(move => move.Kind == MoveKind.Spill));
-        foreach (var (kind, value) in moves)
+        var method = new DynamicMethod(name, null, parameters, typeof(Emitter).Module) { InitLocals = false };
+        il = method.GetILGenerator();
+
+        // One point fills both halves of a vector, because the JIT copies the operands of a scalar fused multiply-add.
+        code = new(il, layout.Width == 1 && Vector128.IsHardwareAccelerated ? 2 : layout.Width);
+        slots = il.DeclareLocal(typeof(nint));
+        return method;
+    }
+
+    private DynamicMethod EmitPart(List<Move> moves, string name)
+    {
+        var method = Begin(name, [.. Parameters, typeof(nint)]);
+        PushArgument(SlotsArgument);
+        il.Emit(OpCodes.Stloc, slots);
+        Emit(moves);
+        il.Emit(OpCodes.Ret);
+        return method;
+    }
+
+    private void CallPart(DynamicMethod part)
+    {
+        for (var argument = -1; argument < SlotsArgument; argument++)
+            PushArgument(argument);
+        il.Emit(OpCodes.Ldloc, slots);
+        il.Emit(OpCodes.Call, part);
+    }
+
+    private void Emit(List<Move> moves)
+    {
+        foreach (var (kind, value, slot) in moves)
         {
             switch (kind)
             {
                 case MoveKind.Hold:
                     Push(value);
-                    il.Emit(OpCodes.Stloc, held[value] = il.DeclareLocal(number));
+                    il.Emit(OpCodes.Stloc, held[value] = il.DeclareLocal(code.Number));
                     break;
                 case MoveKind.Spill:
-                    PushSlot(spilled[value] = spilled.Count);
+                    PushSlot(spilled[value] = slot);
                     Push(value);
-                    Access(OpCodes.Stobj, number);
+                    Access(OpCodes.Stobj, code.Number);
                     break;
                 case MoveKind.Release:
                     held.Remove(value);
@@ -83,25 +112,30 @@ internal sealed class Emitter
                     break;
             }
         }
-
-        il.Emit(OpCodes.Ret);
     }
 
-    private void Reserve(int slots)
+    // The slots start on a cache line, so that none of them straddles two.
+    private void Reserve(int count)
     {
-        if (slots == 0)
+        if (count == 0)
             return;
-        il.Emit(OpCodes.Ldc_I4, slots * SlotBytes);
+        il.Emit(OpCodes.Ldc_I4, (count * code.Bytes) + Lanes.RowBytes);
         il.Emit(OpCodes.Localloc);
-        il.Emit(OpCodes.Stloc, stack);
+        il.Emit(OpCodes.Ldc_I4, Lanes.RowBytes - 1);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Ldc_I4, -Lanes.RowBytes);
+        il.Emit(OpCodes.Conv_I);
+        il.Emit(OpCodes.And);
+        il.Emit(OpCodes.Stloc, slots);
     }
 
     private void Store(int value, int argument, int cell)
     {
         PushAddress(argument, cell);
         Push(value);
-        Narrow();
-        Access(OpCodes.Stobj, IsAcrossLanes ? number : typeof(double));
+        if (!layout.HasRows(argument))
+            code.Narrow();
+        Access(OpCodes.Stobj, layout.HasRows(argument) ? code.Number : typeof(double));
     }
 
     private void Push(int value)
@@ -114,77 +148,37 @@ internal sealed class Emitter
         else if (spilled.TryGetValue(value, out var slot))
         {
             PushSlot(slot);
-            Access(OpCodes.Ldobj, number);
+            Access(OpCodes.Ldobj, code.Number);
         }
         else if (instruction.Operation == Operation.Constant)
         {
             il.Emit(OpCodes.Ldc_R8, instruction.Constant);
-            Broadcast();
+            code.Broadcast();
         }
         else if (instruction.Operation == Operation.Load)
         {
             PushAddress(instruction.A, instruction.B);
-            Access(OpCodes.Ldobj, HasRows(instruction.A) ? number : typeof(double));
-            if (!HasRows(instruction.A))
-                Broadcast();
+            Access(OpCodes.Ldobj, lanesDiffer[value] ? code.Number : typeof(double));
+            if (!lanesDiffer[value])
+                code.Broadcast();
         }
-        else if (!TryPushArithmetic(instruction.Operation, [.. instruction.Operands]))
-        {
-            PushFunction(instruction.Operation, [.. instruction.Operands]);
-        }
-    }
-
-    // Arithmetic is emitted as the JIT's own intrinsics: helpers would exhaust its budget for inlining.
-    private bool TryPushArithmetic(Operation operation, int[] operands)
-    {
-        (OpCode? Scalar, Type Owner, string? Name) form = operation switch
-        {
-            Operation.Add => (OpCodes.Add, number, "op_Addition"),
-            Operation.Subtract => (OpCodes.Sub, number, "op_Subtraction"),
-            Operation.Multiply => (OpCodes.Mul, number, "op_Multiply"),
-            Operation.Divide => (OpCodes.Div, number, "op_Division"),
-            Operation.Negate => (OpCodes.Neg, number, "op_UnaryNegation"),
-            Operation.MultiplyAdd => (null, Functions, nameof(double.MultiplyAddEstimate)),
-            Operation.InvertAbove => (null, typeof(Elementary), nameof(Elementary.InvertAbove)),
-            _ => (null, number, null),
-        };
-        if (form.Name is null)
-            return false;
-
-        Array.ForEach(operands, Push);
-        if (form.Scalar is { } code && number == typeof(double))
-            il.Emit(code);
         else
-            Call(form.Owner, form.Name, number, operands.Length);
-        return true;
-    }
-
-    private void PushFunction(Operation function, int[] operands)
-    {
-        foreach (var operand in operands)
         {
-            Push(operand);
-            Narrow();
+            int[] operands = [.. instruction.Operands];
+            Array.ForEach(operands, Push);
+            code.Apply(instruction.Operation, operands.Length, lanesDiffer[value]);
         }
-
-        Call(
-            IsAcrossLanes ? typeof(ElementaryLanes) : typeof(Elementary),
-            $"{function}",
-            IsAcrossLanes ? number : typeof(double),
-            operands.Length);
-        if (!IsAcrossLanes)
-            Broadcast();
     }
 
-    private bool HasRows(int argument) => IsAcrossLanes && (argument is Routines.A or Routines.Output);
+    private void PushArgument(int argument) => il.Emit(OpCodes.Ldarg_S, (byte)(argument + 1));
 
     private void PushAddress(int argument, int cell)
     {
-        il.Emit(OpCodes.Ldarg_S, (byte)(argument + 1));
-        il.Emit(OpCodes.Ldc_I4, HasRows(argument) ? cell : cell * sizeof(double));
-        if (HasRows(argument))
+        PushArgument(argument);
+        il.Emit(OpCodes.Ldc_I4, cell * (layout.HasRows(argument) ? layout.RowBytes ?? 1 : sizeof(double)));
+        if (layout.HasRows(argument) && layout.RowBytes is null)
         {
-            il.Emit(OpCodes.Ldarg_S, (byte)(Routines.RowBytes + 1));
+            PushArgument(Routines.RowBytes);
             il.Emit(OpCodes.Mul);
         }
 
@@ -193,8 +187,8 @@ internal sealed class Emitter
 
     private void PushSlot(int slot)
     {
-        il.Emit(OpCodes.Ldloc, stack);
-        il.Emit(OpCodes.Ldc_I4, slot * SlotBytes);
+        il.Emit(OpCodes.Ldloc, slots);
+        il.Emit(OpCodes.Ldc_I4, slot * code.Bytes);
         il.Emit(OpCodes.Add);
     }
 
@@ -204,19 +198,4 @@ internal sealed class Emitter
             il.Emit(OpCodes.Unaligned, (byte)1);
         il.Emit(loadOrStore, type);
     }
-
-    private void Broadcast()
-    {
-        if (number != typeof(double))
-            Call(Functions, nameof(Vector256.Create), typeof(double), 1);
-    }
-
-    private void Narrow()
-    {
-        if (number == typeof(Vector128<double>))
-            il.Emit(OpCodes.Call, FirstHalf);
-    }
-
-    private void Call(Type owner, string name, Type operand, int operands) =>
-        il.Emit(OpCodes.Call, owner.GetMethod(name, [.. Enumerable.Repeat(operand, operands)])!);
 }

@@ -12,22 +12,23 @@ internal sealed class Kernel
 {
     public const double LargestRecordedCost = 30_000;
 
-    // Past this the JIT stops optimising a method, and the loops win.
+    // Past this, straight-line code overflows the instruction caches, and the loops win.
     public const int LongestCompiledTape = 3_000;
 
     private static readonly BoundedCache<KernelDefinition, Kernel> Known = new(capacity: 512);
 
     private readonly KernelDefinition definition;
     private readonly (int A, int B, int C, int Output) lengths;
-    private readonly Lazy<Routine?> compilation;
-    private Routine? routine;
+    private readonly Lazy<Tape?> tape;
+    private readonly CompiledTape?[] acrossLanes = new CompiledTape?[(int)Arguments.Output];
+    private CompiledTape? routine;
 
     private Kernel(KernelDefinition definition)
     {
         this.definition = definition;
         var inputs = definition.Inputs;
         lengths = (inputs[0].Length, inputs.ElementAtOrDefault(1).Length, inputs.ElementAtOrDefault(2).Length, definition.OutputLength);
-        compilation = new(Compile);
+        tape = new(Record);
     }
 
     public static Kernel For(KernelDefinition definition) => Known.GetOrAdd(definition, static definition => new(definition));
@@ -47,12 +48,58 @@ internal sealed class Kernel
             RunFirstOrLarge(a, b, c, output);
     }
 
+    /// <summary>
+    /// <see cref="Run"/> in each of the <see cref="Lanes"/>, with the same bits. The output and the arguments named have a row for each
+    /// cell, and all the lanes share the others.
+    /// </summary>
+    public void RunLanes(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output, Arguments withRows)
+    {
+        a = a[..(lengths.A * Stride(withRows, Arguments.A))];
+        b = b[..(lengths.B * Stride(withRows, Arguments.B))];
+        c = c[..(lengths.C * Stride(withRows, Arguments.C))];
+        output = output[..(lengths.Output * Lanes.Count)];
+        if (acrossLanes[(int)withRows] is { } compiled)
+            compiled.RunLanes(a, b, c, output);
+        else
+            RunLanesFirstOrLarge(a, b, c, output, withRows);
+    }
+
+    private static int Stride(Arguments withRows, Arguments argument) => (withRows & argument) != 0 ? Lanes.Count : 1;
+
+    private static ReadOnlySpan<double> Lane(ReadOnlySpan<double> cells, int length, int lane, Workspace work)
+    {
+        if (cells.Length == length)
+            return cells;
+        var column = work.Take(length);
+        MatrixSpan<double>.Reading(cells, length, Lanes.Count).CopyColumnTo(lane, column);
+        return column;
+    }
+
+    private void RunLanesFirstOrLarge(
+        ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output, Arguments withRows)
+    {
+        if (tape.Value is { } recorded)
+        {
+            (acrossLanes[(int)withRows] = CompiledTape.AcrossLanes(recorded, definition.GetType().Name, withRows)).RunLanes(a, b, c, output);
+            return;
+        }
+
+        for (var lane = 0; lane < Lanes.Count; lane++)
+        {
+            using var scope = Workspace.Open();
+            var work = scope.Work;
+            var result = work.Take(lengths.Output);
+            Run(Lane(a, lengths.A, lane, work), Lane(b, lengths.B, lane, work), Lane(c, lengths.C, lane, work), result);
+            new MatrixSpan<double>(output, lengths.Output, Lanes.Count).SetColumn(lane, result);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void RunFirstOrLarge(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output)
     {
-        if (compilation.Value is { } compiled)
+        if (tape.Value is { } recorded)
         {
-            (routine = compiled).Run(a, b, c, output);
+            (routine = new(recorded, definition.GetType().Name)).Run(a, b, c, output);
             return;
         }
 
@@ -60,7 +107,7 @@ internal sealed class Kernel
         definition.Compute(a.AsReals(), b.AsReals(), c.AsReals(), output.AsReals(), scope.Work);
     }
 
-    private Routine? Compile()
+    private Tape? Record()
     {
         if (!RuntimeFeature.IsDynamicCodeCompiled || definition.Cost > LargestRecordedCost)
             return null;
@@ -68,8 +115,8 @@ internal sealed class Kernel
         var inputs = definition.Inputs;
         var output = new Symbol[definition.OutputLength];
         definition.Compute<Symbol>(Symbols(0), Symbols(1), Symbols(2), output, new Workspace());
-        var tape = new Tape(output);
-        return tape.Instructions.Count > LongestCompiledTape ? null : Emitter.Scalar(tape, definition.GetType().Name);
+        var recorded = new Tape(output);
+        return recorded.Instructions.Count > LongestCompiledTape ? null : recorded;
 
         Symbol[] Symbols(int argument) => Symbol.Loads(argument, 0, inputs.ElementAtOrDefault(argument));
     }

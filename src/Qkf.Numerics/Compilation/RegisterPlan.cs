@@ -17,8 +17,8 @@ internal enum MoveKind
     Store,
 }
 
-/// <summary>What to do with the value at a position of a tape.</summary>
-internal readonly record struct Move(MoveKind Kind, int Value);
+/// <summary>What to do with the value at a position of a tape. A spill also names its slot on the stack.</summary>
+internal readonly record struct Move(MoveKind Kind, int Value, int Slot = 0);
 
 /// <summary>
 /// Decides which values of a <see cref="Tape"/> wait in registers. The JIT, left to itself, spills much of a long kernel.
@@ -29,6 +29,10 @@ internal sealed class RegisterPlan
     // The JIT recurses through an expression, so a long one is cut into pieces.
     private const int LargestExpression = 24;
 
+    // The JIT stops optimising a method past 20,000 IL instructions or 2,000 locals, so a long tape becomes several methods.
+    private const int LargestPartCost = 18_000, MostLocalsInPart = 1_600;
+    private const int CostOfOperand = 3, CostOfSpill = 6;
+
     private readonly Tape tape;
     private readonly int registers;
     private readonly List<int> held = [];
@@ -38,21 +42,36 @@ internal sealed class RegisterPlan
     private readonly List<int>[] namesRead;
     private readonly Queue<int>[] readers;
     private readonly bool[] isInMemory;
+    private readonly int[] costs;
+    private readonly Dictionary<int, int> slotOf = [];
+    private readonly Stack<int> freeSlots = [];
+    private (int Cost, int Locals) part;
 
     public RegisterPlan(Tape tape, int registers)
     {
         (this.tape, this.registers) = (tape, registers);
         var count = tape.Instructions.Count;
         (isNamed, namesRead, readers, isInMemory) = (new bool[count], new List<int>[count], new Queue<int>[count], new bool[count]);
+        costs = new int[count];
 
-        var outputs = tape.Outputs.ToHashSet();
+        var outputs = tape.Outputs.CountBy(output => output).ToDictionary();
         foreach (var statement in FindStatements(outputs))
-            Plan(statement, outputs.Contains(statement));
+        {
+            if (part.Cost > LargestPartCost || part.Locals > MostLocalsInPart)
+                StartPart();
+            Plan(statement, outputs.GetValueOrDefault(statement));
+        }
     }
 
-    public List<Move> Moves { get; } = [];
+    /// <summary>The moves of each method. Between two methods, every value is in memory.</summary>
+    public List<List<Move>> Parts { get; } = [[]];
 
-    private List<int> FindStatements(HashSet<int> outputs)
+    /// <summary>How many values wait on the stack at one time.</summary>
+    public int Slots { get; private set; }
+
+    private List<Move> Moves => Parts[^1];
+
+    private List<int> FindStatements(Dictionary<int, int> outputs)
     {
         var uses = new int[isNamed.Length];
         foreach (var operand in tape.Instructions.SelectMany(instruction => instruction.Operands).Concat(tape.Outputs))
@@ -62,10 +81,12 @@ internal sealed class RegisterPlan
         foreach (var (value, instruction) in tape.Instructions.Index())
         {
             (namesRead[value], readers[value], sizes[value]) = ([], [], 1);
+            costs[value] = CostOf(instruction.Operation);
             foreach (var operand in instruction.Operands)
             {
                 namesRead[value].AddRange(isNamed[operand] ? [operand] : namesRead[operand]);
                 sizes[value] += isNamed[operand] ? 0 : sizes[operand];
+                costs[value] += isNamed[operand] ? CostOfOperand : costs[operand];
             }
 
             isInMemory[value] = instruction.Operation == Operation.Load;
@@ -78,7 +99,7 @@ internal sealed class RegisterPlan
                 Operation.Negate when isNamed[instruction.A] => false,
                 _ => uses[value] > 1 || sizes[value] > LargestExpression,
             };
-            if (!outputs.Contains(value) && (isInMemory[value] || !isNamed[value]))
+            if (!outputs.ContainsKey(value) && (isInMemory[value] || !isNamed[value]))
                 continue;
             statements.Add(value);
             foreach (var name in namesRead[value])
@@ -88,8 +109,21 @@ internal sealed class RegisterPlan
         return statements;
     }
 
-    private void Plan(int statement, bool isOutput)
+    // Roughly, in IL instructions. An operation that is no single intrinsic takes a local for each operand, and uses it several times.
+    private static int CostOf(Operation operation) =>
+        operation is Operation.InvertAbove or Operation.Less or Operation.Select or > Operation.Sqrt ? 30 : 2;
+
+    private void StartPart()
     {
+        while (held.Count > 0)
+            Release(held[^1]);
+        Parts.Add([]);
+        part = default;
+    }
+
+    private void Plan(int statement, int stores)
+    {
+        part.Cost += costs[statement] + (stores * CostOfSpill);
         var needed = namesRead[statement];
         foreach (var name in needed)
             readers[name].Dequeue();
@@ -105,10 +139,15 @@ internal sealed class RegisterPlan
 
         if (isNamed[statement] && !isInMemory[statement])
             Hold(statement);
-        if (isOutput)
+        if (stores > 0)
             Moves.Add(new(MoveKind.Store, statement));
         while (Farthest([]) is { } last && (held.Count > registers || readers[last].Count == 0))
             Release(last);
+        foreach (var name in needed)
+        {
+            if (readers[name].Count == 0 && slotOf.Remove(name, out var slot))
+                freeSlots.Push(slot);
+        }
     }
 
     private int NextUse(int value) => readers[value].TryPeek(out var reader) ? reader : int.MaxValue;
@@ -128,13 +167,18 @@ internal sealed class RegisterPlan
     private void Hold(int value)
     {
         held.Add(value);
+        part = (part.Cost + CostOfOperand, part.Locals + 1);
         Moves.Add(new(MoveKind.Hold, value));
     }
 
     private void Release(int value)
     {
         if (!isInMemory[value] && readers[value].Count > 0)
-            Moves.Add(new(MoveKind.Spill, value));
+        {
+            Moves.Add(new(MoveKind.Spill, value, slotOf[value] = freeSlots.TryPop(out var slot) ? slot : Slots++));
+            part.Cost += CostOfSpill;
+        }
+
         isInMemory[value] = true;
         held.Remove(value);
         Moves.Add(new(MoveKind.Release, value));

@@ -1,26 +1,53 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Numerics.Symbolic;
 
-/// <summary>The functions that compiled code calls for one point, found by the name of their <see cref="Operation"/>.</summary>
+/// <summary>
+/// The functions of a tape for one point; compiled code finds them by the name of their <see cref="Operation"/>. Each gives exactly
+/// what its twin in <see cref="ElementaryLanes"/> gives in any lane.
+/// </summary>
 internal static class Elementary
 {
-    public static double Evaluate(Operation function, params double[] operands) =>
-        (double)typeof(Elementary).GetMethod($"{function}", [.. operands.Select(_ => typeof(double))])!
-            .Invoke(null, [.. operands.Cast<object>()])!;
+    /// <summary>Any operation but a constant or a load. Operands that it does not take are ignored.</summary>
+    public static double Evaluate(Operation operation, double a, double b = 0, double c = 0) => operation switch
+    {
+        Operation.Add => a + b,
+        Operation.Subtract => a - b,
+        Operation.Multiply => a * b,
+        Operation.Divide => a / b,
+        Operation.Negate => -a,
+        Operation.MultiplyAdd => Fused.MultiplyAdd(a, b, c),
+        Operation.InvertAbove => InvertAbove(a, b),
+        Operation.MinNative => double.MinNative(a, b),
+        Operation.Round => Math.Round(a),
+        Operation.Less => Less(a, b),
+        Operation.Select => Select(a, b, c),
+        Operation.Pow => Pow(a, b),
+        Operation.Sqrt => Math.Sqrt(a),
+        Operation.Cbrt => Cbrt(a),
+        Operation.Exp => Exp(a),
+        Operation.Log => Log(a),
+        Operation.Sin => Sin(a),
+        Operation.Cos => Cos(a),
+        Operation.Tan => Tan(a),
+        Operation.Asin => Asin(a),
+        Operation.Acos => Acos(a),
+        Operation.Atan => Atan(a),
+        Operation.Atan2 => Atan2(a, b),
+        Operation.Sinh => Sinh(a),
+        Operation.Cosh => Cosh(a),
+        Operation.Tanh => Tanh(a),
+        Operation.Abs => Math.Abs(a),
+        Operation.Sign => Sign(a),
+        Operation.Floor => Math.Floor(a),
+        Operation.Min => Math.Min(a, b),
+        Operation.Max => Math.Max(a, b),
+        _ => throw new ArgumentOutOfRangeException(nameof(operation)),
+    };
 
     public static double InvertAbove(double pivot, double floor) => pivot > floor ? 1 / pivot : 0;
-
-    // Masked rather than branched on, so that a kernel stays one basic block.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> InvertAbove(Vector128<double> pivot, Vector128<double> floor) =>
-        Vector128.GreaterThan(pivot, floor) & (Vector128<double>.One / pivot);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double MinNative(double a, double b) => double.MinNative(a, b);
-
-    public static double Round(double a) => Math.Round(a);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Less(double a, double b) => a < b ? 1 : a >= b ? 0 : double.NaN;
@@ -30,17 +57,15 @@ internal static class Elementary
 
     public static double Pow(double a, double b) => Math.Pow(a, b);
 
-    public static double Sqrt(double a) => Math.Sqrt(a);
-
     public static double Cbrt(double a) => Math.Cbrt(a);
 
-    public static double Exp(double a) => Math.Exp(a);
+    public static double Exp(double a) => ElementaryLanes.Exp(Vector256.Create(a)).ToScalar();
 
-    public static double Log(double a) => Math.Log(a);
+    public static double Log(double a) => ElementaryLanes.Log(Vector256.Create(a)).ToScalar();
 
-    public static double Sin(double a) => Math.Sin(a);
+    public static double Sin(double a) => ElementaryLanes.Sin(Vector256.Create(a)).ToScalar();
 
-    public static double Cos(double a) => Math.Cos(a);
+    public static double Cos(double a) => ElementaryLanes.Cos(Vector256.Create(a)).ToScalar();
 
     public static double Tan(double a) => Math.Tan(a);
 
@@ -61,13 +86,5 @@ internal static class Elementary
 
     public static double Tanh(double a) => Math.Tanh(a);
 
-    public static double Abs(double a) => Math.Abs(a);
-
     public static double Sign(double a) => a > 0 ? 1 : a < 0 ? -1 : a;
-
-    public static double Floor(double a) => Math.Floor(a);
-
-    public static double Min(double a, double b) => Math.Min(a, b);
-
-    public static double Max(double a, double b) => Math.Max(a, b);
 }

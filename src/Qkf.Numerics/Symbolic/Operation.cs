@@ -1,7 +1,7 @@
 namespace Qkf.Numerics.Symbolic;
 
 /// <summary>
-/// What a <see cref="Symbol"/> does with its operands. Each function has a method of its name in <see cref="Elementary"/>.
+/// What a <see cref="Symbol"/> does with its operands. <see cref="Elementary.Evaluate"/> defines each.
 /// </summary>
 internal enum Operation
 {
