@@ -32,12 +32,14 @@ internal abstract class ColumnBuffer(DataField schema)
         : Values<long>(new DateTimeDataField(name, DateTimeFormat.Timestamp, isAdjustedToUTC: true, DateTimeTimeUnit.Micros), capacity)
     {
         // Given dates, Parquet.Net writes the values in microseconds but their statistics in milliseconds, and a reader that trusts
-        // those skips the row group. Given integers, it converts neither.
+        // those skips the row group. Told that the column holds integers, it converts neither.
+        private readonly DataField asIntegers = new ParquetSchema(new DataField<long>(name)).DataFields[0];
+
         public override Task WriteAsync(ParquetRowGroupWriter group, int rows)
         {
             foreach (ref var cell in Cells.AsSpan(0, rows))
                 cell = (Math.Clamp(cell, 0, DateTime.MaxValue.Ticks) - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerMicrosecond;
-            return group.WriteAllPartsAsync<long>(Field, Cells.AsMemory(0, rows), null, null, CancellationToken.None);
+            return group.WriteAsync<long>(asIntegers, Cells.AsMemory(0, rows));
         }
     }
 
