@@ -7,17 +7,20 @@ using Qkf.Data;
 using Qkf.Data.Tables;
 using Qkf.Data.Text;
 using Qkf.Distributed.Jobs;
+using Qkf.Scenarios;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Commands;
 
 /// <summary>Finds the command, runs it, and turns however it ends into a message and an exit code.</summary>
 internal static class Application
 {
-    public static async Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken cancellation)
+    public static async Task<int> RunAsync(
+        string[] arguments, Terminal terminal, Func<ScenarioCatalog> catalog, CancellationToken cancellation)
     {
         try
         {
-            await DispatchAsync(arguments, terminal, cancellation);
+            await DispatchAsync(arguments, terminal, catalog(), cancellation);
             terminal.Out.Flush();
             return ExitCode.Done;
         }
@@ -36,10 +39,10 @@ internal static class Application
         }
     }
 
-    private static async Task DispatchAsync(string[] arguments, Terminal terminal, CancellationToken cancellation)
+    private static async Task DispatchAsync(string[] arguments, Terminal terminal, ScenarioCatalog catalog, CancellationToken cancellation)
     {
         var version = new Option<bool>("--version") { Description = "Show the version" };
-        var root = new Command("qkf", "Quadratic Kalman filters: simulate them, run them on your logs, and track with them.")
+        var root = new ProgramCommand(terminal.Program, catalog)
         {
             new HelpOption("--help", "-h") { Description = "Show help" },
             version,
@@ -75,12 +78,14 @@ internal static class Application
 
         // The parser would take a misspelt option for a file's name.
         var loose = command.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? []).Select(token => token.Value);
-        var problem = loose.Concat(parsed.UnmatchedTokens)
-            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) is { } option
-            ? $"{option} is not an option.{Hint(option.Split('=')[0], command.Options.Select(known => known.Name))}"
-            : command.Arguments.FirstOrDefault(argument => argument.Arity.MinimumNumberOfValues > 0 && parsed.GetResult(argument) is not { Tokens.Count: > 0 }) is { } missing
-            ? $"{missing.Name} is missing."
-            : parsed.Action is ParseErrorAction ? parsed.Errors[0].Message : null;
+        var option = loose.Concat(parsed.UnmatchedTokens).FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
+        var missing = command.Arguments.FirstOrDefault(
+            argument => argument.Arity.MinimumNumberOfValues > 0 && parsed.GetResult(argument) is not { Tokens.Count: > 0 });
+        var problem =
+            option is not null ? $"{option} is not an option.{Hint(option.Split('=')[0], command.Options.Select(known => known.Name))}"
+            : missing is not null ? $"{missing.Name} is missing."
+            : parsed.Action is ParseErrorAction ? parsed.Errors[0].Message
+            : null;
         return problem is null ? null : $"{problem} See 'qkf {command.Name} --help'.";
     }
 
@@ -91,6 +96,8 @@ internal static class Application
     {
         AggregateException { InnerException: { } first } => Explain(first),
         InputException or RefusedException => (ExitCode.BadInput, fault.Message),
+        UserCodeException => (ExitCode.Failed, fault.Message),
+        _ when UserCodeException.PassedThroughUserCode(fault) => Explain(new UserCodeException("The scenario's code", fault)),
         IOException or UnauthorizedAccessException => (ExitCode.Failed, fault.Message),
         OutOfMemoryException => (ExitCode.Failed, "There is not enough memory for this work."),
 

@@ -16,9 +16,9 @@ let private kinds =
       List.map TrackingTables.FileOf [ TrackingTable.Metrics; TrackingTable.Tracks; TrackingTable.Scenes ], Tracking.TrackingReport.page ]
 
 [<CompiledName "Render">]
-let render (path: string) : byte[] =
+let render (path: string) (catalog: ScenarioCatalog) : byte[] =
     let refuse reason = raise (InputException $"{path}: {reason}")
-    use folder = new Folder(path)
+    use folder = new Folder(path, catalog)
 
     match kinds |> List.filter (fst >> List.exists folder.Has) with
     | [ _, page ] ->

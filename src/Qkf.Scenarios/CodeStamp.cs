@@ -12,7 +12,9 @@ internal sealed record CodeStamp(string Program, string? Scenario, string Build)
 {
     private const string Key = "code";
 
-    public static CodeStamp OfThisProgram(string? scenario = null) => new(Assembly.GetEntryAssembly()?.GetName().Name ?? "", scenario, "");
+    public static string ThisProgram { get; } = Assembly.GetEntryAssembly()?.GetName().Name ?? "program";
+
+    public static CodeStamp OfThisProgram(string? scenario = null) => new(ThisProgram, scenario, "");
 
     /// <summary>Takes the table out of a scenario that has one.</summary>
     public static CodeStamp? TakeFrom(TableNode document)
@@ -25,5 +27,6 @@ internal sealed record CodeStamp(string Program, string? Scenario, string Build)
 
     public string ToToml() => $"\n[{Key}]\n{Line("program", Program)}{Line("scenario", Scenario)}{Line("build", Build)}";
 
-    private static string Line(string key, string? text) => text is null ? "" : $"{key} = {TomlText.Value(new ScalarNode(default, text))}\n";
+    private static string Line(string key, string? text) =>
+        text is null ? "" : $"{key} = {TomlText.Value(new ScalarNode(default, text))}\n";
 }

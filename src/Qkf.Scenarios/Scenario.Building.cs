@@ -52,7 +52,7 @@ public sealed partial record Scenario
             Override.Apply(copy, assignment ?? "");
     });
 
-    /// <summary>Adds or changes a constant, which <c>--set</c>, <c>--sweep</c> and a filter's own <c>constants</c> can then change.</summary>
+    /// <summary>Adds or changes a constant. <c>--set</c>, <c>--sweep</c> and a filter's own <c>constants</c> reach it.</summary>
     public Scenario WithConstant(string name, double value) => Edit(copy => Table(copy, "constants")[name] = Value(value));
 
     /// <summary>Replaces the prior by any distribution that can be drawn from, made from the constants.</summary>
@@ -87,7 +87,7 @@ public sealed partial record Scenario
     /// <summary>Adds a group of states, whose error is scored as the length of their vector.</summary>
     public Scenario WithGroup(string name, IEnumerable<string> states) => Edit(copy => Table(copy, "state", "groups")[name] = List(states));
 
-    /// <summary>Says how to simulate it: every sensor measures after each of <paramref name="steps"/> steps of <paramref name="dt"/>.</summary>
+    /// <summary>In a simulation, every sensor measures after each of <paramref name="steps"/> steps of <paramref name="dt"/>.</summary>
     public Scenario WithSimulation(double dt, int steps) => Edit(copy =>
     {
         var simulation = Table(copy, "simulation");

@@ -38,7 +38,9 @@ public sealed partial record Scenario
         var sections = new ModelSections(document);
         var (root, state, log, sensors) = (sections.Root, sections.State, sections.Log, sections.Sensors);
         var units = new UnitsSection(root["units"], state, sensors);
-        Simulation = root["simulation"] is { } table ? SimulationSection.Read(table, state.Prior.Time, log.Inputs, sections.Constants) : null;
+        Simulation = root["simulation"] is { } table
+            ? SimulationSection.Read(table, state.Prior.Time, log.Inputs, sections.Constants)
+            : null;
 
         // Filters that are not chosen are checked too, so that a mistake in the file shows whatever the command line says.
         Filters = FiltersSection.Read(sections);
@@ -90,7 +92,7 @@ public sealed partial record Scenario
     /// <summary>Whether a program makes any of its parts.</summary>
     internal bool HasCode => CodeParts.Any();
 
-    /// <summary>Whether it was read without its program. Stand-ins have then taken the code's place, and must not be run or plotted.</summary>
+    /// <summary>Whether it was read without its program. Stand-ins then take the code's place: never run or plot them.</summary>
     internal bool LacksCode => CodeParts.Any(part => part.Make is null);
 
     internal IEnumerable<CodeNode> CodeParts => document.Leaves().OfType<CodeNode>();

@@ -8,7 +8,7 @@ using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios;
 
-/// <summary>Finds scenarios: among those that a program has named, in files and among the built-in ones. It holds the program's code.</summary>
+/// <summary>Finds scenarios among those that a program has named, in files and among the built-in ones.</summary>
 internal sealed record ScenarioCatalog
 {
     private static readonly Origin Program = new("The program");
@@ -65,7 +65,7 @@ internal sealed record ScenarioCatalog
             : Build(Link(document, name => Find(stamp, name) ?? throw Lacking(stamp, name, source)), stamp, overrides, filters);
     }
 
-    /// <summary>The very scenario whose resolved text this is. It refuses if this program lacks its code, or holds another build of it.</summary>
+    /// <summary>The scenario whose resolved text this is. It refuses if this program lacks its code, or holds another build.</summary>
     public Scenario Reopen(string resolved, string source)
     {
         var scenario = Parse(resolved, source);
@@ -74,11 +74,11 @@ internal sealed record ScenarioCatalog
             : throw new InputException(
                 source,
                 null,
-                $"It needs build {wanted.Build} of {Subject(wanted)}, and this program holds build {own.Build}. The code has changed, "
-                + "or a value that it holds or reads, such as an environment variable. Use one build, with the same values, throughout.");
+                $"The work needs build {wanted.Build} of {Subject(wanted)}, and the running program holds build {own.Build}. Its code "
+                + "differs, or a value that the code holds or reads, such as an environment variable. Use one build throughout.");
     }
 
-    /// <summary>As <see cref="Reopen"/>, but it puts stand-ins in place of code that it does not have. Results can then still be read.</summary>
+    /// <summary>As <see cref="Reopen"/>, but with stand-ins for code that is lacking, so that results can still be read.</summary>
     public Scenario Describe(string resolved, string source)
     {
         try
@@ -94,7 +94,8 @@ internal sealed record ScenarioCatalog
     private static void RequireName(string name, string thing)
     {
         ArgumentNullException.ThrowIfNull(name);
-        if (name.Length is 0 or > Limits.NameLength || name[0] == '-' || !name.All(each => char.IsLetterOrDigit(each) || each is '_' or '-'))
+        if (name is not [not '-', ..] || name.Length > Limits.NameLength
+            || !name.All(each => char.IsLetterOrDigit(each) || each is '_' or '-'))
         {
             throw Program.Error(
                 $"{Setting.Quote(name)} cannot name a {thing}. Use up to {Limits.NameLength} letters, digits, underscores and hyphens.");
@@ -122,7 +123,8 @@ internal sealed record ScenarioCatalog
     private InputException Lacking(CodeStamp stamp, string part, string source)
     {
         var missing = stamp.Scenario is { } name && !Scenarios.ContainsKey(name) ? "no scenario of that name" : $"no {Setting.Quote(part)}";
-        return new(source, null, $"It needs the code of {Subject(stamp)}, and this program has {missing}. Use that program in its place.");
+        var problem = $"The work needs the code of {Subject(stamp)}, and {CodeStamp.ThisProgram} has {missing}.";
+        return new(source, null, $"{problem} Code never travels, so run the program that holds it.");
     }
 
     private Scenario Build(TableNode document, CodeStamp stamp, IEnumerable<string>? overrides, IEnumerable<string>? filters)

@@ -42,16 +42,24 @@ internal sealed record Outcome(int ExitCode, string Output, string Error)
 internal static class Tool
 {
     /// <summary>Runs a command inside the test's process, which is quick. Paths must be absolute, and <c>--out</c> given.</summary>
-    public static async Task<Outcome> RunAsync(params string[] arguments)
+    public static Task<Outcome> RunAsync(params string[] arguments) => RunAsync(new QkfTool(), arguments);
+
+    /// <summary>The same, as a program with scenarios and filters of its own.</summary>
+    public static async Task<Outcome> RunAsync(QkfTool tool, params string[] arguments)
     {
         using StringWriter output = new(CultureInfo.InvariantCulture), error = new(CultureInfo.InvariantCulture);
-        var code = await Task.Run(() => Application.RunAsync(arguments, new Terminal(output, error), CancellationToken.None));
+        var code = await Task.Run(() => Application.RunAsync(arguments, new Terminal(output, error), tool.BuildCatalog, default));
         return new(code, output.ToString(), error.ToString());
     }
 
     /// <summary>A command as a process of its own, to be given a folder or an environment and then started.</summary>
-    public static ProcessStartInfo Command(params string[] arguments) =>
-        new(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [Path.Combine(AppContext.BaseDirectory, "Qkf.Cli.dll"), .. arguments])
+    public static ProcessStartInfo Command(params string[] arguments) => CommandOf("Qkf.Cli", arguments);
+
+    /// <summary>The same, for any program that the test project refers to.</summary>
+    public static ProcessStartInfo CommandOf(string program, params string[] arguments) =>
+        new(
+            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+            [Path.Combine(AppContext.BaseDirectory, $"{program}.dll"), .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

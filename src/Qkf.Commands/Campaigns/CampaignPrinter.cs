@@ -1,5 +1,6 @@
 using Qkf.Commands.Jobs;
 using Qkf.Commands.Shell;
+using Qkf.Commands.Warnings;
 using Qkf.Experiments.Campaigns;
 using Qkf.Scenarios.Models;
 
@@ -26,7 +27,7 @@ internal static class CampaignPrinter
         terminal.Note($"The results are in {result.Folder}. 'qkf report {result.Folder}' plots them.");
     }
 
-    private static void PrintTable(CampaignSummary summary, Terminal terminal)
+    public static void PrintTable(CampaignSummary summary, Terminal terminal)
     {
         var scores = summary.Headline.Take(MostScores).ToList();
         terminal.Out.WriteLine(
@@ -45,13 +46,16 @@ internal static class CampaignPrinter
                 table.AddRow(
                 [
                     .. Swept(value?.ToString()), name, .. scores.Select(score => Figure(filter.Rmse[score], 4)),
-                    Gain(filter.Gain?[scores[0]], filter.Baseline), Figure(filter.Nees, 3), Figure(filter.Nis, 3), $"{filter.Lost:N0}", $"{filter.Fallbacks:N0}",
+                    Gain(filter.Gain?[scores[0]], filter.Baseline), Figure(filter.Nees, 3), Figure(filter.Nis, 3),
+                    $"{filter.Lost:N0}", $"{filter.Fallbacks:N0}",
                 ]);
             }
         }
 
         table.Print(terminal);
         terminal.Out.WriteLine();
+        foreach (var campaign in summary.Campaigns.Where(campaign => campaign.Best is not null))
+            terminal.Out.WriteLine(campaign.Best!.Describe(campaign.Filters, Where(summary, campaign)));
 
         static string[] Swept(string? cell) => cell is null ? [] : [cell];
     }
@@ -69,31 +73,59 @@ internal static class CampaignPrinter
     // Adding zero turns a negative zero into zero.
     private static string Percent(double share) => $"{Math.Round(100 * share, 1) + 0.0:F1}";
 
+    private static string Where(CampaignSummary summary, VariantSummary campaign) =>
+        campaign.Value is { } value ? $" at {summary.Sweep!.Key} = {value}" : "";
+
     private static void Warn(CampaignSummary summary, string folder, Terminal terminal)
     {
         if (summary.FailedSimulations > 0)
-            terminal.Warn($"In {summary.FailedSimulations:N0} runs the simulated truth stopped being finite, so every filter lost them. {Advice.CheckDynamics}");
-        foreach (var (value, filters) in summary.Campaigns)
         {
-            var (where, option) = value is null
-                ? ("", "")
-                : ($" at {summary.Sweep!.Key} = {value}", $" --value {Quoted(value.ToString())}");
-            foreach (var (name, filter) in filters)
-            {
-                if (filter.Lost > 0)
-                {
-                    var listed = string.Join(", ", filter.LostRuns.Take(MostLostRuns)) + (filter.Lost > MostLostRuns ? ", ..." : "");
-                    terminal.Warn($"{name} lost {filter.Lost:N0} of the runs{where} ({listed}). To see one: qkf replay {folder} --run {filter.LostRuns[0]}{option}");
-                }
-
-                if (filter.Skipped > 0)
-                {
-                    terminal.Warn(
-                        $"{name} left out {filter.Skipped:N0} measurements{where}, where a sensor's formula or its slope was not finite.");
-                }
-            }
+            terminal.Warn($"In {summary.FailedSimulations:N0} runs the simulated truth stopped being finite, so every filter lost them. "
+                + Advice.CheckDynamics);
         }
 
-        static string Quoted(string value) => Sweep.AsNumber(value) is null ? $"'{value}'" : value;
+        // A sweep repeats one exception for each of its values, and a model's exception comes out of every filter.
+        var shown = new HashSet<string>();
+        foreach (var campaign in summary.Campaigns)
+        {
+            var value = campaign.Value?.ToString();
+            var option = value is null ? "" : $" --value {(Sweep.AsNumber(value) is null ? $"'{value}'" : value)}";
+            foreach (var (name, filter) in campaign.Filters)
+            {
+                var subject = name + Where(summary, campaign);
+                if (filter.Exception is { } thrown)
+                {
+                    var what = shown.Add(thrown.Message) ? $"was {thrown.Message}" : "is shown above.";
+                    terminal.Warn($"{subject} threw an exception in {thrown.Runs:N0} of the runs, and lost them. The first, in run "
+                        + $"{thrown.Run}, {what} To see where: qkf replay {folder} --run {thrown.Run}{option}");
+                }
+
+                if (filter.Lost > (filter.Exception?.Runs ?? 0))
+                {
+                    var listed = string.Join(", ", filter.LostRuns.Take(MostLostRuns)) + (filter.Lost > MostLostRuns ? ", ..." : "");
+                    terminal.Warn($"{name} lost {filter.Lost:N0} of the runs{Where(summary, campaign)} ({listed}). "
+                        + $"To see one: qkf replay {folder} --run {filter.LostRuns[0]}{option}");
+                }
+
+                foreach (var warning in Health(subject, filter, summary.Runs, folder).Warnings())
+                    terminal.Warn(warning);
+            }
+        }
     }
+
+    private static FilterHealth Health(string subject, FilterSummary filter, long runs, string folder) =>
+        new(subject, runs, $"Next, see at which step it starts with 'qkf report {folder}'.")
+        {
+            Nees = filter.Nees,
+            ExpectedNees = filter.ExpectedNees,
+
+            // A campaign's NIS includes the outliers that a gate rightly left out.
+            Nis = filter.Gated == 0 ? filter.Nis : null,
+            ExpectedNis = filter.ExpectedNis,
+            Updates = filter.Updates,
+            Fallbacks = filter.Fallbacks,
+            Gated = filter.Gated,
+            Skipped = filter.Skipped,
+            Diverged = filter.Lost > 0 && filter.Skipped <= filter.Lost * filter.Updates / runs,
+        };
 }

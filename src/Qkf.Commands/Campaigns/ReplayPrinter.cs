@@ -1,6 +1,7 @@
 using Qkf.Commands.Shell;
 using Qkf.Data.Tables;
 using Qkf.Experiments.Campaigns;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Commands.Campaigns;
 
@@ -29,12 +30,26 @@ internal static class ReplayPrinter
             default:
                 foreach (var replay in replays)
                 {
-                    terminal.Out.WriteLine($"Run {replay.Number} of seed {campaign.Seed}{(campaign.SweepKey is { } key ? $", at {key} = {replay.Variant.Value}" : "")}");
+                    var where = campaign.SweepKey is { } key ? $", at {key} = {replay.Variant.Value}" : "";
+                    terminal.Out.WriteLine($"Run {replay.Number} of seed {campaign.Seed}{where}");
                     PrintSteps(replay, terminal, cancellation);
                     PrintVerdicts(replay, terminal);
                 }
 
                 break;
+        }
+
+        terminal.Out.Flush();
+        replays.ForEach(replay => ShowExceptions(replay, terminal));
+    }
+
+    /// <summary>With its stack trace, since this is how a program's author finds where it was thrown.</summary>
+    private static void ShowExceptions(Replay replay, Terminal terminal)
+    {
+        foreach (var (index, filter) in replay.Variant.Scenario.Filters.Index())
+        {
+            if (replay.Fault(index) is { } fault)
+                terminal.Warn($"{filter.Name} threw {(fault is UserCodeException ? fault.InnerException : fault)}");
         }
     }
 
@@ -53,15 +68,17 @@ internal static class ReplayPrinter
             {
                 var record = replay.Record(index);
                 var trace = TraceCells.At(replay.Traces, index, scenario);
-                Row($"{replay.Step}", $"{trace.Time:G10}", filter.Name, TextTable.Figure(record.Bias(score)), TextTable.Figure(record.EstimatedSigma(score)),
+                Row($"{replay.Step}", $"{trace.Time:G10}", filter.Name,
+                    TextTable.Figure(record.Bias(score)), TextTable.Figure(record.EstimatedSigma(score)),
                     TextTable.Figure(trace.Nees, 3), TextTable.Figure(trace.Nis, 3), trace.Status);
             }
         }
 
         terminal.Out.WriteLine();
 
-        void Row(string step, string time, string filter, string error, string sigma, string nees, string nis, string status) => terminal.Out.WriteLine(
-            $"{step,7} {time,11}  {filter.PadRight(nameWidth)} {error.PadLeft(errorWidth)} {sigma,11} {nees,9} {nis,9}  {status}");
+        void Row(string step, string time, string filter, string error, string sigma, string nees, string nis, string status) =>
+            terminal.Out.WriteLine(
+                $"{step,7} {time,11}  {filter.PadRight(nameWidth)} {error.PadLeft(errorWidth)} {sigma,11} {nees,9} {nis,9}  {status}");
     }
 
     private static void PrintVerdicts(Replay replay, Terminal terminal)
@@ -73,8 +90,9 @@ internal static class ReplayPrinter
         {
             table.AddRow(
             [
-                filter.Name, .. scores.Select(score => TextTable.Figure(outcome[index].Rmse(score))), TextTable.Figure(outcome.LastNees(index), 3),
-                $"{outcome[index].Fallbacks}", outcome.Failed(index) ? "lost (failed)" : outcome.Lost(index) ? "lost" : "on track",
+                filter.Name, .. scores.Select(score => TextTable.Figure(outcome[index].Rmse(score))),
+                TextTable.Figure(outcome.LastNees(index), 3), $"{outcome[index].Fallbacks}",
+                outcome.Failed(index) ? "lost (failed)" : outcome.Lost(index) ? "lost" : "on track",
             ]);
         }
 

@@ -3,6 +3,7 @@ using Qkf.Data.Tables;
 using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
+using Qkf.Scenarios;
 
 namespace Qkf.Commands.Jobs;
 
@@ -15,7 +16,8 @@ internal sealed class HeadStart : IDisposable
     private readonly Task<EmbeddedSilo> starting;
     private string? folder;
 
-    public HeadStart() => starting = Task.Run(() => EmbeddedSilo.StartAsync(new FolderBlobStore(() => folder!), JobKinds.Open));
+    public HeadStart(ScenarioCatalog catalog) =>
+        starting = Task.Run(() => EmbeddedSilo.StartAsync(new FolderBlobStore(() => folder!), JobKinds.Of(catalog)));
 
     /// <summary>Gives the silo a folder for its state, and hands it over.</summary>
     public Task<EmbeddedSilo> TakeAsync(string stateFolder)

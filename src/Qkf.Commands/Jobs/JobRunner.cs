@@ -37,7 +37,7 @@ internal sealed class JobRunner
         ParseResult arguments, string name, Func<JobDefinition> define, OutputFormat format, Terminal terminal, CancellationToken cancellation)
     {
         var onCluster = client.NamesCluster(arguments);
-        using var headStart = onCluster ? null : new HeadStart();
+        using var headStart = onCluster ? null : new HeadStart(ProgramCommand.CatalogOf(arguments));
         var definition = define();
         var id = definition.ComputeId();
         if (arguments.GetValue(detach))

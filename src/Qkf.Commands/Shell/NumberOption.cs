@@ -25,7 +25,8 @@ internal static class NumberOption
         {
             var text = result.Tokens[0].Value;
             const NumberStyles Styles = NumberStyles.Integer | NumberStyles.AllowExponent;
-            if (!T.TryParse(text.Replace("_", "", StringComparison.Ordinal), Styles, CultureInfo.InvariantCulture, out var number) || number < least || number > most)
+            var digits = text.Replace("_", "", StringComparison.Ordinal);
+            if (!T.TryParse(digits, Styles, CultureInfo.InvariantCulture, out var number) || number < least || number > most)
                 result.AddError(FormattableString.Invariant($"{name} takes a whole number from {least} to {most}, not '{text}'."));
             return number;
         };

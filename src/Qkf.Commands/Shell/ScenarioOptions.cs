@@ -6,7 +6,7 @@ namespace Qkf.Commands.Shell;
 /// <summary>SCENARIO, <c>--set</c> and <c>--filters</c>. Making one adds them to a command.</summary>
 internal sealed class ScenarioOptions
 {
-    private readonly Argument<string> scenario = new("SCENARIO") { Description = "A TOML file, or the name of a built-in scenario" };
+    private readonly Argument<string> scenario = new("SCENARIO") { Description = "A TOML file, or the name of a scenario" };
 
     private readonly Option<string[]> overrides = new("--set")
     {
@@ -34,7 +34,7 @@ internal sealed class ScenarioOptions
     public string Name(ParseResult arguments) => Path.GetFileNameWithoutExtension(Source(arguments));
 
     /// <summary>The scenario with the user's overrides, and then any that the command adds.</summary>
-    public Scenario Load(ParseResult arguments, params IEnumerable<string> further) => Scenario.Load(
+    public Scenario Load(ParseResult arguments, params IEnumerable<string> further) => ProgramCommand.CatalogOf(arguments).Load(
         Source(arguments),
         [.. arguments.GetValue(overrides) ?? [], .. further],
         arguments.GetValue(filters)?.SelectMany(list => list.Split(',')));

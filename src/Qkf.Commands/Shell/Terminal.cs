@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Qkf.Commands.Shell;
 
@@ -7,8 +8,10 @@ namespace Qkf.Commands.Shell;
 /// <param name="output">Standard output.</param>
 /// <param name="error">Standard error.</param>
 /// <param name="isInteractive">Whether standard error is a screen, on which a line can be redrawn.</param>
-internal sealed class Terminal(TextWriter output, TextWriter error, bool isInteractive = false)
+internal sealed partial class Terminal(TextWriter output, TextWriter error, bool isInteractive = false)
 {
+    public const string PlainTool = "qkf";
+
     private readonly Lock gate = new();
     private readonly Stopwatch sinceProgress = Stopwatch.StartNew();
     private int progressLength;
@@ -18,8 +21,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
 
     public TextWriter Error => error;
 
-    public static Terminal OfProcess() =>
-        new(new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16), Console.Error, !Console.IsErrorRedirected);
+    /// <summary>What the user calls this program. The commands that messages suggest are given under that name.</summary>
+    public string Program { get; init; } = PlainTool;
+
+    public static Terminal OfProcess(string program)
+    {
+        var output = new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16);
+        return new(output, Console.Error, !Console.IsErrorRedirected) { Program = program };
+    }
 
     public void Warn(string message) => Note($"warning: {message}");
 
@@ -30,6 +39,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
         lock (gate)
         {
             EndProgress();
+            if (Program != PlainTool)
+                message = SuggestedCommand().Replace(message, _ => Program);
 
             // Messages quote users' files, whose control characters must not reach the screen.
             error.WriteLine(string.Concat(message.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter)));
@@ -59,4 +70,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
             progressLength = 0;
         }
     }
+
+    [GeneratedRegex("(?<=['`]|: )qkf(?= [a-z-])")]
+    private static partial Regex SuggestedCommand();
 }

@@ -30,7 +30,7 @@ internal sealed class ReplayCommand : QkfCommand
     public override Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
         var (path, number) = (arguments.GetRequiredValue(folder), arguments.GetValue(run));
-        var campaign = Campaign.Read(path);
+        var campaign = Campaign.Read(path, ProgramCommand.CatalogOf(arguments));
         if (number >= campaign.Runs)
             throw new InputException("--run", null, $"This campaign has runs 0 to {campaign.Runs - 1}.");
         if (CampaignTables.ReadMetadata(path).Program is var version && version != TableMetadata.ThisProgram)
@@ -68,9 +68,10 @@ internal sealed class ReplayCommand : QkfCommand
         if (arguments.GetValue(filters) is not { Length: > 0 } lists)
             return variant;
         var known = variant.Scenario.Filters;
+        var names = string.Join(", ", known.Select(filter => filter.Name));
         var chosen = lists.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)).Select(name =>
             known.FirstOrDefault(filter => filter.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException("--filters", null, $"The campaign has no filter '{name}'. It has {string.Join(", ", known.Select(filter => filter.Name))}."));
+            ?? throw new InputException("--filters", null, $"The campaign has no filter '{name}'. It has {names}."));
         return new(variant.Value, variant.Scenario with { Filters = [.. chosen.DistinctBy(filter => filter.Name)] });
     }
 }

@@ -31,7 +31,7 @@ internal sealed class ReportCommand : QkfCommand
         var isFile = place.EndsWith(".html", StringComparison.OrdinalIgnoreCase) && !Directory.Exists(place);
         var path = isFile ? place : Path.Combine(place, FileName);
 
-        var page = await Task.Run(() => HtmlReport.Render(results)).WaitAsync(cancellation);
+        var page = await Task.Run(() => HtmlReport.Render(results, ProgramCommand.CatalogOf(arguments))).WaitAsync(cancellation);
         WholeFile.Write(path, overwrite: true, stream => stream.Write(page));
         terminal.Out.WriteLine(path);
     }

@@ -19,7 +19,11 @@ internal sealed class RunCommand : QkfCommand
     private readonly Option<ulong> seed = NumberOption.Seed();
 
     private readonly Option<long> keepRuns = NumberOption.Create(
-        "--keep-runs", "N", "Keep every step of the first N runs in traces.parquet [default: enough to plot, usually 100]", 0, Campaign.MaxRuns);
+        "--keep-runs",
+        "N",
+        "Keep every step of the first N runs in traces.parquet [default: enough to plot, usually 100]",
+        0,
+        Campaign.MaxRuns);
 
     private readonly Option<string> sweep = new("--sweep")
     {

@@ -35,6 +35,7 @@ internal sealed class SiloCommand : QkfCommand
         var settings = new SiloSettings(
             connection.Redis(arguments, terminal), Address(arguments), arguments.GetValue(port), arguments.GetValue(gatewayPort))
         {
+            Catalog = ProgramCommand.CatalogOf(arguments),
             HealthPort = arguments.GetResult(healthPort) is null ? null : arguments.GetValue(healthPort),
             Tls = connection.Tls(arguments, isSilo: true),
             Insecure = arguments.GetValue(insecure),

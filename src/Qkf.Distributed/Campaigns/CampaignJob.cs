@@ -3,6 +3,7 @@ using System.Globalization;
 using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
 using Qkf.Experiments.Campaigns;
+using Qkf.Scenarios;
 
 namespace Qkf.Distributed.Campaigns;
 
@@ -33,7 +34,7 @@ internal sealed class CampaignJob(Campaign campaign, string id) : IJob
         }
     }));
 
-    public static CampaignJob Open(JobDefinition definition)
+    public static CampaignJob Open(JobDefinition definition, Func<string, Scenario> openScenario)
     {
         var pairs = new Dictionary<string, string>();
         try
@@ -47,7 +48,7 @@ internal sealed class CampaignJob(Campaign campaign, string id) : IJob
             throw new RefusedException("What was sent does not describe a campaign.");
         }
 
-        return new CampaignJob(Campaign.FromMetadata(TableMetadata.FromPairs(pairs, Source), Source), definition.ComputeId());
+        return new(Campaign.FromMetadata(TableMetadata.FromPairs(pairs, Source), Source, openScenario), definition.ComputeId());
     }
 
     public async Task<byte[]> RunAsync(Block block)
@@ -64,7 +65,7 @@ internal sealed class CampaignJob(Campaign campaign, string id) : IJob
                 Fold(slice, run, variant, recorder);
                 step += slice.Steps;
                 if (step == variant.Steps)
-                    recorder.EndRun(run, slice.TruthFailed);
+                    recorder.EndRun(run, slice.TruthFailed, slice.Exceptions);
                 while (recorder.TakePart() is { } part)
                     await block.SaveAsync(part);
                 await block.ShareAsync();
@@ -72,7 +73,7 @@ internal sealed class CampaignJob(Campaign campaign, string id) : IJob
         }
 
         await block.SaveAsync(recorder.CutPart());
-        return Bytes.Of(recorder.Tally.Write);
+        return Bytes.Of(recorder.Totals.Write);
     }
 
     public IJobTotals OpenTotals(byte[]? saved) => new Totals(campaign, plan, saved);
@@ -90,27 +91,27 @@ internal sealed class CampaignJob(Campaign campaign, string id) : IJob
     {
         private readonly Campaign campaign;
         private readonly BlockPlan plan;
-        private readonly List<Tally> tallies;
+        private readonly List<CampaignTotals> totals;
 
         public Totals(Campaign campaign, BlockPlan plan, byte[]? saved)
         {
             (this.campaign, this.plan) = (campaign, plan);
-            tallies = [.. campaign.Variants.Select(variant => new Tally(variant))];
+            totals = [.. campaign.Variants.Select(variant => new CampaignTotals(variant))];
             if (saved is null)
                 return;
             using var reader = Bytes.Reader(saved);
-            tallies.ForEach(tally => tally.Merge(reader));
+            totals.ForEach(sums => sums.Merge(reader));
         }
 
         public void Merge(int block, byte[] result)
         {
             using var reader = Bytes.Reader(result);
-            tallies[plan[block].Variant].Merge(reader);
+            totals[plan[block].Variant].Merge(reader);
         }
 
-        public byte[] Save() => Bytes.Of(writer => tallies.ForEach(tally => tally.Write(writer)));
+        public byte[] Save() => Bytes.Of(writer => totals.ForEach(sums => sums.Write(writer)));
 
         public string WriteTables(IEnumerable<byte[]> parts, Func<string, Stream> createFile) =>
-            new CampaignTables(campaign).Write(tallies, parts, createFile);
+            new CampaignTables(campaign).Write(totals, parts, createFile);
     }
 }

@@ -22,8 +22,9 @@ internal interface IRunGrain : IGrainWithStringKey
 /// <param name="Records">For each step and filter, a <see cref="Experiments.Campaigns.StepCells"/>.</param>
 /// <param name="Traces">Likewise <see cref="Experiments.Campaigns.TraceCells"/>, or empty where the run is not kept.</param>
 /// <param name="TruthFailed">Whether the simulation has stopped being finite.</param>
+/// <param name="Exceptions">In a run's last slice, what each filter threw; null if none did.</param>
 [GenerateSerializer, Immutable, Alias("RunSlice")]
-internal sealed record RunSlice(int Steps, double[] Records, double[] Traces, bool TruthFailed);
+internal sealed record RunSlice(int Steps, double[] Records, double[] Traces, bool TruthFailed, string?[]? Exceptions);
 
 /// <summary>The truth, and each filter's estimate of it.</summary>
 [GenerateSerializer, Immutable, Alias("RunSnapshot")]

@@ -42,6 +42,6 @@ internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
         do
             run.Advance(records.AsSpan(steps * recordWidth, recordWidth), traces.AsSpan(steps * traceWidth, traceWidth));
         while (++steps < most && Environment.TickCount64 < deadline);
-        return new RunSlice(steps, records, traces, run.TruthFailed);
+        return new RunSlice(steps, records, traces, run.TruthFailed, run.IsDone ? Thrown.Describe(run.Faults) : null);
     }
 }

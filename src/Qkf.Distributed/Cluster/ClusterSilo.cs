@@ -71,7 +71,7 @@ internal static partial class ClusterSilo
     private static IHost Build(SiloSettings settings, IConnectionMultiplexer redis, RedisStore store, Expulsion expulsion) =>
         SiloSetup.NewHost().UseOrleans(silo =>
         {
-            silo.AddJobs(JobKinds.Open)
+            silo.AddJobs(JobKinds.Of(settings.Catalog))
                 .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = RedisStore.Name)
                 .ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort)
                 .Configure<ClusterMembershipOptions>(options => SetPace(options, settings.FailureTimeout))

@@ -1,11 +1,15 @@
 using System.Net;
 using Qkf.Distributed.Jobs;
+using Qkf.Scenarios;
 
 namespace Qkf.Distributed.Cluster;
 
 /// <summary>How a node of a cluster is to run.</summary>
 internal sealed record SiloSettings(RedisAddress Redis, IPAddress Address, int Port, int GatewayPort)
 {
+    /// <summary>The scenarios and filters of the program that this silo is.</summary>
+    public ScenarioCatalog Catalog { get; init; } = ScenarioCatalog.Empty;
+
     public int? HealthPort { get; init; }
 
     public ClusterTls? Tls { get; init; }

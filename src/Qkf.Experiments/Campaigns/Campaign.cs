@@ -78,15 +78,23 @@ internal sealed class Campaign
             var metadata = new TableMetadata(Kind, Scenario.Resolved, Seed).With("runs", $"{Runs}").With("keep_runs", $"{KeepRuns}");
             return SweepKey is null ? metadata : Variants.Index().Aggregate(
                 metadata.With("sweep.key", SweepKey),
-                (all, each) => all.With($"sweep.{each.Index}.value", each.Item.Value!).With($"sweep.{each.Index}.scenario", each.Item.Scenario.Resolved));
+                (all, each) => all
+                    .With($"sweep.{each.Index}.value", each.Item.Value!)
+                    .With($"sweep.{each.Index}.scenario", each.Item.Scenario.Resolved));
         }
     }
 
     /// <summary>The campaign whose results are in a folder.</summary>
-    public static Campaign Read(string folder) =>
-        FromMetadata(CampaignTables.ReadMetadata(folder), Path.Combine(folder, CampaignTables.Steps));
+    public static Campaign Read(string folder, ScenarioCatalog catalog)
+    {
+        var source = Path.Combine(folder, CampaignTables.Steps);
+        return FromMetadata(CampaignTables.ReadMetadata(folder), source, text => catalog.Reopen(text, $"the scenario in {source}"));
+    }
 
-    public static Campaign FromMetadata(TableMetadata metadata, string source)
+    /// <param name="metadata">What <see cref="Metadata"/> gave.</param>
+    /// <param name="source">What error messages call it.</param>
+    /// <param name="open">Makes a scenario of its resolved text.</param>
+    public static Campaign FromMetadata(TableMetadata metadata, string source, Func<string, Scenario> open)
     {
         var extra = metadata.Extra;
         var sweepKey = extra.GetValueOrDefault("sweep.key");
@@ -96,7 +104,7 @@ internal sealed class Campaign
                 index => Parse(extra[$"sweep.{index}.value"], extra.GetValueOrDefault($"sweep.{index}.scenario") ?? throw Incomplete()));
         return new([.. variants], sweepKey, Count("runs"), metadata.Seed, Count("keep_runs"));
 
-        Variant Parse(string? value, string text) => new(value, Scenario.Parse(text, $"the scenario in {source}"));
+        Variant Parse(string? value, string text) => new(value, open(text));
 
         long Count(string key) => long.TryParse(extra.GetValueOrDefault(key), CultureInfo.InvariantCulture, out var count)
             ? count

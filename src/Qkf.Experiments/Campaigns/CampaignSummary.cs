@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using Qkf.Data.Tables;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Experiments.Campaigns;
 
@@ -30,21 +31,23 @@ internal sealed record CampaignSummary
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public OrderedDictionary<string, FilterSummary>? Filters { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BestInCampaign? Best { get; init; }
+
     /// <summary>Takes the place of <see cref="Filters"/> in a sweep.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public SweepSummary? Sweep { get; init; }
 
     /// <summary>The results of each swept value; without a sweep, one set with no value.</summary>
     [JsonIgnore]
-    public IReadOnlyList<VariantSummary> Campaigns => Sweep?.Campaigns ?? [new(null, Filters!)];
+    public IReadOnlyList<VariantSummary> Campaigns => Sweep?.Campaigns ?? [new(null, Filters!) { Best = Best }];
 
-    public static CampaignSummary Of(Campaign campaign, IReadOnlyList<Tally> tallies)
+    public static CampaignSummary Of(Campaign campaign, IReadOnlyList<CampaignTotals> totals)
     {
         var scenario = campaign.Scenario;
         var units = scenario.States.Select(state => (state.Name, state.Unit))
             .Concat(scenario.Groups.Select(group => (group.Name, group.Unit)));
-        var variants = tallies.Select(
-            tally => new VariantSummary(campaign.SweepsNumbers ? tally.Variant.Number : tally.Variant.Value, tally.Summarize()));
+        var variants = totals.Select(Summarize).ToList();
         return new CampaignSummary
         {
             Title = scenario.Title,
@@ -52,10 +55,17 @@ internal sealed record CampaignSummary
             Seed = campaign.Seed,
             Headline = [.. Score.Headline(scenario).Select(score => score.Name)],
             Units = new(units.Where(each => each.Unit is not null).Select(each => KeyValuePair.Create(each.Name, each.Unit!))),
-            FailedSimulations = tallies.Sum(tally => tally.FailedSimulations),
-            Filters = campaign.SweepKey is null ? tallies[0].Summarize() : null,
-            Sweep = campaign.SweepKey is { } key ? new SweepSummary(key, [.. variants]) : null,
+            FailedSimulations = totals.Sum(sums => sums.FailedSimulations),
+            Filters = campaign.SweepKey is null ? variants[0].Filters : null,
+            Best = campaign.SweepKey is null ? variants[0].Best : null,
+            Sweep = campaign.SweepKey is { } key ? new SweepSummary(key, variants) : null,
         };
+
+        VariantSummary Summarize(CampaignTotals sums)
+        {
+            var filters = sums.Summarize();
+            return new(campaign.SweepsNumbers ? sums.Variant.Number : sums.Variant.Value, filters) { Best = sums.Best(filters) };
+        }
     }
 
     public static CampaignSummary Parse(string json) =>
@@ -70,7 +80,11 @@ internal sealed record CampaignSummary
 internal sealed record SweepSummary(string Key, IReadOnlyList<VariantSummary> Campaigns);
 
 /// <summary>The value is a number if all of the sweep's are, and otherwise text.</summary>
-internal sealed record VariantSummary(JsonNode? Value, OrderedDictionary<string, FilterSummary> Filters);
+internal sealed record VariantSummary(JsonNode? Value, OrderedDictionary<string, FilterSummary> Filters)
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BestInCampaign? Best { get; init; }
+}
 
 /// <summary>One filter over all runs and steps. A figure is null where no step was finite.</summary>
 internal sealed record FilterSummary
@@ -82,6 +96,13 @@ internal sealed record FilterSummary
     public required double? Nees { get; init; }
 
     public required double? Nis { get; init; }
+
+    public double? ExpectedNees { get; init; }
+
+    public double? ExpectedNis { get; init; }
+
+    /// <summary>How many measurements it was given, counted by their components where sensors differ in size.</summary>
+    public long Updates { get; init; }
 
     public required long Lost { get; init; }
 
@@ -102,10 +123,33 @@ internal sealed record FilterSummary
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public OrderedDictionary<string, Gain>? Gain { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Thrown? Exception { get; init; }
+}
+
+/// <summary>The first exception that a filter threw, and the run that it lost by it.</summary>
+internal sealed record Thrown(long Run, string Message)
+{
+    /// <summary>How many runs it lost to this or any other exception.</summary>
+    public long Runs { get; init; }
+
+    /// <summary>What is kept of each filter's exception in a run.</summary>
+    public static string?[]? Describe(Exception?[]? faults) =>
+        faults is null ? null : [.. faults.Select(fault => fault is null ? null : UserCodeException.Describe(fault))];
 }
 
 /// <summary>The share by which a filter's RMSE is below its baseline's, with a 95% confidence interval.</summary>
-internal sealed record Gain(double? Value, double? Low, double? High);
+internal sealed record Gain(double? Value, double? Low, double? High)
+{
+    /// <summary>A smaller gain would be printed as 0.0%.</summary>
+    public const double Negligible = 5e-4;
+
+    /// <summary>The baseline's gain on the filter.</summary>
+    public Gain Reversed() => new(Invert(Value), Invert(High), Invert(Low));
+
+    private static double? Invert(double? gain) => Figure.Of(1 - (1 / (1 - gain)) ?? double.NaN);
+}
 
 internal static class Figure
 {
@@ -113,6 +157,9 @@ internal static class Figure
     public static double? Of(double value) => double.IsFinite(value) ? value : null;
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(CampaignSummary))]
 internal sealed partial class SummaryContext : JsonSerializerContext;

@@ -15,7 +15,9 @@ internal sealed class CampaignTables(Campaign campaign)
     public const int WholeRun = 0;
 
     public IReadOnlyList<Column> TraceColumns =>
-        Columns([Column.Integer("run"), Column.Integer("step"), .. TraceCells.Names(campaign.Scenario).Select(Column.Number), Column.Text("status")]);
+        Columns([Column.Integer("run"), Column.Integer("step"), .. TraceNumbers, Column.Text("status")]);
+
+    private IEnumerable<Column> TraceNumbers => TraceCells.Names(campaign.Scenario).Select(Column.Number);
 
     public static TableMetadata ReadMetadata(string folder)
     {
@@ -34,15 +36,15 @@ internal sealed class CampaignTables(Campaign campaign)
     }
 
     /// <summary>Writes the tables, and returns the summary as JSON.</summary>
-    /// <param name="tallies">One for each variant.</param>
+    /// <param name="totals">One for each variant.</param>
     /// <param name="parts">From <see cref="RunRecorder"/>s, in run order.</param>
     /// <param name="createFile">Opens a stream for a table's name.</param>
-    public string Write(IReadOnlyList<Tally> tallies, IEnumerable<byte[]> parts, Func<string, Stream> createFile)
+    public string Write(IReadOnlyList<CampaignTotals> totals, IEnumerable<byte[]> parts, Func<string, Stream> createFile)
     {
         var metadata = campaign.Metadata;
-        var summary = CampaignSummary.Of(campaign, tallies).ToJson();
+        var summary = CampaignSummary.Of(campaign, totals).ToJson();
         WriteSteps(
-            tallies,
+            totals,
             new ParquetTableWriter(createFile(Steps), Columns(StepRow.Columns(campaign.Variants[0])), metadata.With("summary", summary)));
         WriteRows(
             parts,
@@ -67,18 +69,18 @@ internal sealed class CampaignTables(Campaign campaign)
         }
     }
 
-    private void WriteSteps(IReadOnlyList<Tally> tallies, TableWriter table)
+    private void WriteSteps(IReadOnlyList<CampaignTotals> totals, TableWriter table)
     {
         var row = new StepRow();
-        foreach (var tally in tallies)
+        foreach (var sums in totals)
         {
-            var variant = tally.Variant;
+            var variant = sums.Variant;
             for (var filter = 0; filter < variant.Filters; filter++)
             {
                 for (var step = 1; step <= variant.Steps; step++)
                 {
                     StartRow(table, variant, filter);
-                    row.AddTo(table, variant, step, tally.At(step - 1, filter));
+                    row.AddTo(table, variant, step, sums.At(step - 1, filter));
                     table.EndRow();
                 }
             }

@@ -20,6 +20,9 @@ internal sealed class Replay(Campaign campaign, Variant variant, long number)
     /// <summary>Every filter's <see cref="TraceCells"/> at this step.</summary>
     public Span<double> Traces => traces;
 
+    /// <summary>What a filter has thrown, if anything.</summary>
+    public Exception? Fault(int filter) => run.Faults?[filter];
+
     public StepCells Record(int filter) => StepCells.At(records, filter, variant.States);
 
     /// <summary>Takes the next step, or returns false after the last.</summary>
@@ -34,12 +37,12 @@ internal sealed class Replay(Campaign campaign, Variant variant, long number)
     }
 
     /// <summary>Takes the remaining steps, and sums the run up as a campaign of its own.</summary>
-    public Tally Finish(CancellationToken cancellation)
+    public CampaignTotals Finish(CancellationToken cancellation)
     {
-        var tally = new Tally(variant);
+        var sums = new CampaignTotals(variant);
         while (Advance(cancellation))
-            tally.AddSteps(Step - 1, records);
-        tally.AddRun(number, outcome, run.TruthFailed);
-        return tally;
+            sums.AddSteps(Step - 1, records);
+        sums.AddRun(number, outcome, run.TruthFailed, Thrown.Describe(run.Faults));
+        return sums;
     }
 }

@@ -3,7 +3,6 @@ using Qkf.Filters;
 using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Compilation;
 using Qkf.Scenarios;
-using Qkf.Scenarios.Models;
 
 namespace Qkf.Experiments.Campaigns;
 
@@ -36,6 +35,9 @@ internal sealed class Run
     /// <summary>Whether the simulation itself has left the finite numbers, which no filter can be blamed for.</summary>
     public bool TruthFailed { get; private set; }
 
+    /// <summary>For each filter, the exception that ended its run. Null while none has thrown.</summary>
+    public Exception?[]? Faults { get; private set; }
+
     public ReadOnlySpan<double> Truth => simulator.Truth;
 
     public IEnumerable<double[]> Means => filters.Select(filter => filter.Mean.ToArray());
@@ -54,7 +56,7 @@ internal sealed class Run
             var cells = records.Slice(i * width, width);
             var trace = traces.IsEmpty ? default : TraceCells.At(traces, i, scenario);
             var record = new StepCells(cells);
-            var status = Filter(scenario.Filters[i], filters[i], record, trace.Residuals, scope.Work);
+            var status = Filter(i, record, trace.Residuals, scope.Work);
             if (status == StepStatus.Failed || !Compare(filters[i], record, scope.Work))
             {
                 TruthFailed |= !(Simd.Dot(Truth, Truth) < LargestSquare);
@@ -71,8 +73,9 @@ internal sealed class Run
     /// <summary>
     /// Predicts, and updates with each sensor. Returns the most troubled of their outcomes, which is the last in the enumeration.
     /// </summary>
-    private StepStatus Filter(ScenarioFilter filter, FilterState state, in StepCells record, Span<double> residuals, Workspace work)
+    private StepStatus Filter(int index, in StepCells record, Span<double> residuals, Workspace work)
     {
+        var (filter, state) = (scenario.Filters[index], filters[index]);
         var worst = StepStatus.Initial;
         if (!residuals.IsEmpty)
             residuals.Fill(double.NaN);
@@ -84,14 +87,18 @@ internal sealed class Run
                 var reading = simulator.Reading(sensor);
                 filter.BySensor[sensor].Run(state, reading, work);
             }
-            catch (Exception fault) when (fault is ArithmeticException or ArgumentException or InvalidOperationException)
+            catch (Exception fault)
             {
-                // Steps report numerical trouble and do not throw it, but one run in a million must not be able to end a campaign.
+                // One run in a million must not be able to end a campaign.
+                (Faults ??= new Exception?[filters.Length])[index] ??= fault;
                 return StepStatus.Failed;
             }
 
             worst = state.Status > worst ? state.Status : worst;
-            Count(state, record);
+
+            // A program's own step may use a measurement without saying so.
+            if (filter.Custom is null || state.Status != StepStatus.Predicted)
+                Count(state, record);
             if (!residuals.IsEmpty)
                 state.Residual.CopyTo(residuals[scenario.Sensors[sensor].Offset..]);
         }

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Qkf.Experiments.Campaigns;
 
 /// <summary>
-/// Folds consecutive runs of one variant into a <see cref="Tally"/>, and packs their rows into parts for <see cref="CampaignTables"/>.
+/// Folds consecutive runs of one variant into <see cref="CampaignTotals"/>, and packs their rows into parts for the tables.
 /// Nothing that it makes depends on how a run's steps were cut into slices.
 /// </summary>
 internal sealed class RunRecorder : IDisposable
@@ -23,16 +23,16 @@ internal sealed class RunRecorder : IDisposable
         this.variantIndex = variantIndex;
         variant = campaign.Variants[variantIndex];
         outcome = new RunOutcome(variant);
-        Tally = new Tally(variant);
+        Totals = new CampaignTotals(variant);
         writer = new BinaryWriter(part);
     }
 
-    public Tally Tally { get; }
+    public CampaignTotals Totals { get; }
 
     /// <summary>Adds the next steps of a run, with their traces if it is kept.</summary>
     public void AddSteps(long run, Span<double> records, ReadOnlySpan<double> traces)
     {
-        Tally.AddSteps(step, records);
+        Totals.AddSteps(step, records);
         outcome.Add(records);
         var steps = records.Length / (variant.Filters * variant.RecordWidth);
         var width = traces.Length / steps;
@@ -45,9 +45,9 @@ internal sealed class RunRecorder : IDisposable
         step += steps;
     }
 
-    public void EndRun(long run, bool truthFailed)
+    public void EndRun(long run, bool truthFailed, string?[]? exceptions = null)
     {
-        Tally.AddRun(run, outcome, truthFailed);
+        Totals.AddRun(run, outcome, truthFailed, exceptions);
         StartEntry(run, CampaignTables.WholeRun);
         outcome.Write(writer);
         outcome.Clear();

@@ -7,8 +7,11 @@ open Qkf.Data.Tables
 open Qkf.Scenarios
 
 /// A result table, read a row group at a time so that its length does not matter.
-type internal Table(path: string, reader: TableReader) =
+type internal Table(path: string, reader: TableReader, catalog: ScenarioCatalog) =
     member _.Path = path
+
+    /// A scenario that the table records. A report runs no filter, so it needs none of a program's code.
+    member _.Describe(resolved: string) = catalog.Describe(resolved, $"the scenario in {path}")
 
     member _.Metadata = reader.Metadata
 
@@ -41,7 +44,7 @@ type internal Table(path: string, reader: TableReader) =
     member this.All = this.Where(fun _ _ -> true)
 
 /// The tables of one result folder. It refuses any that is missing, or that comes from other work than the first.
-type internal Folder(path: string) =
+type internal Folder(path: string, catalog: ScenarioCatalog) =
     let opened = ResizeArray<string * TableReader>()
 
     member _.Path = path
@@ -66,7 +69,7 @@ type internal Folder(path: string) =
         if work reader <> work first then
             raise (InputException $"{path}: {name} and {firstName} come from different work. Run the command again with --force.")
 
-        Table(file, reader)
+        Table(file, reader, catalog)
 
     /// What `--json` printed, which the main table carries in its metadata or the folder holds as a file.
     member this.Summary(table: Table, parse: string -> 'Summary) =
@@ -102,4 +105,4 @@ module internal Table =
 
         table
 
-    let scenario (table: Table) = Scenario.Parse(table.Metadata.Scenario, $"the scenario in {table.Path}")
+    let scenario (table: Table) = table.Describe table.Metadata.Scenario

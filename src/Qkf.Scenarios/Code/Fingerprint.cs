@@ -92,7 +92,7 @@ internal sealed class Fingerprint : IDisposable
     {
         Write(type.ToString());
         AddType(type);
-        var isPlatform = Assemblies.IsPlatform(type.Assembly.GetName()) && type.Namespace?.StartsWith("Microsoft.FSharp", StringComparison.Ordinal) != true;
+        var isPlatform = Assemblies.IsPlatform(type.Assembly.GetName()) && type.Assembly.GetName().Name != "FSharp.Core";
         if (Is(type, Caches))
             return;
         if (Is(type, typeof(Lazy<>)))
@@ -100,19 +100,22 @@ internal sealed class Fingerprint : IDisposable
             // Its value, since whether it has been asked for yet makes no difference.
             Enqueue([type.GetProperty(nameof(Lazy<>.Value))!.GetValue(value)]);
         }
-        else if (value is Array || (isPlatform && value is not ValueType && value is IEnumerable && IsCollection(type)))
+        else if (value is Array || (isPlatform && value is not ValueType && IsCollection(type)))
         {
             Enqueue(InFixedOrder((IEnumerable)value));
         }
         else if (!isPlatform || value is ValueType or ITuple or IStrongBox)
         {
             // The platform's other objects, such as streams and locks, are no part of a pure function.
-            for (var owner = type; owner is not null; owner = owner.BaseType)
-                Enqueue(owner.GetFields(Declared).OrderBy(field => field.MetadataToken).Where(IsData).Select(field => field.GetValue(value)));
+            Enqueue(Fields(type).Where(IsData).Select(field => field.GetValue(value)));
         }
-
-        static bool IsCollection(Type type) => type.GetInterfaces().Any(face => face == typeof(ICollection) || Is(face, typeof(IReadOnlyCollection<>)));
     }
+
+    private static bool IsCollection(Type type) =>
+        type.GetInterfaces().Any(face => face == typeof(ICollection) || Is(face, typeof(IReadOnlyCollection<>)));
+
+    private static IEnumerable<FieldInfo> Fields(Type? type) =>
+        type is null ? [] : type.GetFields(Declared).OrderBy(field => field.MetadataToken).Concat(Fields(type.BaseType));
 
     /// <summary>Leaves out the fields in which the C# compiler keeps a delegate once it has made it.</summary>
     private static bool IsData(FieldInfo field) =>
@@ -167,7 +170,8 @@ internal sealed class Fingerprint : IDisposable
 
     private void AddStatic(FieldInfo field)
     {
-        if (Assemblies.IsUsers(field.DeclaringType!.Assembly) && IsData(field) && !field.IsDefined(typeof(ThreadStaticAttribute)) && code.Add(field))
+        var isScratch = field.IsDefined(typeof(ThreadStaticAttribute));
+        if (Assemblies.IsUsers(field.DeclaringType!.Assembly) && IsData(field) && !isScratch && code.Add(field))
             pending.Enqueue(field.GetValue(null));
     }
 

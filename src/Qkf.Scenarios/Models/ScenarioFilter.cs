@@ -40,7 +40,7 @@ internal sealed record ScenarioFilter(string Name, FilterKind Kind, Predict Pred
         };
     }
 
-    /// <summary>The estimate that a run starts from, at the time of <paramref name="prior"/>. A run's ensembles all draw the same members.</summary>
+    /// <summary>Where a run starts, at the time of <paramref name="prior"/>. A run's ensembles all draw the same members.</summary>
     public Estimate Start(Estimate prior, ulong seed = 0, ulong run = 0)
     {
         var start = OwnModel is null ? prior : OwnModel.Prior with { Time = prior.Time };
@@ -55,7 +55,7 @@ internal sealed record ScenarioFilter(string Name, FilterKind Kind, Predict Pred
         if (Custom?.Steps.Count(step => step is Predict) is { } count and not 1)
         {
             throw new InputException(
-                "--smooth", null, $"Smoothing needs a pipeline with one Predict step, and {Name} has {count}. Leave it out with --filters.");
+                "--smooth", null, $"Smoothing needs one Predict step, and {Name} has {count}. Leave that filter out with --filters.");
         }
     }
 }

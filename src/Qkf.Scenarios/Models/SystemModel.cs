@@ -6,7 +6,8 @@ namespace Qkf.Scenarios.Models;
 /// <summary>What a scenario tells a filter about the system. A filter with constants of its own gets one made with those.</summary>
 public sealed class SystemModel
 {
-    internal SystemModel(IReadOnlyDictionary<string, double> constants, Estimate prior, Dynamics dynamics, ImmutableArray<Sensor> sensors) =>
+    internal SystemModel(
+        IReadOnlyDictionary<string, double> constants, Estimate prior, Dynamics dynamics, ImmutableArray<Sensor> sensors) =>
         (Constants, Prior, Dynamics, Sensors) = (constants, prior, dynamics, sensors);
 
     /// <summary>The scenario's constants, by name.</summary>

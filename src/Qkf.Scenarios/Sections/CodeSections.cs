@@ -4,7 +4,7 @@ using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;
 
-/// <summary>Gets the parts of a scenario that a program makes, and checks their sizes. Each gives null for a part written in TOML.</summary>
+/// <summary>Gets the parts that a program makes, and checks their sizes. Each gives null for a part written in TOML.</summary>
 internal static class CodeSections
 {
     public static Dynamics? Dynamics(Setting? setting, int states)
@@ -12,7 +12,7 @@ internal static class CodeSections
         if (setting?.Code is null)
             return null;
         var dynamics = setting.FromCode(() => Filters.Dynamics.Constant(states));
-        return dynamics.Size == states ? dynamics : throw setting.Error($"They move {dynamics.Size} states, and the scenario has {states}.");
+        return dynamics.Size == states ? dynamics : throw setting.Error($"They move {dynamics.Size} states, and there are {states}.");
     }
 
     /// <param name="components">The entries of a sensor's <c>measure</c>.</param>

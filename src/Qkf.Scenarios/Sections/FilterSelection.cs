@@ -36,7 +36,7 @@ internal static class FilterSelection
         // A filter whose baseline is left out is compared with what remains.
         foreach (var filter in kept.Entries.Values.OfType<TableNode>())
         {
-            if (filter.Entries.GetValueOrDefault("baseline") is ScalarNode { Value: string baseline } && !kept.Entries.ContainsKey(baseline))
+            if (filter.Entries.GetValueOrDefault("baseline") is ScalarNode { Value: string other } && !kept.Entries.ContainsKey(other))
                 filter.Entries.Remove("baseline");
         }
 

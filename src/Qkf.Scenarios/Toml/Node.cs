@@ -23,7 +23,8 @@ internal sealed record CodeNode(Origin Origin, string Name, Delegate? Make) : No
     public string Text => $"<code {Name}>";
 
     /// <summary>The name in a text that <see cref="Text"/> gave.</summary>
-    public static string? NameIn(string text) => text.StartsWith("<code ", StringComparison.Ordinal) && text[^1] == '>' ? text[6..^1] : null;
+    public static string? NameIn(string text) =>
+        text.StartsWith("<code ", StringComparison.Ordinal) && text[^1] == '>' ? text[6..^1] : null;
 }
 
 internal sealed record ListNode(Origin Origin, List<Node> Items) : Node(Origin);

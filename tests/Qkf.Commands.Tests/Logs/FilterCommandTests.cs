@@ -34,7 +34,8 @@ public sealed class FilterCommandTests : FilterFixture
         using var output = new InterruptingWriter(interruption);
         string[] command = ["filter", Folder["scenario.toml"], Folder["log.csv"], "--csv", "--smooth", "--out", Folder["out"], "--force"];
 
-        Assert.Equal(130, await Application.RunAsync(command, new Terminal(output, TextWriter.Null), interruption.Token));
+        var terminal = new Terminal(output, TextWriter.Null);
+        Assert.Equal(130, await Application.RunAsync(command, terminal, new QkfTool().BuildCatalog, interruption.Token));
         Assert.Equal(before, Snapshot());
     }
 

@@ -44,7 +44,7 @@ public sealed class RunTests
         Assert.Equal((lost, false), (outcome.Lost(0), outcome.Failed(0)));
     }
 
-    /// <summary>The parts of some traced runs, and then their tally.</summary>
+    /// <summary>The parts of some traced runs, and then their sums.</summary>
     private static List<byte[]> Record(int slice)
     {
         var campaign = new Campaign([Rendezvous], null, runs: 8, seed: 1);
@@ -69,9 +69,9 @@ public sealed class RunTests
         var parts = new List<byte[]>();
         while (recorder.TakePart() is { } part)
             parts.Add(part);
-        using var tally = new MemoryStream();
-        using var writer = new BinaryWriter(tally);
-        recorder.Tally.Write(writer);
-        return [.. parts, recorder.CutPart(), tally.ToArray()];
+        using var sums = new MemoryStream();
+        using var writer = new BinaryWriter(sums);
+        recorder.Totals.Write(writer);
+        return [.. parts, recorder.CutPart(), sums.ToArray()];
     }
 }

@@ -1,9 +1,10 @@
 using System.Runtime.InteropServices;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Experiments.Campaigns;
 
-/// <summary>The statistics of some runs of one variant. Tallies of consecutive runs merge by addition, in run order.</summary>
-internal sealed class Tally
+/// <summary>The statistics of some runs of one variant. Those of consecutive runs merge by addition, in run order.</summary>
+internal sealed class CampaignTotals
 {
     /// <summary>How many lost runs of a filter the summary names. runs.parquet has them all.</summary>
     private const int ListedRuns = 100;
@@ -11,20 +12,27 @@ internal sealed class Tally
     private readonly Variant variant;
     private readonly int[] baselines;
     private readonly List<long>[] lostRuns;
-    private readonly (int Pairs, int Lost, int Failed) start;
+    private readonly Thrown?[] firstExceptions;
+    private readonly Score lead;
+    private readonly (int Pairs, int Rivals, int Lost, int Failed, int Threw) start;
 
-    // The records of every step and filter, then the paired squares of every filter and score, then counts of runs.
+    // The records of every step and filter; the paired squares of each filter and its baseline in every score, and of every two filters
+    // in the lead score; then counts of runs.
     private readonly double[] sums;
 
-    public Tally(Variant variant)
+    public CampaignTotals(Variant variant)
     {
         this.variant = variant;
         baselines = [.. Enumerable.Range(0, variant.Filters).Select(variant.BaselineOf)];
         lostRuns = [.. baselines.Select(_ => new List<long>())];
         start.Pairs = (int)(variant.Rows * variant.RecordWidth);
-        start.Lost = start.Pairs + (variant.Filters * variant.Scores.Length * PairedSquares.Width);
+        start.Rivals = start.Pairs + (variant.Filters * variant.Scores.Length * PairedSquares.Width);
+        start.Lost = start.Rivals + (Packed.Length(variant.Filters - 1) * PairedSquares.Width);
         start.Failed = start.Lost + variant.Filters;
-        sums = new double[start.Failed + variant.Filters + 1];
+        start.Threw = start.Failed + variant.Filters;
+        sums = new double[start.Threw + variant.Filters + 1];
+        firstExceptions = new Thrown?[variant.Filters];
+        lead = Score.Headline(variant.Scenario).First();
     }
 
     public Variant Variant => variant;
@@ -38,7 +46,7 @@ internal sealed class Tally
     public void AddSteps(int first, ReadOnlySpan<double> records) =>
         sums.AsSpan(first * variant.Filters * variant.RecordWidth).Add(records);
 
-    public void AddRun(long run, RunOutcome outcome, bool truthFailed)
+    public void AddRun(long run, RunOutcome outcome, bool truthFailed, string?[]? exceptions)
     {
         sums[^1] += truthFailed ? 1 : 0;
         for (var filter = 0; filter < baselines.Length; filter++)
@@ -48,6 +56,18 @@ internal sealed class Tally
                 sums[start.Lost + filter]++;
                 sums[start.Failed + filter] += outcome.Failed(filter) ? 1 : 0;
                 List(filter, run);
+            }
+
+            if (exceptions?[filter] is { } message)
+            {
+                sums[start.Threw + filter]++;
+                firstExceptions[filter] ??= new(run, message);
+            }
+
+            for (var earlier = 0; earlier < filter && outcome[filter].Count > 0; earlier++)
+            {
+                if (outcome[earlier].Count > 0)
+                    Rivals(filter, earlier).Add(outcome[filter].MeanSquare(lead), outcome[earlier].MeanSquare(lead));
             }
 
             if (baselines[filter] is >= 0 and var baseline && outcome[filter].Count > 0 && outcome[baseline].Count > 0)
@@ -69,9 +89,15 @@ internal sealed class Tally
             writer.Write(runs.Count);
             runs.ForEach(writer.Write);
         }
+
+        foreach (var exception in firstExceptions)
+        {
+            writer.Write(exception?.Run ?? -1);
+            writer.Write(exception?.Message ?? "");
+        }
     }
 
-    /// <summary>Adds a tally of later runs, as <see cref="Write"/> left it.</summary>
+    /// <summary>Adds the totals of later runs, as <see cref="Write"/> left it.</summary>
     public void Merge(BinaryReader reader)
     {
         Span<double> buffer = stackalloc double[512];
@@ -87,10 +113,29 @@ internal sealed class Tally
             for (var count = reader.ReadInt32(); count > 0; count--)
                 List(filter, reader.ReadInt64());
         }
+
+        foreach (ref var first in firstExceptions.AsSpan())
+        {
+            if ((reader.ReadInt64(), reader.ReadString()) is (>= 0 and var run, var message))
+                first ??= new(run, message);
+        }
     }
 
     public OrderedDictionary<string, FilterSummary> Summarize() =>
         new(variant.Scenario.Filters.Select((filter, index) => KeyValuePair.Create(filter.Name, Summarize(index))));
+
+    /// <summary>A filter that failed has no errors from then on, which would flatter it. So fewer failures rank first.</summary>
+    public BestInCampaign? Best(OrderedDictionary<string, FilterSummary> filters)
+    {
+        var ranked = filters.Index()
+            .Where(filter => filter.Item.Value.Rmse[lead.Name] is not null)
+            .OrderBy(filter => filter.Item.Value.Failed)
+            .ThenBy(filter => filter.Item.Value.Rmse[lead.Name])
+            .ToList();
+        if (ranked is not [var (best, (name, _)), var (next, (runnerUp, _)), ..])
+            return null;
+        return new(name, runnerUp, lead.Name, best > next ? Rivals(best, next).Gain() : Rivals(next, best).Gain().Reversed());
+    }
 
     private FilterSummary Summarize(int filter)
     {
@@ -104,6 +149,10 @@ internal sealed class Tally
             Rmse = ByScore(score => Figure.Of(new StepCells(cells).Rmse(variant.Scores[score]))),
             Nees = Figure.Of(total.MeanNees),
             Nis = Figure.Of(total.MeanNis),
+            ExpectedNees = variant.States,
+            ExpectedNis = Figure.Of(total.Components / total.NisCount),
+            Updates = (long)((total.Components * variant.Scenario.Sensors.Length / variant.Scenario.Components.Length) + total.Skipped),
+            Exception = firstExceptions[filter] is { } first ? first with { Runs = (long)sums[start.Threw + filter] } : null,
             Lost = (long)sums[start.Lost + filter],
             Failed = (long)sums[start.Failed + filter],
             Fallbacks = (long)total.Fallbacks,
@@ -120,6 +169,9 @@ internal sealed class Tally
 
     private PairedSquares Pairs(int filter, int score) =>
         new(sums.AsSpan(start.Pairs + (((filter * variant.Scores.Length) + score) * PairedSquares.Width), PairedSquares.Width));
+
+    private PairedSquares Rivals(int filter, int earlier) =>
+        new(sums.AsSpan(start.Rivals + (Packed.Index(filter - 1, earlier) * PairedSquares.Width), PairedSquares.Width));
 
     private void List(int filter, long run)
     {
