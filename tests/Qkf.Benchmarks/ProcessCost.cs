@@ -1,14 +1,16 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using Qkf.Commands;
 
 namespace Qkf.Benchmarks;
 
 /// <summary>What a whole process costs, from its start to its end.</summary>
 internal sealed record ProcessCost(TimeSpan Wall, TimeSpan Cpu, long PeakBytes)
 {
+    public const string Tool = "Qkf.Cli.dll";
+
     /// <summary>The qkf that a benchmark's arguments name, or else the one built beside it.</summary>
-    public static string[] Qkf(string[] arguments) => arguments.Length > 0 ? arguments : ["dotnet", typeof(Application).Assembly.Location];
+    public static string[] Qkf(string[] arguments) =>
+        arguments.Length > 0 ? arguments : ["dotnet", Path.Combine(AppContext.BaseDirectory, Tool)];
 
     /// <summary>The system forgets a process's counters when it ends, so they are read every few milliseconds until then.</summary>
     public static async Task<ProcessCost> MeasureAsync(params string[] command)

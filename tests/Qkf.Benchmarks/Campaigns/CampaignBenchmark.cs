@@ -2,49 +2,37 @@ using Qkf.Benchmarks.Steps;
 
 namespace Qkf.Benchmarks.Campaigns;
 
-/// <summary>The whole of <c>qkf run</c>, as a process: start-up, simulation, statistics, grains and Parquet.</summary>
 internal sealed class CampaignBenchmark : IBenchmark
 {
-    private const int FilterStepsOfRun = 2 * 180;
+    private static readonly (EigenBaseline Baseline, string Filters, int Runs)[] Cases =
+    [
+        (EigenBaseline.Rendezvous, "ekf,qekf", 200_000),
+        (EigenBaseline.Rendezvous, "ukf,qukf", 50_000),
+        (EigenBaseline.Orbit, "ekf,qekf", 20_000),
+        (EigenBaseline.Orbit, "ukf,qukf", 5_000),
+    ];
 
     public string Name => "campaign";
 
-    public string Description => "CPU time, memory and start-up of qkf run; name an installed qkf to measure that one";
+    public string Description => "CPU time, memory and start-up of qkf run, beside Eigen; name an installed qkf to measure that one";
 
     public async Task RunAsync(string[] arguments)
     {
         var program = ProcessCost.Qkf(arguments);
-        var before = EigenBaseline.Measure().Qekf;
-        var small = await MeasureAsync(program, "rendezvous", "--filters", "ekf,qekf", "--runs", "20000");
-        var large = await MeasureAsync(program, "rendezvous", "--filters", "ekf,qekf", "--runs", "200000");
-        var eigen = (before + EigenBaseline.Measure().Qekf) / 2;
-
-        Console.WriteLine($"Eigen QEKF step: {eigen:F0} ns");
-        foreach (var (runs, cost) in new[] { (20_000, small), (200_000, large) })
+        Console.WriteLine($"{"",-22}{"runs",8}{"seconds",9}{"ns/step",9}{"Eigen",7}{"ratio",7}{"peak MB",9}");
+        foreach (var (baseline, filters, runs) in Cases)
         {
-            var step = cost.Cpu.TotalNanoseconds / runs / FilterStepsOfRun;
+            var before = baseline.Measure();
+            var (step, whole) = await new TimedCampaign(baseline.Scenario, filters, runs).MeasureAsync(program);
+            var eigen = (before + baseline.Measure()) / 2;
             Console.WriteLine(
-                $"{runs,7:N0} runs: {cost.Wall.TotalSeconds:F1} s, {cost.Cpu / cost.Wall:F2} cores busy, "
-                + $"{step:F0} ns of CPU a filter step ({step / eigen:F2} times Eigen), peak memory {cost.PeakBytes / 1e6:F0} MB");
+                $"{$"{baseline.Name} {filters}",-22}{runs,8}{whole.Wall.TotalSeconds,9:F1}{step,9:F0}{eigen,7:F0}{step / eigen,7:F2}"
+                + $"{whole.PeakBytes / 1e6,9:F0}");
         }
 
-        Console.WriteLine($"Peak memory at 200,000 runs is {(double)large.PeakBytes / small.PeakBytes:F2} times that at 20,000");
         var starts = new List<TimeSpan>();
         while (starts.Count < 3)
-            starts.Add((await MeasureAsync(program, "scalar")).Wall);
-        Console.WriteLine($"qkf run scalar: {starts.Order().ElementAt(1).TotalSeconds:F2} s, the median of three");
-    }
-
-    private static async Task<ProcessCost> MeasureAsync(string[] program, params string[] options)
-    {
-        var folder = Directory.CreateTempSubdirectory("qkf-benchmark-");
-        try
-        {
-            return await ProcessCost.MeasureAsync([.. program, "run", .. options, "--out", folder.FullName]);
-        }
-        finally
-        {
-            folder.Delete(recursive: true);
-        }
+            starts.Add((await new TimedCampaign("scalar", "ekf,qekf", 1000).RunAsync(program)).Cost.Wall);
+        Console.WriteLine($"1,000 runs of scalar: {starts.Order().ElementAt(1).TotalSeconds:F2} s, the median of three");
     }
 }

@@ -3,28 +3,25 @@ using System.Globalization;
 
 namespace Qkf.Benchmarks.Steps;
 
-/// <summary>The rendezvous filters written by hand in C++ for their exact sizes, compiled for this processor.</summary>
-internal static class EigenBaseline
+/// <summary>A scenario's filters written by hand in C++ for their exact sizes, compiled for this processor.</summary>
+/// <param name="Name">The problem, and the start of the source file's name.</param>
+/// <param name="Scenario">The same problem as Qkf knows it.</param>
+/// <param name="Filter">The C++ filter that ratios are taken to.</param>
+internal sealed record EigenBaseline(string Name, string Scenario, string Filter)
 {
-    private static readonly Lazy<string> Executable = new(Compile);
+    private static readonly string Folder = Path.Combine(AppContext.BaseDirectory, "Steps");
 
-    /// <summary>Nanoseconds for one predict and update, each the median of seven passes.</summary>
-    public static (double Ekf, double Qekf) Measure()
-    {
-        var times = Run(Executable.Value).Split('\n', StringSplitOptions.RemoveEmptyEntries)
-            .Select(line => line.Split(' '))
-            .ToDictionary(words => words[0], words => double.Parse(words[1], CultureInfo.InvariantCulture));
-        return (times["ekf"], times["qekf"]);
-    }
+    public static EigenBaseline Rendezvous { get; } = new("rendezvous", "rendezvous", "qekf");
 
-    private static string Compile()
-    {
-        var executable = Path.Combine(AppContext.BaseDirectory, "rendezvous_eigen");
-        var source = Path.Combine(AppContext.BaseDirectory, "Steps", "rendezvous_eigen.cpp");
-        if (File.GetLastWriteTimeUtc(executable) < File.GetLastWriteTimeUtc(source))
-            Run("g++", "-O3", "-march=native", "-DNDEBUG", "-I/usr/include/eigen3", source, "-o", executable);
-        return executable;
-    }
+    public static EigenBaseline Orbit { get; } = new("orbit", Path.Combine(Folder, "orbit.toml"), "ekf");
+
+    /// <summary>Nanoseconds for one step of <see cref="Filter"/>.</summary>
+    public double Measure() => MeasureAll()[Filter];
+
+    /// <summary>Nanoseconds for one step of each filter, the median of seven passes.</summary>
+    public Dictionary<string, double> MeasureAll() => Run(Compile()).Split('\n', StringSplitOptions.RemoveEmptyEntries)
+        .Select(line => line.Split(' '))
+        .ToDictionary(words => words[0], words => double.Parse(words[1], CultureInfo.InvariantCulture));
 
     private static string Run(string program, params string[] arguments)
     {
@@ -34,5 +31,13 @@ internal static class EigenBaseline
         return process.ExitCode == 0
             ? output
             : throw new InvalidOperationException($"{program} failed. The baseline needs g++ and libeigen3-dev.");
+    }
+
+    private string Compile()
+    {
+        var executable = Path.Combine(Folder, $"{Name}_eigen");
+        if (File.GetLastWriteTimeUtc(executable) < File.GetLastWriteTimeUtc($"{executable}.cpp"))
+            Run("g++", "-O3", "-march=native", "-DNDEBUG", "-I/usr/include/eigen3", $"{executable}.cpp", "-o", executable);
+        return executable;
     }
 }

@@ -6,39 +6,47 @@ namespace Qkf.Benchmarks.Steps;
 
 internal sealed class StepBenchmark : IBenchmark
 {
-    private const int Rounds = 11;
+    private const int Rounds = 7;
 
     public string Name => "step";
 
-    public string Description => "A rendezvous predict and update, beside hand-written C++ on Eigen and an EKF on MathNet";
+    public string Description => "A step of the rendezvous and of the orbit, each beside hand-written C++ on Eigen";
 
     public Task RunAsync(string[] arguments)
     {
-        var scenario = Scenario.Load("rendezvous", filters: ["ekf", "qekf", "ukf", "qukf", "ckf", "qckf", "enkf", "qenkf"]);
-        var (fast, slow) =
-            (scenario.Filters.RemoveAll(filter => filter.Kind.IsEnsemble), scenario.Filters.RemoveAll(filter => !filter.Kind.IsEnsemble));
-
         // The measurements of 360 runs take as much memory as the baseline's do.
-        Workload many = new(scenario, runs: 360), few = new(scenario, runs: 10);
-        Action<Observation[]>[] ofMany =
-            [.. fast.Select(many.Through)], ofFew = [.. slow.Select(few.Through), new MathNetEkf(scenario).Run];
-        many.Warm(ofMany);
-        few.Warm(ofFew);
+        var rendezvous = Scenario.Load("rendezvous", filters: FilterKind.All.Select(kind => kind.Name));
+        Workload many = new(rendezvous, runs: 360), few = new(rendezvous, runs: 10);
+        Compare(
+            EigenBaseline.Rendezvous,
+            [
+                .. rendezvous.Filters.Select(filter => (filter.Kind.IsEnsemble ? few : many).Through(filter)),
+                new("MathNet ekf", few, new MathNetEkf(rendezvous).Run),
+            ]);
+
+        var orbit = Scenario.Load(EigenBaseline.Orbit.Scenario);
+        Compare(EigenBaseline.Orbit, [.. orbit.Filters.Select(new Workload(orbit, runs: 20).Through)]);
+        return Task.CompletedTask;
+    }
+
+    private static void Compare(EigenBaseline baseline, Contender[] contenders)
+    {
+        Array.ForEach(contenders, contender => contender.Warm());
 
         // A shared machine changes speed by the second, so each ratio is taken within a round.
-        List<string> names = ["Eigen ekf", "Eigen qekf", .. fast.Concat(slow).Select(filter => filter.Name), "MathNet ekf"];
-        List<double[]> rounds = [.. Enumerable.Range(0, Rounds).Select(double[] (_) =>
+        var rounds = Enumerable.Range(0, Rounds).Select(_ => baseline.MeasureAll()
+            .Select(time => ($"Eigen {time.Key}", time.Value))
+            .Concat(contenders.Select(contender => contender.Name).Zip(Contender.Time(contenders, passes: 3)))
+            .ToDictionary()).ToList();
+
+        var eigen = $"Eigen {baseline.Filter}";
+        Console.WriteLine($"{baseline.Name,-12}{"ns/step",10}{$"/ {eigen}",14}{"/ ekf",8}");
+        foreach (var name in rounds[0].Keys)
         {
-            var (ekf, qekf) = EigenBaseline.Measure();
-            return [ekf, qekf, .. many.Time(ofMany, passes: 3), .. few.Time(ofFew, passes: 1)];
-        })];
+            Console.WriteLine(
+                $"{name,-12}{rounds.Select(round => round[name]).Median(),10:F0}{Ratio(name, eigen),14:F2}{Ratio(name, "ekf"),8:F2}");
+        }
 
-        Console.WriteLine($"{"",-12}{"ns/step",10}{"/ Eigen qekf",14}");
-        foreach (var (i, name) in names.Index())
-            Console.WriteLine($"{name,-12}{rounds.Select(round => round[i]).Median(),10:F0}{Ratio(name, "Eigen qekf"),14:F2}");
-        Console.WriteLine($"qekf / ekf {Ratio("qekf", "ekf"):F2}, qukf / ukf {Ratio("qukf", "ukf"):F2}");
-        return Task.CompletedTask;
-
-        double Ratio(string name, string to) => rounds.Select(round => round[names.IndexOf(name)] / round[names.IndexOf(to)]).Median();
+        double Ratio(string name, string to) => rounds.Select(round => round[name] / round[to]).Median();
     }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Qkf.Filters;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Models;
@@ -6,51 +5,37 @@ using Qkf.Scenarios.Models;
 namespace Qkf.Benchmarks.Steps;
 
 /// <summary>Runs of a scenario with their measurements drawn beforehand, so that only filtering is timed.</summary>
-internal sealed class Workload(Scenario scenario, int runs)
+/// <param name="scenario">What is simulated. A step is a prediction and an update for each of its sensors.</param>
+/// <param name="runs">How many runs.</param>
+/// <param name="isPresent">Which components of a measurement are kept at a step; all, by default.</param>
+internal sealed class Workload(Scenario scenario, int runs, Func<int, int, bool>? isPresent = null)
 {
-    private readonly Observation[][] observations = [.. Enumerable.Range(0, runs).Select(run => Simulate(scenario, run))];
+    public Observation[][] Runs { get; } = [.. Enumerable.Range(0, runs).Select(run => Simulate(scenario, run, isPresent).ToArray())];
 
-    /// <summary>The runtime compiles a method's final code only after it has been hot for a while.</summary>
-    public void Warm(IEnumerable<Action<Observation[]>> contenders)
-    {
-        foreach (var contender in contenders)
-        {
-            for (var warming = Stopwatch.StartNew(); warming.Elapsed.TotalSeconds < 0.7;)
-                contender(observations[0]);
-        }
-    }
+    public int Steps => Runs.Length * scenario.RequireSimulation().Steps;
 
-    /// <summary>Nanoseconds a step for each contender: the median of passes that take turns, so that all meet the same machine.</summary>
-    public double[] Time(IReadOnlyList<Action<Observation[]>> contenders, int passes)
-    {
-        var times = Enumerable.Range(0, passes).Select(_ => contenders.Select(TimeOnce).ToArray()).ToList();
-        return [.. contenders.Select((_, i) => times.Select(pass => pass[i]).Order().ElementAt(passes / 2))];
-    }
-
-    /// <summary>A run through the public pipeline, which returns a new estimate at every step.</summary>
-    public Action<Observation[]> Through(ScenarioFilter filter) => run =>
+    /// <summary>The public pipeline, which returns a new estimate for every observation.</summary>
+    public Contender Through(ScenarioFilter filter) => new(filter.Name, this, run =>
     {
         var (estimate, pipeline) = (filter.Start(scenario.Prior), filter.Pipeline);
         foreach (var observation in run)
             estimate = pipeline.Apply(estimate, observation);
         if (estimate.Status == StepStatus.Failed)
             throw new InvalidOperationException($"The {filter.Name} failed, so its time means nothing.");
-    };
+    });
 
-    private static Observation[] Simulate(Scenario scenario, int run)
+    private static IEnumerable<Observation> Simulate(Scenario scenario, int run, Func<int, int, bool>? isPresent)
     {
         var simulator = new Simulator(scenario, seed: 1, (ulong)run);
-        return [.. Enumerable.Range(0, scenario.RequireSimulation().Steps).Select(_ =>
+        while (simulator.Step < scenario.RequireSimulation().Steps)
         {
             simulator.Advance();
-            return new Observation(simulator.Time, simulator.Measurements);
-        })];
-    }
-
-    private double TimeOnce(Action<Observation[]> contender)
-    {
-        var start = Stopwatch.GetTimestamp();
-        Array.ForEach(observations, contender);
-        return Stopwatch.GetElapsedTime(start).TotalNanoseconds / (runs * observations[0].Length);
+            foreach (var (index, sensor) in scenario.Sensors.Index())
+            {
+                var values = simulator.Reading(index).Values.ToArray()
+                    .Select((value, component) => isPresent?.Invoke(simulator.Step, component) == false ? double.NaN : value);
+                yield return new(simulator.Time, [.. values]) { Sensor = scenario.Sensors.Length > 1 ? sensor.Name : null };
+            }
+        }
     }
 }

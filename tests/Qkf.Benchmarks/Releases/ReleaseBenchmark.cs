@@ -1,0 +1,80 @@
+using System.Diagnostics;
+using MathNet.Numerics.Statistics;
+using Qkf.Benchmarks.Campaigns;
+using Qkf.Benchmarks.Steps;
+using Qkf.Scenarios;
+
+namespace Qkf.Benchmarks.Releases;
+
+/// <summary>This build beside an earlier one. The two take turns, and each ratio is taken within a turn.</summary>
+internal sealed class ReleaseBenchmark : IBenchmark
+{
+    private const int FirstStepStates = 15;
+
+    public string Name => "release";
+
+    public string Description => "Steps, first steps and campaigns beside an earlier build: FOLDER_OF_ITS_Qkf.Cli.dll [step|first|campaign]";
+
+    public async Task RunAsync(string[] arguments)
+    {
+        if (arguments is not [var earlier, .. var parts] || !File.Exists(Path.Combine(earlier, ProcessCost.Tool)))
+            throw new ArgumentException($"Name the folder that holds an earlier build's {ProcessCost.Tool}.");
+
+        string[] folders = [earlier, AppContext.BaseDirectory];
+        Console.WriteLine($"{"",-52}{"earlier",10}{"now",10}{"ratio",8}");
+        if (parts is [] || parts.Contains("step"))
+            CompareSteps(folders);
+        if (parts is [] || parts.Contains("first"))
+            CompareFirstSteps(folders);
+        if (parts is [] || parts.Contains("campaign"))
+            await CompareCampaignsAsync(folders);
+    }
+
+    private static void CompareSteps(string[] folders)
+    {
+        var probes = Array.ConvertAll(folders, LibraryProbe.On<Func<string, string, double[][][], Func<double>>>);
+        var text = BuiltInScenarios.Text("rendezvous")!;
+        double[][][] runs = [.. new Workload(Scenario.Parse(text), runs: 100).Runs
+            .Select(run => run.Select(double[] (observation) => [observation.Time, .. observation.Values]).ToArray())];
+        foreach (var filter in new[] { "ekf", "qekf", "ukf", "qukf", "enkf" })
+        {
+            var timers = Array.ConvertAll(probes, probe => probe(nameof(LibraryProbe.Steps))(text, filter, filter == "enkf" ? runs[..3] : runs));
+            for (var warming = Stopwatch.StartNew(); warming.Elapsed.TotalSeconds < 2;)
+                Array.ForEach(timers, timer => timer());
+            Print($"A rendezvous step of {filter}, ns", [.. Enumerable.Range(0, 101).Select(_ => Array.ConvertAll(timers, timer => timer()))]);
+        }
+    }
+
+    // Each turn has a shape that neither build has met. The first turns are dropped: the process is not yet a running one.
+    private static void CompareFirstSteps(string[] folders)
+    {
+        var inCode = Array.ConvertAll(folders, LibraryProbe.On<Func<int, int, double, int, double>>);
+        foreach (var share in new[] { 0.1, 0.3 })
+        {
+            Print($"First step, {FirstStepStates} states, {share:P0} of F filled, ms", [.. Enumerable.Range(0, 9)
+                .Select(seed => Array.ConvertAll(inCode, probe => probe(nameof(LibraryProbe.FirstStepInCode))(FirstStepStates, 3, share, seed)))
+                .ToArray()[4..]]);
+        }
+
+        var fromText = Array.ConvertAll(folders, LibraryProbe.On<Func<string, string, int, double>>);
+        Print($"First step, {FirstStepStates} states, dense, from a file, ms", [.. new[] { (13, 3), (14, 3), (16, 3), (15, 2), (15, 3), (15, 4) }
+            .Select(size => Array.ConvertAll(
+                fromText, probe => probe(nameof(LibraryProbe.FirstStepOfScenario))(Ring.Scenario(size.Item1, size.Item2), "qekf", size.Item2)))
+            .ToArray()[3..]]);
+    }
+
+    private static async Task CompareCampaignsAsync(string[] folders)
+    {
+        foreach (var campaign in new TimedCampaign[] { new("rendezvous", "ekf,qekf", 80_000), new("rendezvous", "ekf,ukf,qekf,qukf", 30_000) })
+        {
+            var steps = new List<double>();
+            foreach (var folder in folders)
+                steps.Add((await campaign.MeasureAsync(["dotnet", Path.Combine(folder, ProcessCost.Tool)])).StepNanoseconds);
+            Print($"A campaign of {campaign.Filters}, ns a filter step", [[.. steps]]);
+        }
+    }
+
+    private static void Print(string what, double[][] turns) => Console.WriteLine(
+        $"{what,-52}{turns.Select(turn => turn[0]).Median(),10:F1}{turns.Select(turn => turn[1]).Median(),10:F1}"
+        + $"{turns.Select(turn => turn[1] / turn[0]).Median(),8:F2}");
+}
