@@ -1,6 +1,7 @@
 using Orleans.Concurrency;
 using Qkf.Tracking;
 using Qkf.Tracking.Association;
+using Qkf.Tracking.Scans;
 using Qkf.Tracking.Targets;
 
 namespace Qkf.Distributed.Tracking;
@@ -24,7 +25,7 @@ internal interface ITargetGrain : IGrainWithStringKey
 }
 
 /// <summary>What all the targets of a scene need for one scan. <paramref name="Next"/> is null at the last.</summary>
-internal sealed record ScanOrder(TargetFilter Filter, Scan Scan, Scan? Next)
+internal sealed record ScanOrder(TargetFilter Filter, ScanContext Scan, ScanContext? Next)
 {
     public Prediction? Predict(Track? track) => track is null || Next is null ? null : Filter.Predict(track, Next);
 }

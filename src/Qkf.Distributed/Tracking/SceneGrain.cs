@@ -3,6 +3,7 @@ using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
 using Qkf.Tracking;
 using Qkf.Tracking.Association;
+using Qkf.Tracking.Scans;
 using Qkf.Tracking.Targets;
 
 namespace Qkf.Distributed.Tracking;
@@ -22,7 +23,7 @@ internal sealed class SceneGrain : Grain, ISceneGrain
 
     private List<(Home Home, Expectation Expectation)> targets = [];
     private Tracker? tracker;
-    private Scan? coming;
+    private ScanContext? coming;
     private long births;
 
     /// <summary>
@@ -32,7 +33,7 @@ internal sealed class SceneGrain : Grain, ISceneGrain
 
     public Task OpenAsync(Immutable<Tracker> tracker, Immutable<Scene> scene, Immutable<Scan> first)
     {
-        (this.tracker, coming, births) = (tracker.Value, first.Value, scene.Value.Births);
+        (this.tracker, coming, births) = (tracker.Value, tracker.Value.ContextOf(first.Value, scene.Value.Histories), scene.Value.Births);
         var (order, tracks) = (new ScanOrder(tracker.Value.Targets, coming, coming), scene.Value.Tracks);
         return GatherAsync(tracks.Length, i => House(tracks[i], order));
     }
@@ -42,19 +43,20 @@ internal sealed class SceneGrain : Grain, ISceneGrain
         if (tracker is null || coming is not { } scan)
             throw StateLost();
 
-        var (evidence, newborn) = tracker.Associator.Associate(targets.ConvertAll(target => target.Expectation), scan, births);
+        var time = scan.Scan.Time;
+        var (evidence, newborn) = tracker.Associate(targets.ConvertAll(target => target.Expectation), scan, births);
         if (targets.Count + newborn.Length > MostTracks)
         {
             throw new RefusedException(FormattableString.Invariant(
-                $"At time {scan.Time} the scene passed the limit of {MostTracks} tracks, tentative ones included. Thin out the clutter."));
+                $"At time {time} the scene passed the limit of {MostTracks} tracks, tentative ones included. Thin out the clutter."));
         }
 
-        var order = new ScanOrder(tracker.Targets, scan, next.Value);
+        var order = new ScanOrder(tracker.Targets, scan, next.Value is { } following ? tracker.ContextOf(following, scan.Histories) : null);
         var tracks = await GatherAsync(evidence.Length + newborn.Length, i => i < evidence.Length
             ? Correct(targets[i].Home, evidence[i], order)
             : House(order.Filter.Start(newborn[i - evidence.Length], scan), order));
-        (coming, births) = (next.Value, births + newborn.Length);
-        return new(new Scene(scan.Time, [.. tracks], births));
+        (coming, births) = (order.Next, births + newborn.Length);
+        return new(new Scene(time, [.. tracks], births, scan.Histories));
     }
 
     public Task EndAsync()

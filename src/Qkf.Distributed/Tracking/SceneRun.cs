@@ -44,13 +44,14 @@ internal sealed class SceneRun : IDisposable
         for (var passed = 0; frames.MoveNext() && passed < recorder.Scans; passed++)
             await block.ShareAsync();
 
-        await Task.WhenAll(grains.Select((grain, i) => grain.OpenAsync(new(job.Trackers[i]), new(scenes[i]), new(frames.Current.Scan))));
+        var first = frames.Current.Scans[0];
+        await Task.WhenAll(grains.Select((grain, i) => grain.OpenAsync(new(job.Trackers[i]), new(scenes[i]), new(first))));
         var work = 0;
         for (Frame? frame = frames.Current, next; frame is not null; frame = next)
         {
             next = frames.MoveNext() ? frames.Current : null;
             await ScanAsync(frame, next);
-            work += scenes.Sum(scene => WorkOfScan + scene.Tracks.Length);
+            work += frame.Scans.Length * scenes.Sum(scene => WorkOfScan + scene.Tracks.Length);
             if (work >= CheckpointWork && next is not null)
             {
                 await block.SaveAsync(rows.TakePart(), Bytes.Of(WriteCheckpoint));
@@ -72,7 +73,8 @@ internal sealed class SceneRun : IDisposable
 
     private async Task ScanAsync(Frame frame, Frame? next)
     {
-        scenes = Array.ConvertAll(await Task.WhenAll(grains.Select(grain => grain.ScanAsync(new(next?.Scan)))), scene => scene.Value);
+        foreach (var following in frame.Scans.Skip(1).Append(next?.Scans[0]))
+            scenes = Array.ConvertAll(await Task.WhenAll(grains.Select(grain => grain.ScanAsync(new(following)))), scene => scene.Value);
         recorder.Record(frame, scenes);
         block.UnitsDone = recorder.Scans;
         await block.ShareAsync();

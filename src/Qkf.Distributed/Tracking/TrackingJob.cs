@@ -34,7 +34,7 @@ internal sealed class TrackingJob : IJob
 
         if (Blocks < 1 || Blocks > (recording is null ? MostRuns : 1))
             throw new RefusedException($"Tracking takes one file of detections or from 1 to {MostRuns} simulated runs, not {Blocks}.");
-        Units = (long)Blocks * (recording?.Length ?? Tracking.Scenario.RequireSimulation().Steps);
+        Units = (long)Blocks * (recording?.Length ?? SceneSimulator.CountFrames(Tracking));
         Trackers = [.. Tracking.Scenario.Filters.Select(filter => Tracking.TrackerFor(filter, seed))];
     }
 
@@ -53,11 +53,11 @@ internal sealed class TrackingJob : IJob
 
     public bool HasTruth => recording is null || recording[0].Truth is not null;
 
-    /// <summary>Tracks <paramref name="recording"/>, or without one so many simulated runs. The seed also serves ensembles.</summary>
+    /// <summary>Tracks <paramref name="recording"/>, or else simulates <paramref name="runs"/> scenes. Ensembles use the seed too.</summary>
     public static JobDefinition Define(TrackingScenario tracking, ulong seed, int runs, Frame[]? recording = null)
     {
         if (recording is null)
-            tracking.Scenario.RequireSimulation();
+            SceneSimulator.CountFrames(tracking);
         if (recording is null || recording[0].Truth is not null)
             tracking.RequireMetric();
         return new(Kind, Bytes.Of(writer =>
@@ -67,7 +67,7 @@ internal sealed class TrackingJob : IJob
             writer.Write(runs);
             writer.Write(recording is not null);
             if (recording is not null)
-                Recording.Write(recording, writer);
+                Recording.Write(recording, tracking, writer);
         }));
     }
 
@@ -86,17 +86,17 @@ internal sealed class TrackingJob : IJob
         }
     }
 
-    public IJobTotals OpenTotals(byte[]? saved) => new Totals(this, new Standings(Tracking, saved));
+    public IJobTotals OpenTotals(byte[]? saved) => new Totals(this, new TrackingTotals(Tracking, saved));
 
-    private sealed class Totals(TrackingJob job, Standings standings) : IJobTotals
+    private sealed class Totals(TrackingJob job, TrackingTotals totals) : IJobTotals
     {
-        public void Merge(int block, byte[] result) => standings.Add(result);
+        public void Merge(int block, byte[] result) => totals.Add(result);
 
-        public byte[] Save() => standings.Save();
+        public byte[] Save() => totals.Save();
 
         public string WriteTables(IEnumerable<byte[]> parts, Func<string, Stream> createFile)
         {
-            var json = standings.Summarize().ToJson();
+            var json = totals.Summarize().ToJson();
             var metadata = new TableMetadata(Kind, job.Tracking.Scenario.Resolved, job.seed).With("summary", json);
             new TrackingTables(job.Tracking, job.HasTruth).Write(parts, createFile, metadata);
             return json;

@@ -37,6 +37,7 @@ internal sealed class TrackingTables(TrackingScenario tracking, bool hasTruth)
     {
         var (scenario, time, filter) = (tracking.Scenario, Column.Number("time"), Column.Text("filter"));
         var states = scenario.States.Select(state => state.Name).ToList();
+        Column[] sensor = tracking.HasSeveralSensors ? [Column.Text("sensor")] : [];
         var scores = Numbers(
             ["targets", "gospa", "gospa_localisation", "gospa_missed", "gospa_false", "missed_targets", "false_tracks", "switches"]);
         return table switch
@@ -48,7 +49,7 @@ internal sealed class TrackingTables(TrackingScenario tracking, bool hasTruth)
 
             // These two are laid out as the files that `qkf track` reads.
             TrackingTable.Detections =>
-                [.. Numbers([scenario.TimeColumn, .. tracking.Sensor.Components.Select(component => component.Name), .. scenario.Inputs])],
+                [Column.Number(scenario.TimeColumn), .. sensor, .. Numbers([.. tracking.MeasuredColumns, .. scenario.Inputs])],
             _ => [Column.Number(scenario.TimeColumn), Column.Text("target"), .. Numbers(tracking.PositionStates.Select(state => state.Name))],
         };
     }

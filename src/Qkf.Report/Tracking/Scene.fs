@@ -13,15 +13,25 @@ let private mostDetections = 3000
 
 let private mostTargetsScored = 5000
 
-/// Detections as positions, found as the tracker finds the position of a new track.
+/// Detections as positions, found as the tracker finds the position of a new track. Those that fix none are left out.
 let private locate (tracking: TrackingScenario) (detections: Table) =
     let scenario = tracking.Scenario
     let all = detections.All
-    let rows = all |> Rows.pick (Sample.spread mostDetections [| 0 .. all.Count - 1 |])
-    let locator = Locator(tracking.Sensor.Sensor, scenario.Prior, Seq.toArray tracking.Position)
+
+    let sensorOf (rows: Rows) row = if tracking.HasSeveralSensors then (rows.Texts "sensor")[row] else tracking.Sensors[0].Name
+
+    let locators =
+        dict
+            [ for sensor in tracking.Sensors do
+                  if sensor.StartsTracks then
+                      sensor.Name, (sensor.Definition, Locator(sensor.Definition.Sensor, scenario.Prior, Seq.toArray tracking.Position)) ]
+
+    let placeable = [| 0 .. all.Count - 1 |] |> Array.filter (sensorOf all >> locators.ContainsKey)
+    let rows = all |> Rows.pick (Sample.spread mostDetections placeable)
 
     let place row =
-        let values = [| for measured in tracking.Sensor.Components -> rows[measured.Name][row] |]
+        let sensor, locator = locators[sensorOf rows row]
+        let values = [| for measured in sensor.Components -> rows[measured.Name][row] |]
         let inputs = [| for input in scenario.Inputs -> rows[input][row] |]
         let context = ModelContext(rows[scenario.TimeColumn][row], 0.0, ReadOnlySpan inputs)
 

@@ -12,7 +12,7 @@ open Qkf.Scenarios.Tracking
 /// Errors of one track are correlated from scan to scan, so a scene's NEES is judged as if from this many samples.
 let private samplesInScene = 100.0
 
-type private Standing =
+type private Scores =
     { Gospa: float
       Interval: float * float
       Rmse: float
@@ -23,14 +23,14 @@ type private Standing =
       Baseline: string option
       Difference: float * float }
 
-type private Summary = { Runs: int64; Scans: int64; Cutoff: float; Order: float; Filters: Map<string, Standing> }
+type private Summary = { Runs: int64; Scans: int64; Cutoff: float; Order: float; Filters: Map<string, Scores> }
 
 let private parseSummary (names: string list) (json: string) =
     let root = JsonElement.Parse json
     let number (value: JsonElement) = if value.ValueKind = JsonValueKind.Null then nan else value.GetDouble()
     let pair (value: JsonElement) = if value.ValueKind = JsonValueKind.Null then nan, nan else number value[0], number value[1]
 
-    let standing (name: string) =
+    let scores (name: string) =
         let field (key: string) = root.GetProperty("filters").GetProperty(name).GetProperty key
 
         { Gospa = number (field "gospa")
@@ -47,7 +47,7 @@ let private parseSummary (names: string list) (json: string) =
       Scans = root.GetProperty("scans").GetInt64()
       Cutoff = number (root.GetProperty "cutoff")
       Order = number (root.GetProperty "order")
-      Filters = Map [ for name in names -> name, standing name ] }
+      Filters = Map [ for name in names -> name, scores name ] }
 
 /// The interval is from paired runs, or from stretches of the scene where there is only one.
 let private comparison (summary: Summary) (scans: Map<string, Rows>) (name: string) =
@@ -79,30 +79,30 @@ let page (folder: Folder) : Page =
     let compare = comparison summary (Map [ for pen, rows in scans -> pen.Filter, rows ])
 
     let row (pen: Pen, own: Rows) : Row =
-        let standing = summary.Filters[pen.Filter]
-        let low, high = standing.Interval
+        let scores = summary.Filters[pen.Filter]
+        let low, high = scores.Interval
         let perScan value = Verdict.cell (Words.twoDecimals value) "a scan"
 
         let cells =
             [ for truth in Option.toList truth do
                   Words.inUnitOf distance "Mean GOSPA",
-                  Verdict.cell (Words.figure standing.Gospa) (if Double.IsNaN low then "" else $"{Words.figure low} to {Words.figure high}")
+                  Verdict.cell (Words.figure scores.Gospa) (if Double.IsNaN low then "" else $"{Words.figure low} to {Words.figure high}")
 
                   "Gain in GOSPA", Verdict.gain (compare pen.Filter)
-                  Words.inUnitOf distance "Position RMSE", Verdict.figure standing.Rmse
+                  Words.inUnitOf distance "Position RMSE", Verdict.figure scores.Rmse
 
                   "Position NEES",
                   Verdict.consistency samplesInScene (float tracking.Position.Length) (Scene.positionNees tracking truth own)
 
-                  "Missed targets", perScan standing.Missed
-                  "False tracks", perScan standing.False
+                  "Missed targets", perScan scores.Missed
+                  "False tracks", perScan scores.False
 
                   "Track switches",
                   (if summary.Runs > 1L then
-                       Verdict.cell (Words.twoDecimals standing.Switches) "a scene"
+                       Verdict.cell (Words.twoDecimals scores.Switches) "a scene"
                    else
-                       Verdict.count (int64 standing.Switches))
-              "Confirmed tracks", perScan standing.Tracks ]
+                       Verdict.count (int64 scores.Switches))
+              "Confirmed tracks", perScan scores.Tracks ]
 
         { Pen = pen; Cells = cells }
 

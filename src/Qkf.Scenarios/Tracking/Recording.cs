@@ -19,22 +19,31 @@ internal static class Recording
         var detections = new DetectionFile(log, tracking, cancellation);
         var truth = truthPath is null
             ? null
-            : new TruthFile(truthPath, tracking, [.. detections.Scans.Select(scan => scan.Time)], log.Origin, cancellation);
+            : new TruthFile(truthPath, tracking, [.. detections.Scans.Select(scans => scans[0].Time)], log.Origin, cancellation);
         foreach (var warning in log.Warnings.Concat(detections.Warnings).Concat(truth?.Warnings ?? []))
             warn(warning);
-        return [.. detections.Scans.Select((scan, i) => new Frame(scan, truth?.Targets[i]))];
+        return [.. detections.Scans.Select((scans, i) => new Frame(scans, truth?.Targets[i]))];
     }
 
-    public static void Write(IReadOnlyList<Frame> frames, BinaryWriter writer)
+    /// <summary>With one sensor a frame is one scan, so its count of scans and the number of their sensor are left out.</summary>
+    public static void Write(IReadOnlyList<Frame> frames, TrackingScenario tracking, BinaryWriter writer)
     {
         writer.Write(frames.Count);
         writer.Write(frames[0].Truth is not null);
-        foreach (var (scan, truth) in frames)
+        foreach (var (scans, truth) in frames)
         {
-            writer.Write(scan.Time);
-            writer.Write(scan.Count);
-            writer.Write(MemoryMarshal.AsBytes(scan.Values));
-            writer.Write(MemoryMarshal.AsBytes(scan.Inputs.AsSpan()));
+            writer.Write(scans[0].Time);
+            if (tracking.HasSeveralSensors)
+                writer.Write(scans.Length);
+            foreach (var scan in scans)
+            {
+                if (tracking.HasSeveralSensors)
+                    writer.Write(tracking.SensorOf(scan));
+                writer.Write(scan.Count);
+                writer.Write(MemoryMarshal.AsBytes(scan.Values));
+                writer.Write(MemoryMarshal.AsBytes(scan.Inputs.AsSpan()));
+            }
+
             if (truth is null)
                 continue;
             writer.Write(truth.Length);
@@ -52,19 +61,24 @@ internal static class Recording
         var (frames, hasTruth) = (new Frame[Count(1, Limits.Steps)], reader.ReadBoolean());
         for (var i = 0; i < frames.Length; i++)
         {
-            var scan = new Scan(reader.ReadDouble(), Many(() => Numbers(tracking.Sensor.Components.Length)))
-            {
-                Inputs = [.. Numbers(tracking.Scenario.Inputs.Length)],
-            };
-            if (i > 0 && scan.Time <= frames[i - 1].Scan.Time)
+            var time = reader.ReadDouble();
+            Scan[] scans = [.. Enumerable.Range(0, tracking.HasSeveralSensors ? Count(1, tracking.Sensors.Length) : 1).Select(_ => ReadScan(time))];
+            if (i > 0 && time <= frames[i - 1].Time)
                 throw new InvalidDataException("The scans are not in time order.");
             var truth = hasTruth ? Many(() => new Target(reader.ReadString(), Numbers(tracking.Position.Length))) : null;
             if (truth is not null && !truth.All(target => target.Position.All(double.IsFinite)))
                 throw new InvalidDataException("A true position is not finite.");
-            frames[i] = new Frame(scan, truth);
+            frames[i] = new Frame([.. scans], truth);
         }
 
         return frames;
+
+        Scan ReadScan(double time)
+        {
+            var sensor = tracking.HasSeveralSensors ? Count(0, tracking.Sensors.Length - 1) : 0;
+            var detections = Many(() => Numbers(tracking.Sensors[sensor].Size));
+            return tracking.ScanOf(sensor, time, detections, [.. Numbers(tracking.Scenario.Inputs.Length)]);
+        }
 
         int Count(int least, int most) => reader.ReadInt32() is var count && count >= least && count <= most
             ? count

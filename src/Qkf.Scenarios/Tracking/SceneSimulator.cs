@@ -11,7 +11,8 @@ namespace Qkf.Scenarios.Tracking;
 
 /// <summary>The targets and detections of one simulated scene, which depend on the scenario, the seed and the run's number alone.</summary>
 /// <remarks>
-/// Targets are drawn from the part of the prior that the sensor sees, and end by chance or on leaving it. Clutter is Poisson and even.
+/// Targets are drawn from the part of the prior in which a track could start, and end by chance or on leaving it. A sensor that starts
+/// no track therefore changes no target. Clutter is Poisson and even.
 /// </remarks>
 internal sealed class SceneSimulator
 {
@@ -19,8 +20,7 @@ internal sealed class SceneSimulator
 
     private readonly TrackingScenario tracking;
     private readonly RandomStream lives;
-    private readonly RandomStream sightings;
-    private readonly RandomStream clutter;
+    private readonly (RandomStream Sightings, RandomStream Clutter)[] streams;
     private readonly List<(string Name, double[] State, int Mode)> targets = [];
     private long born;
 
@@ -28,24 +28,43 @@ internal sealed class SceneSimulator
     {
         this.tracking = tracking;
         lives = new(seed, run, StreamPurpose.Truth);
-        sightings = new(seed, run, StreamPurpose.Sensor(0));
-        clutter = new(seed, run, StreamPurpose.Sensor(1));
+        streams = [.. tracking.Sensors.Select((_, i) => (Stream(2 * i), Stream(2 * i + 1)))];
+
+        RandomStream Stream(int index) => new(seed, run, StreamPurpose.Sensor(index));
     }
 
     private Scenario Scenario => tracking.Scenario;
 
     private Population Population => tracking.Population;
 
-    /// <summary>A frame for each step of [simulation], computed as it is read.</summary>
+    /// <summary>A frame for each step of [simulation] at which a sensor scans, computed as it is read.</summary>
     public static IEnumerable<Frame> Frames(TrackingScenario tracking, ulong seed, ulong run)
     {
-        var (simulation, simulator) = (tracking.Scenario.RequireSimulation(), new SceneSimulator(tracking, seed, run));
-        Frame? last = null;
+        var simulator = new SceneSimulator(tracking, seed, run);
+        Step? last = null;
+        foreach (var step in Steps(tracking))
+        {
+            simulator.Advance(last, step);
+            if (step.Scanning.Length > 0)
+                yield return simulator.Look(step);
+            last = step;
+        }
+    }
+
+    /// <summary>The number of frames, which is the same in every run.</summary>
+    public static int CountFrames(TrackingScenario tracking) => Steps(tracking).Count(step => step.Scanning.Length > 0) is > 0 and var count
+        ? count
+        : throw tracking.Error("No sensor scans during the simulation. Check each sensor's offset and when, and simulation.steps.");
+
+    private static IEnumerable<Step> Steps(TrackingScenario tracking)
+    {
+        var simulation = tracking.Scenario.RequireSimulation();
+        ScanSchedule[] schedules = [.. tracking.Sensors.Select(sensor => sensor.Schedule())];
         for (var step = 1; step <= simulation.Steps; step++)
         {
             var time = tracking.Scenario.Prior.Time + step * simulation.Dt;
             var inputs = simulation.Inputs.Select(cycle => cycle[(step - 1) % cycle.Length](time)).ToArray();
-            yield return last = simulator.Advance(last?.Scan, new ModelContext(time, simulation.Dt, inputs));
+            yield return new(time, simulation.Dt, inputs, [.. Enumerable.Range(0, schedules.Length).Where(i => schedules[i].Includes(step))]);
         }
     }
 
@@ -54,27 +73,37 @@ internal sealed class SceneSimulator
     // A silo has only the resolved scenario, whose line numbers the user has never seen.
     private static InputException Refusal(string message) => new("[tracking.simulation]", null, message);
 
-    private Frame Advance(Scan? last, in ModelContext now)
+    private void Advance(Step? last, Step step)
     {
         if (last is not null)
-            Move(new ModelContext(last.Time, now.Time - last.Time, last.Inputs.AsSpan()), now);
-        var (births, falseAlarms) =
-            (last is null ? Population.Targets : Count(Population.BirthRate, lives), Count(Population.ClutterRate, clutter));
-        if (targets.Count + births + falseAlarms > TrackingScenario.MostDetectionsInScan)
-        {
-            throw Refusal(
-                $"The targets and clutter of a scan passed the limit of {TrackingScenario.MostDetectionsInScan}. Lower birth_rate or clutter_rate.");
-        }
-
+            Move(new ModelContext(last.Time, step.Time - last.Time, last.Inputs), step.Context);
+        var births = last is null ? Population.Targets : Count(Population.BirthRate, lives);
+        RequireRoomFor(births);
         for (var i = 0; i < births; i++)
-            targets.Add(((++born).ToString(CultureInfo.InvariantCulture), NewState(now), AnyMode(tracking.Modes.Length)));
+            targets.Add(((++born).ToString(CultureInfo.InvariantCulture), NewState(step.Context), AnyMode(tracking.Modes.Length)));
+    }
 
-        var detections = Detect(now);
-        detections.AddRange(Enumerable.Range(0, falseAlarms).Select(_ => tracking.Region.Draw(clutter)));
+    private Frame Look(Step step) => new(
+        [.. step.Scanning.Select(sensor => Scan(sensor, step))],
+        [.. targets.Select(target => new Target(target.Name, tracking.PositionOf(target.State)))]);
+
+    private Scan Scan(int index, Step step)
+    {
+        var (sensor, (sightings, clutter)) = (tracking.Sensors[index], streams[index]);
+        var falseAlarms = Count(sensor.Simulated.ClutterRate, clutter);
+        RequireRoomFor(falseAlarms);
+        var detections = Detect(sensor, sightings, step.Context);
+        detections.AddRange(Enumerable.Range(0, falseAlarms).Select(_ => sensor.Region.Draw(clutter)));
 
         // Their order must not tell a tracker which of them are targets.
-        var scan = new Scan(now.Time, detections.OrderBy(detection => detection[0])) { Inputs = [.. now.Inputs] };
-        return new Frame(scan, [.. targets.Select(target => new Target(target.Name, tracking.PositionOf(target.State)))]);
+        return tracking.ScanOf(index, step.Time, detections.OrderBy(detection => detection[0]), [.. step.Inputs]);
+    }
+
+    private void RequireRoomFor(int more)
+    {
+        const int Most = TrackingScenario.MostDetectionsInScan;
+        if (targets.Count + more > Most)
+            throw Refusal($"The targets and clutter of a scan passed the limit of {Most}. Lower birth_rate or clutter_rate.");
     }
 
     private void Move(in ModelContext step, in ModelContext now)
@@ -89,7 +118,7 @@ internal sealed class SceneSimulator
             if (!Array.TrueForAll(state, double.IsFinite))
                 throw Refusal($"A target's state stopped being finite. {Advice.CheckDynamics}");
             Angle.Wrap(state, Scenario.Prior.Angles.AsSpan());
-            if (lives.NextDouble() < Population.SurvivalProbability && IsInView(state, now))
+            if (lives.NextDouble() < Population.SurvivalProbability && IsInScene(state, now))
                 targets[kept++] = (name, state, mode);
         }
 
@@ -105,7 +134,7 @@ internal sealed class SceneSimulator
         {
             Scenario.PriorDistribution.Sample(lives, state);
             Angle.Wrap(state, Scenario.Prior.Angles.AsSpan());
-            if (IsInView(state, now))
+            if (IsInScene(state, now))
                 return state;
         }
 
@@ -113,25 +142,42 @@ internal sealed class SceneSimulator
             "Simulated targets are drawn from [state], and next to none of those lie in the region. Make the two overlap.");
     }
 
-    private bool IsInView(double[] state, in ModelContext now)
+    private bool IsInScene(double[] state, in ModelContext now)
     {
-        Span<double> measurement = stackalloc double[tracking.Sensor.Components.Length];
-        tracking.Sensor.Sensor.Model.Evaluate(state, now, measurement);
-        return tracking.Region.Contains(measurement);
+        foreach (var sensor in tracking.Sensors)
+        {
+            if (sensor.StartsTracks && IsInRegion(sensor, state, now))
+                return true;
+        }
+
+        return false;
     }
 
-    private List<double[]> Detect(in ModelContext now)
+    private static bool IsInRegion(SceneSensor sensor, double[] state, in ModelContext now)
+    {
+        Span<double> measurement = stackalloc double[sensor.Size];
+        sensor.Definition.Sensor.Model.Evaluate(state, now, measurement);
+        return sensor.Region.Contains(measurement);
+    }
+
+    private List<double[]> Detect(SceneSensor sensor, RandomStream sightings, in ModelContext now)
     {
         var detections = new List<double[]>();
         foreach (var (_, state, _) in targets)
         {
             // A missed target draws its noise too, so that another detection probability leaves the other detections as they were.
-            var detection = new double[tracking.Sensor.Components.Length];
-            tracking.Sensor.Measure(state, now, sightings, detection);
-            if (sightings.NextDouble() < Population.DetectionProbability)
+            var detection = new double[sensor.Size];
+            sensor.Definition.Measure(state, now, sightings, detection);
+            if (sightings.NextDouble() < sensor.Simulated.DetectionProbability && IsInRegion(sensor, state, now))
                 detections.Add(detection);
         }
 
         return detections;
+    }
+
+    /// <summary>A step of the simulation, and the numbers of the sensors that scan at it.</summary>
+    private sealed record Step(double Time, double Dt, double[] Inputs, int[] Scanning)
+    {
+        public ModelContext Context => new(Time, Dt, Inputs);
     }
 }

@@ -11,10 +11,10 @@ namespace Qkf.Scenarios.Tracking;
 /// <summary>Reads [tracking].</summary>
 internal static class TrackingSection
 {
+    public const int MostTargets = 100_000;
+
     private const int DefaultTargets = 10;
-    private const int MostTargets = 100_000;
     private const int MostModes = 8;
-    private const int Probes = 16;
 
     private static readonly Dictionary<string, Func<TrackerSettings, double, TrackerSettings>> Numbers = new()
     {
@@ -22,6 +22,7 @@ internal static class TrackingSection
         ["clutter_rate"] = (settings, value) => settings with { ClutterRate = value },
         ["birth_rate"] = (settings, value) => settings with { BirthRate = value },
         ["survival_probability"] = (settings, value) => settings with { SurvivalProbability = value },
+        ["unseen_survival_probability"] = (settings, value) => settings with { UnseenSurvivalProbability = value },
         ["mode_switch_probability"] = (settings, value) => settings with { ModeSwitchProbability = value },
         ["gate_probability"] = (settings, value) => settings with { GateProbability = value },
         ["confirm_above"] = (settings, value) => settings with { ConfirmAbove = value },
@@ -34,14 +35,12 @@ internal static class TrackingSection
     {
         var table = scenario.Tracking
             ?? throw new InputException(name, null, "Tracking needs a [tracking] table. `qkf new radar` prints one to start from.");
-        var section = table.Section(["position", "region", .. Numbers.Keys, "modes", "association", "period", "gospa", "simulation"]);
-        if (scenario.Sensors is not [var sensor])
-            throw table.Error($"Tracking takes one sensor, and this scenario has {scenario.Sensors.Length}.");
-
+        var section = table.Section(
+            ["position", "region", "sensors", .. Numbers.Keys, "modes", "association", "period", "gospa", "simulation"]);
         var position = ReadPosition(section["position"], scenario, table);
-        (section["position"] ?? table).Check(() => RequireFix(scenario, position));
-        var region = new Region(section.Require("region"), sensor);
-        var settings = ReadSettings(section, region);
+        var settings = ReadSettings(section);
+        var population = ReadPopulation(section["simulation"], settings);
+        var sensors = new SceneSensorsSection(scenario, table, position, settings).Read();
         if (settings.DeleteBelow >= settings.ConfirmAbove)
             throw (section["delete_below"] ?? section.Require("confirm_above")).Error("delete_below must be less than confirm_above.");
         return new()
@@ -51,14 +50,17 @@ internal static class TrackingSection
                 ? [.. modes.Items(1, MostModes, "modes").Select(mode => ReadMode(mode, scenario))]
                 : [scenario],
             Position = position,
-            Region = region,
+            Sensors = sensors,
             Settings = settings,
             Metric = section["gospa"] is { } gospa ? ReadMetric(gospa, position, scenario.Prior) : null,
-            Period = section["period"]?.Positive(),
-            Population = ReadPopulation(section["simulation"], settings),
+            Population = population,
             Error = table.Error,
         };
     }
+
+    public static double? UpTo(int most, Setting? value) => value is null ? null
+        : value.NotNegative() is var number && number <= most ? number
+        : throw value.Error($"Expected a number from 0 to {most}.");
 
     private static ImmutableArray<int> ReadPosition(Setting? list, Scenario scenario, Setting table) =>
         list?.Indices([.. scenario.States.Select(state => state.Name)], "state")
@@ -80,30 +82,9 @@ internal static class TrackingSection
         }
     }
 
-    // A sensor that fixes no position would start no track, in silence. One that reads inputs cannot be tried without them.
-    private static Locator RequireFix(Scenario scenario, ImmutableArray<int> position)
+    private static TrackerSettings ReadSettings(Section section)
     {
-        var (sensor, random) = (scenario.Sensors[0].Sensor, new RandomStream(0));
-        var locator = new Locator(sensor, scenario.Prior, [.. position]);
-        var (state, detection) = (new double[scenario.States.Length], new double[sensor.Noise.Size]);
-        return !scenario.Inputs.IsEmpty || Enumerable.Range(0, Probes).Any(_ => LocatesATarget())
-            ? locator
-            : throw new ArgumentException(
-                "One detection does not fix a position, so no track could start. Check the sensor's measure, "
-                + "and that the mean and spread in [state] cover the places where targets appear.");
-
-        bool LocatesATarget()
-        {
-            var context = new ModelContext(scenario.Prior.Time, 0, []);
-            scenario.PriorDistribution.Sample(random, state);
-            sensor.Model.Evaluate(state, context, detection);
-            return locator.Locate([.. detection.Select((value, i) => value + sensor.Noise.Mean(i))], context) is not null;
-        }
-    }
-
-    private static TrackerSettings ReadSettings(Section section, Region region)
-    {
-        var settings = section.Require("region").Check(() => new TrackerSettings { Volume = region.Volume });
+        var settings = new TrackerSettings();
         foreach (var (key, change) in Numbers)
         {
             if (section[key] is { } value)
@@ -127,13 +108,7 @@ internal static class TrackingSection
         var section = table?.Section("targets", "birth_rate", "survival_probability", "detection_probability", "clutter_rate");
         return new(
             section?["targets"]?.Integer(0, MostTargets) ?? DefaultTargets,
-            UpTo(MostTargets, "birth_rate") ?? assumed.BirthRate,
-            UpTo(1, "survival_probability") ?? assumed.SurvivalProbability,
-            UpTo(1, "detection_probability") ?? assumed.DetectionProbability,
-            UpTo(MostTargets, "clutter_rate") ?? assumed.ClutterRate);
-
-        double? UpTo(int most, string key) => section?[key] is not { } value ? null
-            : value.NotNegative() is var number && number <= most ? number
-            : throw value.Error($"Expected a number from 0 to {most}.");
+            UpTo(MostTargets, section?["birth_rate"]) ?? assumed.BirthRate,
+            UpTo(1, section?["survival_probability"]) ?? assumed.SurvivalProbability);
     }
 }

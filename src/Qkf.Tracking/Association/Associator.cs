@@ -1,13 +1,15 @@
 using Qkf.Tracking.Gating;
+using Qkf.Tracking.Scans;
 
 namespace Qkf.Tracking.Association;
 
 /// <summary>Shares a scan's detections among the tracks, and finds those that should start new ones.</summary>
 /// <remarks>
 /// For a track that exists with probability r and a detection to which it gives the likelihood g, the odds of the pair against
-/// leaving both single are <c>r Pd g / ((1 - r Pd Pg) lambda)</c>, where lambda is the density of clutter and new targets.
+/// leaving both single are <c>r Pd g / ((1 - r Pd Pg) lambda)</c>, where lambda is the density of clutter and new targets. The Pd Pg
+/// of a miss is lowered by the chance that the target is out of the sensor's view, so such a miss says nothing against the track.
 /// </remarks>
-internal sealed class Associator(ResidualModel residuals, TrackerSettings settings)
+internal sealed class Associator(ResidualModel residuals, TrackerSettings settings, bool startsTracks)
 {
     // Products of ten odds must stay finite. Odds this long are a certainty either way.
     private const double LongestOdds = 1e24;
@@ -15,8 +17,6 @@ internal sealed class Associator(ResidualModel residuals, TrackerSettings settin
     // Each origin costs a filter update. These bound the cost, and leave out only what could barely move the estimate.
     private const double NegligibleOrigin = 1e-3;
     private const int MostOrigins = 16;
-
-    private readonly double seenInGate = settings.DetectionProbability * settings.GateProbability;
 
     /// <summary>The evidence on each track, and the births, which are numbered on from <paramref name="earlierBirths"/>.</summary>
     public (Evidence[] Evidence, Birth[] Births) Associate(IReadOnlyList<Expectation> tracks, Scan scan, long earlierBirths)
@@ -36,12 +36,15 @@ internal sealed class Associator(ResidualModel residuals, TrackerSettings settin
         {
             var (start, end) = odds.RangeOf(track);
             var pairs = odds.Pairs.AsSpan(start..end);
-            var r = tracks[track].Existence;
+            var (r, seenInGate) = (tracks[track].Existence, SeenInGate(tracks[track]));
             var existenceIfMissed = r * (1 - seenInGate) / (1 - r * seenInGate);
             evidence[track] = joint
                 ? Shared(existenceIfMissed, pairs, probabilities.AsSpan(start..end), best[track], isTaken)
                 : Assigned(existenceIfMissed, pairs, probabilities.AsSpan(start..end));
         }
+
+        if (!startsTracks)
+            return (evidence, []);
 
         var explained = new double[scan.Count];
         for (var at = 0; at < probabilities.Length; at++)
@@ -52,6 +55,9 @@ internal sealed class Associator(ResidualModel residuals, TrackerSettings settin
         return (evidence, [.. births]);
     }
 
+    private double SeenInGate(Expectation track) =>
+        settings.DetectionProbability * settings.GateProbability * track.Visible * track.InRegion;
+
     private PairGraph Gate(IReadOnlyList<Expectation> tracks, Scan scan)
     {
         var size = residuals.Size;
@@ -61,10 +67,11 @@ internal sealed class Associator(ResidualModel residuals, TrackerSettings settin
         Span<double> lower = stackalloc double[size], upper = stackalloc double[size];
         for (var track = 0; track < tracks.Count; track++)
         {
-            var (r, forecasts) = tracks[track];
-            if (!residuals.TryBound(forecasts, lower, upper))
+            var (r, forecasts, visible, _) = tracks[track];
+            if (visible == 0 || !residuals.TryBound(forecasts, lower, upper))
                 continue;
-            var oddsPerLikelihood = r * settings.DetectionProbability / ((1 - r * seenInGate) * settings.UnexplainedDensity);
+            var oddsPerLikelihood =
+                r * settings.DetectionProbability * visible / ((1 - r * SeenInGate(tracks[track])) * settings.UnexplainedDensity);
             foreach (var detection in search.Find(lower, upper) ?? throw Crowded(tracks.Count, scan))
             {
                 if (oddsPerLikelihood * residuals.Likelihood(forecasts, scan[detection]) is > 0 and var odds)

@@ -5,7 +5,11 @@ namespace Qkf.Tracking.Association;
 /// <summary>What a track expects of a scan: all that association needs to know of it.</summary>
 /// <param name="Existence">The probability that its target exists at the time of the scan.</param>
 /// <param name="Forecasts">Where its detection will fall, in each mode of motion.</param>
-internal sealed record Expectation(double Existence, Forecast[] Forecasts);
+/// <param name="Visible">The probability that nothing hides it from the sensor. It scales the probability of detection.</param>
+/// <param name="InRegion">
+/// The probability that it lies in the sensor's region. It weighs only a miss: a detection shows by its place that the target was there.
+/// </param>
+internal sealed record Expectation(double Existence, Forecast[] Forecasts, double Visible = 1, double InRegion = 1);
 
 /// <summary>What a scan says of one track.</summary>
 /// <param name="Existence">The probability that its target exists, given the scan.</param>

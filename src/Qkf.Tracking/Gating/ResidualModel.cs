@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
 using Qkf.Filters;
 using Qkf.Numerics.Algebra;
 
@@ -29,6 +30,19 @@ internal sealed class ResidualModel(Sensor sensor, double gateProbability)
         [.. Enumerable.Range(0, sensor.Noise.Size).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => sensor.Noise.Covariance(i, j)))];
 
     public int Size => shapes.Length;
+
+    /// <summary>The matrix that makes the noise's covariance the identity, row by row. A noise that has none is refused.</summary>
+    public static double[] Whitener(Noise noise)
+    {
+        try
+        {
+            return Matrix<double>.Build.Dense(noise.Size, noise.Size, noise.Covariance).Cholesky().Factor.Inverse().ToRowMajorArray();
+        }
+        catch (ArgumentException)
+        {
+            throw Require.Refusal($"Tracking weighs detections by their likelihood, so each component needs noise of its own, above zero.");
+        }
+    }
 
     /// <summary>An index of a scan's detections, for searches with the boxes of <see cref="TryBound"/>.</summary>
     public PointIndex Index(Scan scan) => new(scan.Values, Size, sensor.Angles.AsSpan());

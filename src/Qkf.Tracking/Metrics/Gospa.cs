@@ -1,6 +1,7 @@
 using Qkf.Numerics.Algebra;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Gating;
+using Qkf.Tracking.Scans;
 
 namespace Qkf.Tracking.Metrics;
 

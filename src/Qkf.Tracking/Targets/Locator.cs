@@ -2,6 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 using Qkf.Filters;
 using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;
+using Qkf.Tracking.Gating;
 
 namespace Qkf.Tracking.Targets;
 
@@ -28,18 +29,14 @@ internal sealed class Locator
 
     public Locator(Sensor sensor, Estimate prior, int[] position)
     {
-        var (n, m) = (prior.Size, sensor.Noise.Size);
+        var n = prior.Size;
         Require.Length(n, sensor.Model.StateSize, "prior");
-        if (position.Length == 0 || Require.Indices([.. position], n, "position's states").Length != position.Length)
-            throw Require.Refusal($"The position must name at least one state, and none twice.");
-        if (position.Length > m)
-            throw Require.Refusal($"A detection of {m} component(s) cannot fix a position of {position.Length}, so no track could start.");
-        if (position.Except(sensor.Model.Reads).Any())
-            throw Require.Refusal($"The sensor does not depend on every state of the position, so no track could start.");
+        if (Obstacle(sensor, position) is { } obstacle)
+            throw Require.Refusal($"{obstacle}, so no track could start.");
 
         (this.sensor, this.prior, positions) = (sensor, prior, position.Length);
         basis = Basis(prior, position);
-        whitener = Whitener(sensor.Noise);
+        whitener = ResidualModel.Whitener(sensor.Noise);
 
         // The prior's mean is often the sensor's own place, where the model has no derivative; one of its neighbours will have.
         var directions = Enumerable.Range(0, positions + 1)
@@ -50,6 +47,14 @@ internal sealed class Locator
     private int States => prior.Size;
 
     private int Components => sensor.Noise.Size;
+
+    /// <summary>Why no detection of a sensor could fix a position, or null if its form allows that.</summary>
+    public static string? Obstacle(Sensor sensor, int[] position) =>
+        position.Length == 0 || Require.Indices([.. position], sensor.Model.StateSize, "position's states").Length != position.Length
+            ? throw Require.Refusal($"The position must name at least one state, and none twice.")
+            : position.Length > sensor.Noise.Size ? $"A detection of {sensor.Noise.Size} component(s) cannot fix a position of {position.Length}"
+            : position.Except(sensor.Model.Reads).Any() ? "The sensor does not depend on every state of the position"
+            : null;
 
     /// <summary>The state, or null where no single position explains the detection.</summary>
     /// <remarks>Where several do, as with two ranges, it is the one that a search from the best-fitting start finds.</remarks>
@@ -86,18 +91,6 @@ internal sealed class Locator
         new SquareRoot(n, new(others)).Compute<Real>(
             rest.AsSpan().AsReals(), [], [], basis.From(position.Length).Cells.AsReals(), scope.Work);
         return basis.Cells.ToArray();
-    }
-
-    private static double[] Whitener(Noise noise)
-    {
-        try
-        {
-            return Matrix<double>.Build.Dense(noise.Size, noise.Size, noise.Covariance).Cholesky().Factor.Inverse().ToRowMajorArray();
-        }
-        catch (ArgumentException)
-        {
-            throw Require.Refusal($"Tracking weighs detections by their likelihood, so each component needs noise of its own, above zero.");
-        }
     }
 
     /// <summary>The least-squares problem of one detection.</summary>

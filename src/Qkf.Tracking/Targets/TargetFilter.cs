@@ -1,24 +1,38 @@
 using Qkf.Filters;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Gating;
+using Qkf.Tracking.Scans;
 
 namespace Qkf.Tracking.Targets;
 
 /// <summary>A track carried to the time of a scan, before that scan's detections are seen.</summary>
-internal sealed record Prediction(long Id, bool IsConfirmed, Mode[] Modes, Expectation Expectation);
+/// <param name="Id">Its number.</param>
+/// <param name="IsConfirmed">Whether it was confirmed before the scan.</param>
+/// <param name="IsCovered">Whether any sensor has it in view.</param>
+/// <param name="Modes">Its state in each mode of motion.</param>
+/// <param name="Expectation">What it expects of the scan.</param>
+/// <param name="Starts">Its state in each mode before the prediction, kept only where the modes are whole filters.</param>
+internal sealed record Prediction(long Id, bool IsConfirmed, bool IsCovered, Mode[] Modes, Expectation Expectation, Estimate[]? Starts);
 
 /// <summary>The life of one track: its birth, its filter's steps, its confirmation and its end. No step looks at another track.</summary>
-/// <remarks>With several modes of motion it is the interacting multiple model filter, and with one it is just the filter given.</remarks>
+/// <remarks>
+/// With several modes of motion it is the interacting multiple model filter, and with one it is just the filter given.
+/// Without a <paramref name="coverage"/>, the sensor sees every track.
+/// </remarks>
 internal sealed class TargetFilter(
-    FilterStep[] motions, Update update, Estimate prior, Locator locator, ResidualModel residuals, TrackerSettings settings)
+    FilterStep[] motions, SensorModel[] sensors, Coverage? coverage, Estimate prior, TrackerSettings settings)
 {
     // An existence that rounded to one could never fall again.
     private const double Surest = 1 - 1e-9;
 
+    private readonly double weakestBirth = sensors.Where(sensor => sensor.Locator is not null).Min(sensor => sensor.BirthExistence);
+    private readonly double strongestBirth = sensors.Where(sensor => sensor.Locator is not null).Max(sensor => sensor.BirthExistence);
+
     /// <summary>A new track, or null if the detection fixes no position.</summary>
-    public Track? Start(Birth birth, Scan scan)
+    public Track? Start(Birth birth, ScanContext context)
     {
-        if (locator.Locate(scan[birth.Detection], new ModelContext(scan.Time, 0, scan.Inputs.AsSpan())) is not { } located)
+        var scan = context.Scan;
+        if (sensors[context.Sensor].Locator?.Locate(scan[birth.Detection], context.For(context.Sensor)) is not { } located)
             return null;
         if (prior.Ensemble is { } ensemble)
             located = located.WithEnsemble(ensemble.Size, new RandomStream(ensemble.Random.A, (ulong)birth.Id).NextUInt64());
@@ -26,58 +40,70 @@ internal sealed class TargetFilter(
         // A prediction over no time moves nothing, but takes note of the inputs that will drive the next one.
         var modes = new Mode[motions.Length];
         Array.Fill(modes, new Mode(1.0 / modes.Length, motions[0].Apply(located, scan.Arrival)));
-        return Living(birth.Id, modes, birth.Existence, wasConfirmed: false);
+        return Living(birth.Id, modes, birth.Existence, staysConfirmed: false);
     }
 
-    public Prediction Predict(Track track, Scan scan)
+    public Prediction Predict(Track track, ScanContext context)
     {
+        var (scan, update) = (context.Scan, sensors[context.Sensor].Update);
+        var (isCovered, share) = coverage?.ExposureOf(track.Estimate, context) ?? Exposure.Full;
         var (modes, forecasts, arrival) = (new Mode[motions.Length], new Forecast[motions.Length], scan.Arrival);
+        var starts = settings.ModesAreWholeFilters ? new Estimate[motions.Length] : null;
         for (var m = 0; m < modes.Length; m++)
         {
-            var (probability, start) = Entering(m, track);
+            var (probability, start) = Entering(m, track, settings.ModeSwitchProbability * share);
             var estimate = motions[m].Apply(start, arrival);
+            starts?[m] = start;
             var forecast = update.Forecast(estimate, new ModelContext(scan.Time, estimate.Step.Interval, scan.Inputs.AsSpan()));
             (modes[m], forecasts[m]) = (new Mode(probability, estimate), new Forecast(probability, forecast.Mean, forecast.PackedSignal));
         }
 
-        return new Prediction(
-            track.Id, track.IsConfirmed, modes, new Expectation(track.Existence * settings.SurvivalProbability, forecasts));
+        var survival = Math.Min(settings.SurvivalProbability, isCovered ? 1 : settings.UnseenSurvivalProbability);
+        var expectation = new Expectation(
+            track.Existence * (share == 1 ? survival : Math.Pow(survival, share)),
+            forecasts,
+            coverage?.ProbabilityVisible(modes, context) ?? 1,
+            coverage?.ProbabilityInRegion(context.Sensor, forecasts) ?? 1);
+        return new Prediction(track.Id, track.IsConfirmed, isCovered, modes, expectation, starts);
     }
 
     /// <summary>The track after the scan, or null if it ends there. In each mode it is the mixture of an update for each origin.</summary>
-    public Track? Correct(Prediction predicted, Evidence evidence, Scan scan)
+    public Track? Correct(Prediction predicted, Evidence evidence, ScanContext context)
     {
         // A tentative track starts far below the threshold for confirmed ones, so it is held to a share of its start.
-        if (!(evidence.Existence >= settings.DeleteBelow * (predicted.IsConfirmed ? 1 : settings.BirthExistence)))
+        if (!(evidence.Existence >= settings.DeleteBelow * (predicted.IsConfirmed ? 1 : weakestBirth)))
             return null;
 
-        var shares = Array.ConvertAll(evidence.Origins, origin => ModesGiven(origin, predicted, scan));
+        var shares = Array.ConvertAll(evidence.Origins, origin => ModesGiven(origin, predicted, context));
         var modes = new Mode[motions.Length];
         var outcomes = new Mode[shares.Length];
         for (var m = 0; m < modes.Length; m++)
         {
-            var (before, count, total) = (predicted.Modes[m].Estimate, 0, 0.0);
+            var (count, total) = (0, 0.0);
             for (var o = 0; o < shares.Length; o++)
             {
-                if (evidence.Origins[o].Probability * shares[o][m] is > 0 and var probability)
-                    (outcomes[count++], total) = (new Mode(probability, Updated(before, evidence.Origins[o], scan)), total + probability);
+                if (evidence.Origins[o].Probability * shares[o][m] is > 0 and var weight)
+                    (outcomes[count++], total) = (new Mode(weight, Updated(predicted, m, evidence.Origins[o], context)), total + weight);
             }
 
-            modes[m] = new Mode(total, count > 0 ? Mode.Mix(outcomes.AsSpan(0, count)) : before);
+            modes[m] = new Mode(total, count > 0 ? Mode.Mix(outcomes.AsSpan(0, count)) : predicted.Modes[m].Estimate);
         }
 
-        return Living(predicted.Id, modes, evidence.Existence, predicted.IsConfirmed);
+        // A track out of all view goes back to being tentative. It is not reported, but keeps its number in case its target returns.
+        return Living(predicted.Id, modes, evidence.Existence, predicted.IsConfirmed && predicted.IsCovered);
     }
 
     /// <summary>Whether there is more to be said for a track than for any detection that nothing explains.</summary>
-    public bool IsMoreThanCandidate(Track track) => track.IsConfirmed || track.Existence > settings.BirthExistence;
+    public bool IsMoreThanCandidate(Track track) => track.IsConfirmed || track.Existence > strongestBirth;
 
     /// <summary>The probability that the target will move in one mode until the next scan, and its state now if so.</summary>
-    private Mode Entering(int mode, Track track)
+    private Mode Entering(int mode, Track track, double change)
     {
         if (motions.Length == 1)
             return new Mode(1, track.Estimate);
-        var (parts, total, change) = (track.Modes.Span.ToArray(), 0.0, settings.ModeSwitchProbability);
+        if (change == 0)
+            return track.Modes[mode];
+        var (parts, total) = (track.Modes.Span.ToArray(), 0.0);
         for (var from = 0; from < parts.Length; from++)
         {
             var probability = parts[from].Probability * (from == mode ? 1 - change : change / (parts.Length - 1));
@@ -87,7 +113,7 @@ internal sealed class TargetFilter(
         return new Mode(total, Mode.Mix(parts));
     }
 
-    private double[] ModesGiven(Origin origin, Prediction predicted, Scan scan)
+    private double[] ModesGiven(Origin origin, Prediction predicted, ScanContext context)
     {
         var forecasts = predicted.Expectation.Forecasts;
         var (shares, total) = (new double[forecasts.Length], 0.0);
@@ -95,7 +121,7 @@ internal sealed class TargetFilter(
         {
             var tellsModesApart = origin.Detection != Origin.Missed && shares.Length > 1;
             total += shares[m] = tellsModesApart
-                ? residuals.Likelihood(forecasts.AsSpan(m, 1), scan[origin.Detection])
+                ? sensors[context.Sensor].Residuals.Likelihood(forecasts.AsSpan(m, 1), context.Scan[origin.Detection])
                 : forecasts[m].Weight;
         }
 
@@ -104,12 +130,19 @@ internal sealed class TargetFilter(
         return shares;
     }
 
-    private Estimate Updated(Estimate predicted, Origin origin, Scan scan) => origin.Detection == Origin.Missed
-        ? predicted
-        : update.Apply(predicted, new Observation(scan.Time, scan[origin.Detection]) { Inputs = scan.Inputs });
+    private Estimate Updated(Prediction predicted, int mode, Origin origin, ScanContext context)
+    {
+        if (origin.Detection == Origin.Missed)
+            return predicted.Modes[mode].Estimate;
+        var (scan, update) = (context.Scan, sensors[context.Sensor].Update);
+        var observation = new Observation(scan.Time, scan[origin.Detection]) { Inputs = scan.Inputs, Sensor = update.Sensor.Name };
+        return predicted.Starts is { } starts
+            ? motions[mode].Apply(starts[mode], observation)
+            : update.Apply(predicted.Modes[mode].Estimate, observation);
+    }
 
-    private Track? Living(long id, Mode[] modes, double existence, bool wasConfirmed) =>
+    private Track? Living(long id, Mode[] modes, double existence, bool staysConfirmed) =>
         Array.Exists(modes, mode => mode.Estimate.Status == StepStatus.Failed)
             ? null
-            : new Track(id, modes, Math.Min(existence, Surest), wasConfirmed || existence >= settings.ConfirmAbove);
+            : new Track(id, modes, Math.Min(existence, Surest), staysConfirmed || existence >= settings.ConfirmAbove);
 }

@@ -17,18 +17,22 @@ public sealed class TrackingJobTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
-    [InlineData("jpda", "ekf,qukf,qenkf")]
-    [InlineData("gnn", "qekf")]
-    public async Task Grains_give_the_tracks_of_the_pure_tracker_to_the_last_bit(string association, string filters)
+    [InlineData("radar", "jpda", "ekf,qukf,qenkf")]
+    [InlineData("radar", "gnn", "qekf")]
+    [InlineData("examples/two-radars.toml", "jpda", "qekf")]
+    public async Task Grains_give_the_tracks_of_the_pure_tracker_to_the_last_bit(string scenario, string association, string filters)
     {
-        var tracking = Radar(filters, "simulation.steps=25", $"tracking.association={association}", "tracking.modes=[{}, {}]");
+        string[] overrides = ["simulation.steps=25", $"tracking.association={association}", "tracking.modes=[{}, {}]"];
+        var source = scenario == "radar" ? scenario : Repository.File(scenario);
+        var tracking = TrackingSection.Read(Scenario.Load(source, overrides, filters.Split(',')));
 
         var results = await RunAsync(TrackingJob.Define(tracking, seed: 3, runs: 1), new FolderBlobStore(folder["state"]), "out");
 
-        var scans = SceneSimulator.Frames(tracking, seed: 3, run: 0).Select(frame => frame.Scan).ToList();
+        var scans = SceneSimulator.Frames(tracking, seed: 3, run: 0).SelectMany(frame => frame.Scans).ToList();
         foreach (var filter in tracking.Scenario.Filters)
         {
-            var pure = tracking.TrackerFor(filter, seed: 3).Follow(scans).SelectMany(scene => scene.Confirmed).Select(track => new object?[]
+            var scenes = tracking.TrackerFor(filter, seed: 3).Follow(scans).GroupBy(scene => scene.Time, (_, same) => same.Last());
+            var pure = scenes.SelectMany(scene => scene.Confirmed).Select(track => new object?[]
             {
                 track.Estimate.Time, track.Id, track.Estimate.Mean[0], track.Estimate.Mean[3], track.Estimate.Variance(1), track.Existence,
             }).ToList();
@@ -85,7 +89,7 @@ public sealed class TrackingJobTests : IDisposable
     public void A_silo_holds_a_definition_to_the_limits_of_the_command_line()
     {
         var tracking = Radar("ekf");
-        Frame[] backwards = [new(new(1, []), null), new(new(0, []), null)];
+        Frame[] backwards = [new([new(1, [])], null), new([new(0, [])], null)];
         static string Refusal(byte[] content) => Assert.Throws<RefusedException>(() => new TrackingJob(content)).Message;
 
         Assert.Contains("not 100001", Refusal(TrackingJob.Define(tracking, seed: 1, TrackingJob.MostRuns + 1).Content));

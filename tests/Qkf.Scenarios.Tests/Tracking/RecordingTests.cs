@@ -17,7 +17,7 @@ public sealed class RecordingTests : IDisposable
     {
         var frames = Load("time,range,bearing\n5,300,1\n0,100,1\n2,,\n0,200,2\n");
 
-        Assert.Equal([new(0, [[100, 1], [200, 2]]), new(2, []), new(5, [[300, 1]])], frames.Select(frame => frame.Scan));
+        Assert.Equal([new(0, [[100, 1], [200, 2]]), new(2, []), new(5, [[300, 1]])], frames.Select(frame => frame.Scans[0]));
         Assert.All(frames, frame => Assert.Null(frame.Truth));
         Assert.Contains("sorted by time", Assert.Single(warnings));
     }
@@ -27,7 +27,7 @@ public sealed class RecordingTests : IDisposable
     {
         var frames = Load("time,range,bearing\n0,100,1\n11,100,1\n41,100,1\n", null, "tracking.period=10");
 
-        Assert.Equal([(0, 1), (11, 1), (21, 0), (31, 0), (41, 1)], frames.Select(frame => (frame.Scan.Time, frame.Scan.Count)));
+        Assert.Equal([(0, 1), (11, 1), (21, 0), (31, 0), (41, 1)], frames.Select(frame => (frame.Time, frame.Scans[0].Count)));
         Assert.Contains("2 scans have no row", Assert.Single(warnings));
     }
 
@@ -85,7 +85,7 @@ public sealed class RecordingTests : IDisposable
 
         var frames = Load("time,range,bearing,ship\n0,100,1,5\n0,200,1,5\n1,,,\n2,100,1,7\n", null, moving);
 
-        Assert.Equal([5, 5, 7], frames.Select(frame => frame.Scan.Inputs.Single()));
+        Assert.Equal([5, 5, 7], frames.Select(frame => frame.Scans[0].Inputs.Single()));
         Assert.Contains(
             "agree", Assert.Throws<InputException>(() => Load("time,range,bearing,ship\n0,1,1,5\n0,2,1,6\n", null, moving)).Message);
     }

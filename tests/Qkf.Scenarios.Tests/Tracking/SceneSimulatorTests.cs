@@ -14,7 +14,7 @@ public class SceneSimulatorTests
     [Fact]
     public void Clutter_is_Poisson_and_even_over_the_region()
     {
-        var scans = Simulate("tracking.simulation={ targets = 0, birth_rate = 0 }").ConvertAll(frame => frame.Scan);
+        var scans = Simulate("tracking.simulation={ targets = 0, birth_rate = 0 }").ConvertAll(frame => frame.Scans[0]);
 
         var (mean, variance) = scans.Select(scan => (double)scan.Count).MeanVariance();
         var ranges = scans.SelectMany(scan => Enumerable.Range(0, scan.Count).Select(i => scan[i][0])).ToList();
@@ -30,8 +30,8 @@ public class SceneSimulatorTests
             [.. Still, "tracking.simulation={ targets = 1, birth_rate = 0, clutter_rate = 0, survival_probability = 1 }"]);
 
         var position = Assert.Single(frames[^1].Truth!).Position;
-        var errors = frames.Where(frame => frame.Scan.Count == 1)
-            .Select(frame => frame.Scan[0][0] - double.Hypot(position[0], position[1]))
+        var errors = frames.Where(frame => frame.Scans[0].Count == 1)
+            .Select(frame => frame.Scans[0][0][0] - double.Hypot(position[0], position[1]))
             .ToList();
         Assert.Equal(0.9, (double)errors.Count / Scans, 4 * Math.Sqrt(0.09 / Scans));
         Assert.Equal(0, errors.Mean(), 4 * Math.Sqrt(450.0 / Scans));
@@ -74,7 +74,7 @@ public class SceneSimulatorTests
     public void A_scene_depends_on_its_seed_and_its_run_alone()
     {
         var tracking = Radar("simulation.steps=5");
-        Qkf.Tracking.Scan Last(ulong seed, ulong run) => SceneSimulator.Frames(tracking, seed, run).Last().Scan;
+        Qkf.Tracking.Scan Last(ulong seed, ulong run) => SceneSimulator.Frames(tracking, seed, run).Last().Scans[0];
 
         Assert.Equal(Last(1, 2), Last(1, 2));
         Assert.Equal(3, new[] { Last(1, 2), Last(1, 3), Last(2, 2) }.Distinct().Count());

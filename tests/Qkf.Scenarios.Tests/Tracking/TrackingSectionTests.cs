@@ -18,7 +18,6 @@ public class TrackingSectionTests
 
         var expected = new TrackerSettings
         {
-            Volume = 50,
             Association = AssociationMethod.GlobalNearestNeighbour,
             DetectionProbability = 0.7,
             ClutterRate = 2,
@@ -30,10 +29,12 @@ public class TrackingSectionTests
             DeleteBelow = 0.2,
         };
         Assert.Equal(expected, tracking.Settings);
-        Assert.Equal(new Population(4, 0, 0.8, 0.7, 2), tracking.Population);
+        Assert.Equal(new Population(4, 0, 0.8), tracking.Population);
+        var radar = Assert.Single(tracking.Sensors);
+        Assert.Equal((50, new DetectionRates(0.7, 2)), (radar.Region.Volume, radar.Simulated));
         Assert.Equal([20, 10], tracking.PositionOf([10, 20, 30, 40]));
-        Assert.Equal((7, 9, 1), (tracking.Period, tracking.RequireMetric().Cutoff, tracking.RequireMetric().Order));
-        Assert.Equal([true, false], [tracking.Region.Contains([50, -3]), tracking.Region.Contains([50, -2.7])]);
+        Assert.Equal((7, 9, 1), (radar.Period, tracking.RequireMetric().Cutoff, tracking.RequireMetric().Order));
+        Assert.Equal([true, false], [radar.Region.Contains([50, -3]), radar.Region.Contains([50, -2.7])]);
     }
 
     [Fact]
@@ -73,7 +74,7 @@ public class TrackingSectionTests
 
     [Theory]
     [InlineData("sensors.radar.measure={ range = 'x + y', bearing = '2*x + 2*y' }", "does not fix a position")]
-    [InlineData("sensors.second={ measure = { east = 'x' }, noise = { std = 1 } }", "one sensor")]
+    [InlineData("sensors.second={ measure = { east = 'x' }, noise = { std = 1 } }", "east is missing")]
     [InlineData("state.groups.position=['x', 'y', 'vx']", "cannot fix a position of 3")]
     public void A_sensor_that_cannot_start_tracks_is_refused(string change, string cause) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => Radar(change, "units={}")).Message);

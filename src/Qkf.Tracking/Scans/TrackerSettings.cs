@@ -1,3 +1,5 @@
+using Qkf.Tracking.Scans;
+
 namespace Qkf.Tracking;
 
 /// <summary>How a scan's detections are shared among the tracks that could have caused them.</summary>
@@ -10,32 +12,25 @@ public enum AssociationMethod
     GlobalNearestNeighbour = 1,
 }
 
-/// <summary>What a <see cref="Tracker"/> assumes of its sensor and its targets, and how readily it believes a track.</summary>
+/// <summary>What a tracker assumes of its sensors and its targets, and how readily it believes a track.</summary>
 public sealed record TrackerSettings
 {
     /// <summary>
     /// The size of the region in which detections fall, in the units of the measurement: the product of the widths of its components.
-    /// For a radar that sees all round to 10,000 m it is 10,000 × 2π.
+    /// For a radar that sees all round to 10,000 m it is 10,000 × 2π. A tracker that is given one update needs it. One that is given
+    /// <see cref="TrackerSensor"/>s takes it from their regions.
     /// </summary>
-    public required double Volume
+    public double Volume
     {
         get;
         init => field = Check.That(value, double.IsNormal(value) && value > 0, "The volume of the region", "positive and finite");
     }
 
     /// <summary>The probability that a scan detects a target. The default is 0.9.</summary>
-    public double DetectionProbability
-    {
-        get;
-        init => field = Check.That(value, value is > 0 and <= 1, "The detection probability", "above 0 and at most 1");
-    } = 0.9;
+    public double DetectionProbability { get; init => field = Check.DetectionProbability(value); } = 0.9;
 
     /// <summary>The mean number of false detections in a scan, spread evenly over the region. The default is 1.</summary>
-    public double ClutterRate
-    {
-        get;
-        init => field = Check.That(value, value is >= 0 and <= 1e6, "The clutter rate", "from 0 to a million detections a scan");
-    } = 1;
+    public double ClutterRate { get; init => field = Check.ClutterRate(value); } = 1;
 
     /// <summary>The mean number of new targets in a scan. The default is 0.1.</summary>
     public double BirthRate
@@ -51,6 +46,16 @@ public sealed record TrackerSettings
         get;
         init => field = Check.That(value, value is > 0 and <= 1, "The survival probability", "above 0 and at most 1");
     } = 0.995;
+
+    /// <summary>
+    /// The same for a track that lies outside the regions of all <see cref="TrackerSensor"/>s. It sets how long a track waits for its
+    /// target to come back into view. The default is 0.95.
+    /// </summary>
+    public double UnseenSurvivalProbability
+    {
+        get;
+        init => field = Check.That(value, value is > 0 and < 1, "The survival probability out of view", "above 0 and below 1");
+    } = 0.95;
 
     /// <summary>The probability that a target's detection falls inside its track's gate. The default is 0.99999.</summary>
     public double GateProbability
@@ -91,6 +96,12 @@ public sealed record TrackerSettings
         get;
         init => field = Enum.IsDefined(value) ? value : throw new ArgumentException($"{value} is not a method of association.");
     }
+
+    /// <summary>
+    /// Whether each mode is a user's whole pipeline and not just a prediction. It is then run once on each detection, or on the bare time
+    /// for a miss, and the sensors' updates serve only to gate.
+    /// </summary>
+    internal bool ModesAreWholeFilters { get; init; }
 
     /// <summary>The probability that a detection which no track explains is a new target and not clutter.</summary>
     internal double BirthExistence => BirthRate / (BirthRate + ClutterRate);

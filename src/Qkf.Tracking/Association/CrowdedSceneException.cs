@@ -1,6 +1,6 @@
 namespace Qkf.Tracking;
 
-/// <summary>So many tracks lie near so many detections that weighing every pair would take the square of their number.</summary>
+/// <summary>Too many tracks lie near too many detections: the cost of weighing every pair would be quadratic.</summary>
 public sealed class CrowdedSceneException : Exception
 {
     internal CrowdedSceneException(string message)

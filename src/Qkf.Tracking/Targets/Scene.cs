@@ -1,11 +1,14 @@
 using System.Collections.Immutable;
+using Qkf.Numerics.Algebra;
+using Qkf.Tracking.Scans;
 
 namespace Qkf.Tracking;
 
-/// <summary>All that a <see cref="Tracker"/> knows after a scan.</summary>
+/// <summary>All that a tracker knows after a scan.</summary>
 public sealed record Scene
 {
-    internal Scene(double time, ImmutableArray<Track> tracks, long births) => (Time, Tracks, Births) = (time, tracks, births);
+    internal Scene(double time, ImmutableArray<Track> tracks, long births, ValueArray<SensorHistory> histories = default) =>
+        (Time, Tracks, Births, Histories) = (time, tracks, births, histories);
 
     /// <summary>The scene before the first scan.</summary>
     public static Scene Empty { get; } = new(double.NegativeInfinity, [], 0);
@@ -22,15 +25,22 @@ public sealed record Scene
     /// <summary>How many track numbers have been given out.</summary>
     internal long Births { get; }
 
+    /// <summary>One for each sensor, or none before the first scan.</summary>
+    internal ValueArray<SensorHistory> Histories { get; }
+
     /// <inheritdoc/>
     public bool Equals(Scene? other) =>
-        other is not null && Time.Equals(other.Time) && Births == other.Births && Tracks.SequenceEqual(other.Tracks);
+        other is not null && Time.Equals(other.Time) && (Births, Histories) == (other.Births, other.Histories)
+            && Tracks.SequenceEqual(other.Tracks);
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Time, Births, Tracks.Length);
 
-    internal static Scene Read(BinaryReader reader) =>
-        new(reader.ReadDouble(), [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => Track.Read(reader))], reader.ReadInt64());
+    internal static Scene Read(BinaryReader reader) => new(
+        reader.ReadDouble(),
+        [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => Track.Read(reader))],
+        reader.ReadInt64(),
+        new(Enumerable.Range(0, reader.ReadInt32()).Select(_ => SensorHistory.Read(reader)).ToArray()));
 
     internal void Write(BinaryWriter writer)
     {
@@ -39,5 +49,8 @@ public sealed record Scene
         foreach (var track in Tracks)
             track.Write(writer);
         writer.Write(Births);
+        writer.Write(Histories.Length);
+        foreach (var history in Histories.Span)
+            history.Write(writer);
     }
 }

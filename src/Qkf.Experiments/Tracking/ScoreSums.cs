@@ -4,7 +4,7 @@ using Qkf.Tracking.Metrics;
 namespace Qkf.Experiments.Tracking;
 
 /// <summary>One filter's figures, summed over any number of scans. Those that need truth are NaN without it.</summary>
-internal readonly record struct Tally(
+internal readonly record struct ScoreSums(
     double Scans,
     double Tracks,
     double Targets,
@@ -28,17 +28,17 @@ internal readonly record struct Tally(
     public double[] Scores =>
         [.. new[] { Targets, Gospa, Localisation, Missed, False, MissedTargets, FalseTracks }.Select(Mean), Switches];
 
-    public static Tally Scored(int tracks, int targets, GospaScore score, int switches) => new(
+    public static ScoreSums Scored(int tracks, int targets, GospaScore score, int switches) => new(
         1, tracks, targets, score.Distance, score.Localisation, score.Missed, score.False,
         score.MissedTargets, score.FalseTracks, switches, score.SquaredError);
 
-    public static Tally Unscored(int tracks) =>
+    public static ScoreSums Unscored(int tracks) =>
         new(1, tracks, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown, Unknown);
 
-    public static Tally operator +(Tally sum, Tally more)
+    public static ScoreSums operator +(ScoreSums sum, ScoreSums more)
     {
-        var cells = MemoryMarshal.Cast<Tally, double>(new Span<Tally>(ref sum));
-        var terms = MemoryMarshal.Cast<Tally, double>(new Span<Tally>(ref more));
+        var cells = MemoryMarshal.Cast<ScoreSums, double>(new Span<ScoreSums>(ref sum));
+        var terms = MemoryMarshal.Cast<ScoreSums, double>(new Span<ScoreSums>(ref more));
         for (var i = 0; i < cells.Length; i++)
             cells[i] += terms[i];
         return sum;

@@ -1,9 +1,10 @@
 using System.Collections.Immutable;
 using Qkf.Filters;
+using Qkf.Tracking.Scans;
 
 namespace Qkf.Tracking;
 
-/// <summary>The detections of one look at the scene, in any order. A scan with none is evidence too: it saw no target.</summary>
+/// <summary>The detections of one look at the scene by one sensor, in any order. A scan with none is evidence too.</summary>
 public sealed record Scan
 {
     private readonly double[] values;
@@ -26,6 +27,9 @@ public sealed record Scan
     /// <summary>The number of detections.</summary>
     public int Count { get; }
 
+    /// <summary>The <see cref="Filters.Sensor.Name"/> of the sensor that looked. A tracker with one sensor needs none.</summary>
+    public string? Sensor { get; init; }
+
     /// <summary>What the models read besides the state, such as the place of a moving sensor.</summary>
     public ImmutableArray<double> Inputs { get; init => field = value.IsDefault ? [] : value; } = [];
 
@@ -43,7 +47,7 @@ public sealed record Scan
 
     /// <inheritdoc/>
     public bool Equals(Scan? other) =>
-        other is not null && (Time, Count) == (other.Time, other.Count) && Values.SequenceEqual(other.Values)
+        other is not null && (Time, Count, Sensor) == (other.Time, other.Count, other.Sensor) && Values.SequenceEqual(other.Values)
             && Inputs.SequenceEqual(other.Inputs);
 
     /// <inheritdoc/>

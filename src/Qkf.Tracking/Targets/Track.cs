@@ -19,7 +19,10 @@ public sealed record Track
     /// <summary>The probability that there is one.</summary>
     public double Existence { get; }
 
-    /// <summary>Whether <see cref="Existence"/> has ever reached <see cref="TrackerSettings.ConfirmAbove"/>.</summary>
+    /// <summary>
+    /// Whether <see cref="Existence"/> has reached <see cref="TrackerSettings.ConfirmAbove"/>. It stays so until the track ends, or falls
+    /// below that outside the regions of all <see cref="TrackerSensor"/>s.
+    /// </summary>
     public bool IsConfirmed { get; }
 
     internal ValueArray<Mode> Modes { get; }

@@ -3,7 +3,7 @@ using MathNet.Numerics.Distributions;
 namespace Qkf.Experiments.Tracking;
 
 /// <summary>The mean of a figure over independent runs, and the sum of its squared deviations, by Welford's recurrence.</summary>
-internal readonly record struct Spread(long Count, double Mean, double Squares)
+internal readonly record struct RunningMean(long Count, double Mean, double Squares)
 {
     /// <summary>Student's 95% confidence interval of the mean. One run gives none.</summary>
     public double[]? Interval()
@@ -14,7 +14,7 @@ internal readonly record struct Spread(long Count, double Mean, double Squares)
         return [Mean - half, Mean + half];
     }
 
-    public Spread With(double value)
+    public RunningMean With(double value)
     {
         var mean = Mean + (value - Mean) / (Count + 1);
         return new(Count + 1, mean, Squares + (value - Mean) * (value - mean));

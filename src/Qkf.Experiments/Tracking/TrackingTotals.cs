@@ -7,17 +7,17 @@ namespace Qkf.Experiments.Tracking;
 /// <summary>
 /// Each filter's figures over the runs so far. Filters see the same detections, so their differences are taken run by run.
 /// </summary>
-internal sealed class Standings
+internal sealed class TrackingTotals
 {
     private readonly TrackingScenario tracking;
     private readonly int?[] baselines;
-    private readonly Standing[] standings;
+    private readonly FilterTotals[] totals;
 
-    public Standings(TrackingScenario tracking, byte[]? saved = null)
+    public TrackingTotals(TrackingScenario tracking, byte[]? saved = null)
     {
         this.tracking = tracking;
         baselines = [.. Filters.Select(BaselineOf)];
-        standings = saved is null ? new Standing[Filters.Count] : MemoryMarshal.Cast<byte, Standing>(saved).ToArray();
+        totals = saved is null ? new FilterTotals[Filters.Count] : MemoryMarshal.Cast<byte, FilterTotals>(saved).ToArray();
     }
 
     private IReadOnlyList<ScenarioFilter> Filters => tracking.Scenario.Filters;
@@ -25,20 +25,20 @@ internal sealed class Standings
     /// <summary>Adds what <see cref="SceneRecorder.Finish"/> gave for the next run.</summary>
     public void Add(byte[] run)
     {
-        var tallies = MemoryMarshal.Cast<byte, Tally>(run);
-        for (var i = 0; i < standings.Length; i++)
+        var sums = MemoryMarshal.Cast<byte, ScoreSums>(run);
+        for (var i = 0; i < totals.Length; i++)
         {
-            var (total, gospa, difference) = standings[i];
-            var own = tallies[i].MeanGospa;
-            standings[i] = new(total + tallies[i], gospa.With(own), difference.With(own - tallies[baselines[i] ?? i].MeanGospa));
+            var (total, gospa, difference) = totals[i];
+            var own = sums[i].MeanGospa;
+            totals[i] = new(total + sums[i], gospa.With(own), difference.With(own - sums[baselines[i] ?? i].MeanGospa));
         }
     }
 
-    public byte[] Save() => MemoryMarshal.AsBytes(standings.AsSpan()).ToArray();
+    public byte[] Save() => MemoryMarshal.AsBytes(totals.AsSpan()).ToArray();
 
     public TrackingSummary Summarize()
     {
-        var (total, gospa, _) = standings[0];
+        var (total, gospa, _) = totals[0];
         var metric = double.IsNaN(total.Gospa) ? null : tracking.RequireMetric();
         return new()
         {
@@ -62,7 +62,7 @@ internal sealed class Standings
 
     private TrackingScores Scores(int filter)
     {
-        var (total, gospa, _) = standings[filter];
+        var (total, gospa, _) = totals[filter];
         return new()
         {
             Kind = Filters[filter].Kind.Name,
@@ -83,10 +83,10 @@ internal sealed class Standings
     private TrackingScores Compared(TrackingScores scores, int filter) => baselines[filter] is not { } baseline ? scores : scores with
     {
         Baseline = Filters[baseline].Name,
-        Gain = Known(1 - standings[filter].Gospa.Mean / standings[baseline].Gospa.Mean),
-        Difference = Known(standings[filter].Difference.Mean),
-        DifferenceCi = standings[filter].Difference.Interval(),
+        Gain = Known(1 - totals[filter].Gospa.Mean / totals[baseline].Gospa.Mean),
+        Difference = Known(totals[filter].Difference.Mean),
+        DifferenceCi = totals[filter].Difference.Interval(),
     };
 
-    private readonly record struct Standing(Tally Total, Spread Gospa, Spread Difference);
+    private readonly record struct FilterTotals(ScoreSums Total, RunningMean Gospa, RunningMean Difference);
 }
