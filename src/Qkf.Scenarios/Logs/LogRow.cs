@@ -13,6 +13,9 @@ internal sealed class LogRow(Scenario scenario)
     /// <summary>A bit for each sensor that measured something here. With none, the row only predicts.</summary>
     public ulong Sensors { get; set; }
 
+    /// <summary>The sensor that the row names, even if it has no values, or -1.</summary>
+    public int NamedSensor { get; set; } = -1;
+
     /// <summary>In the order of <see cref="Scenario.Components"/>.</summary>
     public double[] Values { get; } = new double[scenario.Components.Length];
 

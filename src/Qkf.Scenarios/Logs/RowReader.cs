@@ -96,7 +96,8 @@ internal sealed class RowReader
         ReadNumbers(truthColumns, row.Truth);
         for (var i = 0; i < measured.Length; i++)
             cells[i] = sheet.Number(measured[i].Column);
-        ShareOut(row, NamedSensor() is >= 0 and var named ? 1UL << named : InferredSensors());
+        row.NamedSensor = NamedSensor();
+        ShareOut(row, row.NamedSensor >= 0 ? 1UL << row.NamedSensor : InferredSensors());
         RequireInputs(row);
         return true;
     }

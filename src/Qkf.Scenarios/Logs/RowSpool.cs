@@ -11,7 +11,7 @@ namespace Qkf.Scenarios.Logs;
 internal sealed class RowSpool : IDisposable
 {
     private const int BlockCells = 1 << 17;
-    private const int Fixed = 3;
+    private const int Fixed = 4;
 
     private readonly int[] truths;
     private readonly int width;
@@ -35,6 +35,7 @@ internal sealed class RowSpool : IDisposable
             Spill();
         var cells = block.AsSpan(filled, width);
         (cells[0], cells[1], cells[2]) = (row.Line, row.Time, BitConverter.UInt64BitsToDouble(row.Sensors));
+        cells[3] = row.NamedSensor;
         var cell = Fixed;
         foreach (var value in row.Values)
             cells[cell++] = value;
@@ -75,6 +76,7 @@ internal sealed class RowSpool : IDisposable
     private LogRow Fill(LogRow row, ReadOnlySpan<double> cells)
     {
         (row.Line, row.Time, row.Sensors) = ((long)cells[0], cells[1], BitConverter.DoubleToUInt64Bits(cells[2]));
+        row.NamedSensor = (int)cells[3];
         var cell = Fixed;
         foreach (ref var value in row.Values.AsSpan())
             value = cells[cell++];
