@@ -1,7 +1,6 @@
 using Qkf.Filters;
 using Qkf.Numerics.Algebra;
 using Qkf.Tracking.Association;
-using Qkf.Tracking.Gating;
 using Qkf.Tracking.Scans;
 using Qkf.Tracking.Targets;
 

@@ -4,7 +4,6 @@ using Qkf.Filters;
 using Qkf.Scenarios.Toml;
 using Qkf.Tracking;
 using Qkf.Tracking.Metrics;
-using Qkf.Tracking.Targets;
 
 namespace Qkf.Scenarios.Tracking;
 

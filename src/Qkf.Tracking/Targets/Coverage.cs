@@ -59,7 +59,8 @@ internal sealed class Coverage(TrackerSensor[] sensors)
             return 1;
 
         using var scope = Workspace.Open();
-        var (track, now) = (Mode.Mix(modes), context.For(context.Sensor));
+        var track = Mode.Mix(modes);
+        var now = context.For(context.Sensor);
         var point = scope.Work.Copy(track.Mean);
         var visible = Holds(visibility, point, now) ? 1.0 : 0;
         foreach (var state in visibility.Reads)

@@ -1,4 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
 using Qkf.Filters;
 using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;

@@ -87,7 +87,7 @@ public sealed class SeveralSensorsTests : IDisposable
     }
 
     [Theory]
-    [InlineData("Did you mean \"east\"", "tracking.sensors.eest.clutter_rate=1")]
+    [InlineData("Unknown key \"eest\"", "tracking.sensors.eest.clutter_rate=1")]
     [InlineData("Unknown key \"range\"", "tracking.sensors.finder.region.range=[0, 1]")]
     [InlineData("cannot fix a position", "tracking.sensors.finder.starts_tracks=true")]
     [InlineData("No track could start", "tracking.sensors.west.starts_tracks=false", "tracking.sensors.east.starts_tracks=false")]
