@@ -35,7 +35,8 @@ internal static class Override
         }
 
         table.Entries[path[^1]] = value;
-        if (path is ["state", _] or ["sensors", _, "noise" or "true_noise", ..] && Spreads.Contains(path[^1]))
+        if (path is ["state", _] or ["simulation", "state" or "constants", _, ..] or ["sensors", _, "noise" or "true_noise", ..]
+            && path is not ["simulation", "constants", _] && Spreads.Contains(path[^1]))
         {
             foreach (var rival in Spreads.Where(spread => spread != path[^1]))
                 table.Entries.Remove(rival);

@@ -5,6 +5,7 @@ using Qkf.Scenarios.Code;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Sections;
 using Qkf.Scenarios.Toml;
+using Qkf.Scenarios.Truth;
 
 namespace Qkf.Scenarios;
 
@@ -64,6 +65,7 @@ public sealed partial record Scenario
         Sensors = [.. sensors.Sensors.Select(units.Label)];
         Components =
             [.. Sensors.SelectMany(sensor => sensor.Components).Zip(sensors.ComponentNames, (each, name) => each with { Name = name })];
+        Truth = TruthSection.Read(sections);
         Tracking = root["tracking"];
         simulationObstacle =
             Simulation is null ? () => sections.File.Error("To simulate this scenario, add a [simulation] table with dt and steps.")
@@ -135,6 +137,9 @@ public sealed partial record Scenario
     internal ImmutableArray<ScenarioFilter> Filters { get; init; }
 
     internal Simulation? Simulation { get; }
+
+    /// <summary>What a simulation draws from.</summary>
+    internal TruthModel Truth { get; }
 
     /// <summary>The [tracking] table, which the tracker reads for itself.</summary>
     internal Setting? Tracking { get; }

@@ -1,6 +1,7 @@
 using Qkf.Filters;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Models;
+using Qkf.Scenarios.Truth;
 
 namespace Qkf.Scenarios;
 
@@ -12,28 +13,40 @@ internal sealed class Simulator
 {
     private readonly Scenario scenario;
     private readonly Simulation simulation;
+    private readonly TruthModel model;
+    private readonly TrueSystem system;
     private readonly RandomStream truthStream;
     private readonly RandomStream[] sensorStreams;
+    private readonly double[] state;
     private readonly double[] truth;
-    private readonly double[] inputs;
     private readonly double[] measurements;
+
+    // The scenario's inputs, and then the run's parameters.
+    private readonly double[] inputs;
+
+    // A bit for each sensor whose condition fails at this step.
+    private ulong silent;
 
     /// <summary>Starts at step 0, with a truth drawn from the prior and nothing measured.</summary>
     public Simulator(Scenario scenario, ulong seed, ulong run)
     {
         this.scenario = scenario;
         simulation = scenario.RequireSimulation();
+        model = scenario.Truth;
+        system = model.For(seed, run);
         truthStream = new(seed, run, StreamPurpose.Truth);
         sensorStreams = new RandomStream[scenario.Sensors.Length];
         for (var i = 0; i < sensorStreams.Length; i++)
             sensorStreams[i] = new(seed, run, StreamPurpose.Sensor(i));
 
-        truth = new double[scenario.States.Length];
-        inputs = new double[scenario.Inputs.Length];
+        state = new double[model.States.Length];
+        truth = model.HasFiltersStates ? state : new double[scenario.States.Length];
+        inputs = new double[scenario.Inputs.Length + system.Parameters.Length];
+        system.Parameters.CopyTo(inputs, scenario.Inputs.Length);
         measurements = new double[scenario.Components.Length];
         Array.Fill(measurements, double.NaN);
-        scenario.PriorDistribution.Sample(truthStream, truth);
-        Angle.Wrap(truth, scenario.Prior.Angles.AsSpan());
+        system.Prior.Sample(truthStream, state);
+        Settle();
         Time = TimeOf(0);
 
         // No row precedes the first, so a filter predicts to it with that row's own inputs. The truth does the same.
@@ -44,38 +57,62 @@ internal sealed class Simulator
 
     public double Time { get; private set; }
 
+    /// <summary>The true value of each state of the filters.</summary>
     public ReadOnlySpan<double> Truth => truth;
 
-    public ReadOnlySpan<double> Inputs => inputs;
+    /// <summary>All the true states, in the order of <see cref="TruthModel.States"/>.</summary>
+    public ReadOnlySpan<double> TrueState => state;
 
-    /// <summary>What all the sensors measured at this step, in the order of <see cref="Scenario.Components"/>.</summary>
+    public ReadOnlySpan<double> Inputs => inputs.AsSpan(0, scenario.Inputs.Length);
+
+    /// <summary>What the sensors measured at this step, in the order of <see cref="Scenario.Components"/>, with NaN for those that did not.</summary>
     public ReadOnlySpan<double> Measurements => measurements;
 
-    /// <summary>Moves the truth by one step, and measures it with every sensor.</summary>
+    /// <summary>Moves the truth by one step, and measures it with every sensor whose condition holds.</summary>
     public void Advance()
     {
         var start = Time;
         Time = TimeOf(++Step);
         var dt = Time - start;
-        scenario.Dynamics.Simulate(truth, new ModelContext(start, dt, inputs), truthStream);
-        Angle.Wrap(truth, scenario.Prior.Angles.AsSpan());
+        system.Dynamics.Simulate(state, new ModelContext(start, dt, inputs), truthStream);
+        Settle();
 
         SetInputs(Step);
         var context = new ModelContext(Time, dt, inputs);
+        silent = 0;
         for (var i = 0; i < sensorStreams.Length; i++)
-            scenario.Sensors[i].Measure(truth, context, sensorStreams[i], ValuesOf(scenario.Sensors[i]));
+        {
+            // A silent sensor draws its noise too, so that another condition leaves the other measurements as they were.
+            var values = ValuesOf(scenario.Sensors[i]);
+            system.Sensors[i].Measure(state, context, sensorStreams[i], values);
+            if (model.Conditions[i] is { } condition && !condition.Holds(state, context))
+            {
+                silent |= 1UL << i;
+                values.Fill(double.NaN);
+            }
+        }
     }
 
+    /// <summary>Whether a sensor measured at this step. If not, its reading only moves a filter to the step's time.</summary>
+    public bool Measures(int sensor) => ((silent >> sensor) & 1) == 0;
+
     /// <summary>This step's measurement by one sensor, as a filter takes it.</summary>
-    public Reading Reading(int sensor) => new(Time, ValuesOf(scenario.Sensors[sensor]), inputs, scenario.Sensors[sensor].Name);
+    public Reading Reading(int sensor) => new(Time, ValuesOf(scenario.Sensors[sensor]), Inputs, scenario.Sensors[sensor].Name);
 
     private double TimeOf(int step) => scenario.Prior.Time + (step * simulation.Dt);
 
     private Span<double> ValuesOf(ScenarioSensor sensor) => measurements.AsSpan(sensor.Offset, sensor.Components.Length);
 
+    private void Settle()
+    {
+        Angle.Wrap(state, model.Angles.AsSpan());
+        if (truth != state)
+            model.Project(state, truth);
+    }
+
     private void SetInputs(int step)
     {
-        for (var i = 0; i < inputs.Length; i++)
+        for (var i = 0; i < simulation.Inputs.Length; i++)
         {
             var cycle = simulation.Inputs[i];
             inputs[i] = cycle[(step - 1) % cycle.Length](TimeOf(step));

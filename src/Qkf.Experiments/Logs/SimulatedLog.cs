@@ -7,6 +7,7 @@ using Qkf.Scenarios.Models;
 namespace Qkf.Experiments.Logs;
 
 /// <summary>One simulated run, laid out as a recorded log with truth: a row for each sensor at each step.</summary>
+/// <remarks>A step at which no sensor measures has one row, with its time, inputs and truth.</remarks>
 internal sealed class SimulatedLog
 {
     public const string Kind = "simulation";
@@ -29,7 +30,7 @@ internal sealed class SimulatedLog
         Column.Number(scenario.TimeColumn),
         .. namesSensors ? new[] { Column.Text(RowReader.SensorColumn) } : [],
         .. measured.Concat(scenario.Inputs)
-            .Concat(scenario.States.Select(state => RowReader.TruthPrefix + state.Name))
+            .Concat(scenario.Truth.States.Select(state => RowReader.TruthPrefix + state))
             .Select(Column.Number),
     ];
 
@@ -43,23 +44,30 @@ internal sealed class SimulatedLog
 
         // Unless the scenario says when its prior holds, a log's earliest row does. So the log starts with a row that measures nothing.
         if (scenario.StartTime is null && scenario.StartDate is null)
-            WriteRow("", [.. scenario.States.Select(_ => double.NaN)]);
+            WriteRow("", [.. scenario.Truth.States.Select(_ => double.NaN)]);
 
         while (simulator.Step < steps)
         {
             cancellation.ThrowIfCancellationRequested();
             simulator.Advance();
             RequireFinite(simulator.Inputs, "an input", "Check simulation.inputs.");
-            RequireFinite(simulator.Truth, "the truth", Advice.CheckDynamics);
-            RequireFinite(simulator.Measurements, "a measurement", "Check [sensors], or take fewer steps.");
+            RequireFinite(simulator.TrueState, "the truth", Advice.CheckDynamics);
+            var rows = 0;
             for (var sensor = 0; sensor < places.Length; sensor++)
             {
-                Array.Fill(cells, double.NaN);
+                if (!simulator.Measures(sensor))
+                    continue;
                 var values = simulator.Reading(sensor).Values;
+                RequireFinite(values, "a measurement", "Check [sensors], or take fewer steps.");
                 for (var i = 0; i < values.Length; i++)
                     cells[places[sensor][i]] = values[i];
-                WriteRow(scenario.Sensors[sensor].Name, simulator.Truth);
+                WriteRow(scenario.Sensors[sensor].Name, simulator.TrueState);
+                Array.Fill(cells, double.NaN);
+                rows++;
             }
+
+            if (rows == 0)
+                WriteRow("", simulator.TrueState);
         }
 
         table.Complete();

@@ -1,3 +1,6 @@
+using System.IO.Hashing;
+using System.Text;
+
 namespace Qkf.Scenarios.Models;
 
 /// <summary>
@@ -10,4 +13,7 @@ internal static class StreamPurpose
     public const ulong Ensemble = 1;
 
     public static ulong Sensor(int index) => 2 + (ulong)index;
+
+    /// <summary>It goes by the name, so that adding or reordering dispersions changes no other. The top bit keeps it from the above.</summary>
+    public static ulong Constant(string name) => XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(name)) | (1UL << 63);
 }

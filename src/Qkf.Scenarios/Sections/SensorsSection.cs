@@ -46,7 +46,7 @@ internal sealed class SensorsSection
 
     private ScenarioSensor ReadSensor(Setting entry, ModelCompiler compiler, int states)
     {
-        var section = entry.Section("measure", "angles", "noise", "true_noise");
+        var section = entry.Section("measure", "angles", "noise", "true_noise", "true_measure", "when");
         var formulas = section.Require("measure").Entries(1, Limits.ComponentsOfSensor, "components");
         string[] names = [.. formulas.Select(Names.Label)];
         var written = CodeSections.Sensor(formulas, states);

@@ -5,12 +5,12 @@ using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;
 
-/// <summary>Reads [simulation].</summary>
+/// <summary>Reads the steps and inputs of [simulation]. <see cref="TruthSection"/> reads the tables within it.</summary>
 internal static class SimulationSection
 {
     public static Simulation Read(Setting table, double start, ImmutableArray<string> inputs, Scope constants)
     {
-        var section = table.Section("dt", "steps", "inputs");
+        var section = table.Section("dt", "steps", "inputs", "constants", "state", "dynamics");
         var dt = section.Require("dt").Positive();
         var steps = section.Require("steps").Integer(1, Limits.Steps);
         var farthest = Math.Abs(start) + (steps * dt);

@@ -19,6 +19,8 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
 
     public bool IsList => node is ListNode;
 
+    public bool IsTable => node is TableNode;
+
     public bool IsText => node is ScalarNode { Value: string };
 
     /// <summary>Not null if a program makes this value.</summary>
@@ -37,6 +39,14 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
         : $" The choices are {string.Join(", ", known)}.";
 
     public InputException Error(string message) => node.Origin.Error(path.Length == 0 ? message : $"{Shorten(path)}: {message}");
+
+    /// <summary>The same value, read with other constants.</summary>
+    public Setting Under(IConstants others) => new(node, others, path, key);
+
+    /// <summary>Another value in this one's place.</summary>
+    public Setting Holding(Node other) => new(other, constants, path, key);
+
+    public TableNode CopyTable() => Table().Copy();
 
     /// <summary>Calls the library, and blames this value for whatever it refuses.</summary>
     public T Check<T>(Func<T> build)

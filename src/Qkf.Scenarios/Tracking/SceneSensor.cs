@@ -1,5 +1,6 @@
 using Qkf.Filters;
 using Qkf.Scenarios.Models;
+using Qkf.Scenarios.Truth;
 using Qkf.Tracking;
 using Qkf.Tracking.Scans;
 
@@ -31,6 +32,8 @@ internal sealed record SceneSensor(ScenarioSensor Definition, Region Region)
     /// <summary>It is worked out only for a simulation, since a file's scans need not fit the simulation's steps.</summary>
     public required Func<ScanSchedule> Schedule { get; init; }
 
+    public required SensorCondition? Condition { get; init; }
+
     public string Name => Definition.Name;
 
     public int Size => Definition.Components.Length;
@@ -40,5 +43,6 @@ internal sealed record SceneSensor(ScenarioSensor Definition, Region Region)
         DetectionProbability = Assumed.DetectionProbability,
         ClutterRate = Assumed.ClutterRate,
         StartsTracks = StartsTracks,
+        Visibility = Condition?.Visibility,
     };
 }

@@ -57,6 +57,7 @@ internal sealed class SceneSensorsSection(Scenario scenario, Setting table, Immu
         return new(sensor, ReadRegion(sensor, own))
         {
             Assumed = assumed,
+            Condition = scenario.Truth.Conditions[scenario.Sensors.IndexOf(sensor)],
             Simulated = ReadSimulated(section?["simulation"], ReadSimulated(table.Child("simulation"), assumed)),
             StartsTracks = obstacle is null && (section?["starts_tracks"]?.Flag() ?? true),
             Period = (section?["period"] ?? table.Child("period"))?.Positive(),

@@ -4,8 +4,10 @@ using Qkf.Data;
 using Qkf.Filters;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Models;
+using Qkf.Scenarios.Truth;
 using Qkf.Tracking;
 using Qkf.Tracking.Metrics;
+using Qkf.Tracking.Scans;
 
 namespace Qkf.Scenarios.Tracking;
 
@@ -19,6 +21,8 @@ internal sealed class SceneSimulator
     private const int MostDraws = 100_000;
 
     private readonly TrackingScenario tracking;
+    private readonly TrueSystem system;
+    private readonly TrueSystem[] modes;
     private readonly RandomStream lives;
     private readonly (RandomStream Sightings, RandomStream Clutter)[] streams;
     private readonly List<(string Name, double[] State, int Mode)> targets = [];
@@ -27,6 +31,8 @@ internal sealed class SceneSimulator
     private SceneSimulator(TrackingScenario tracking, ulong seed, ulong run)
     {
         this.tracking = tracking;
+        system = Scenario.Truth.For(seed, run);
+        modes = [.. tracking.Modes.Select(mode => mode.Truth.For(seed, run))];
         lives = new(seed, run, StreamPurpose.Truth);
         streams = [.. tracking.Sensors.Select((_, i) => (Stream(2 * i), Stream(2 * i + 1)))];
 
@@ -60,11 +66,15 @@ internal sealed class SceneSimulator
     {
         var simulation = tracking.Scenario.RequireSimulation();
         ScanSchedule[] schedules = [.. tracking.Sensors.Select(sensor => sensor.Schedule())];
+        var anywhere = new double[tracking.Scenario.Truth.States.Length];
         for (var step = 1; step <= simulation.Steps; step++)
         {
             var time = tracking.Scenario.Prior.Time + step * simulation.Dt;
             var inputs = simulation.Inputs.Select(cycle => cycle[(step - 1) % cycle.Length](time)).ToArray();
-            yield return new(time, simulation.Dt, inputs, [.. Enumerable.Range(0, schedules.Length).Where(i => schedules[i].Includes(step))]);
+            yield return new(time, simulation.Dt, inputs, [.. Enumerable.Range(0, schedules.Length).Where(Scans)]);
+
+            bool Scans(int sensor) => schedules[sensor].Includes(step)
+                && (tracking.Sensors[sensor].Condition is not { IsSchedule: true } when || when.Holds(anywhere, new(time, simulation.Dt, inputs)));
         }
     }
 
@@ -76,23 +86,23 @@ internal sealed class SceneSimulator
     private void Advance(Step? last, Step step)
     {
         if (last is not null)
-            Move(new ModelContext(last.Time, step.Time - last.Time, last.Inputs), step.Context);
+            Move(last, step);
         var births = last is null ? Population.Targets : Count(Population.BirthRate, lives);
         RequireRoomFor(births);
         for (var i = 0; i < births; i++)
-            targets.Add(((++born).ToString(CultureInfo.InvariantCulture), NewState(step.Context), AnyMode(tracking.Modes.Length)));
+            targets.Add(((++born).ToString(CultureInfo.InvariantCulture), NewState(step.Context), AnyMode(modes.Length)));
     }
 
     private Frame Look(Step step) => new(
         [.. step.Scanning.Select(sensor => Scan(sensor, step))],
-        [.. targets.Select(target => new Target(target.Name, tracking.PositionOf(target.State)))]);
+        [.. targets.Select(target => new Target(target.Name, tracking.PositionOf(FilterStates(target.State))))]);
 
     private Scan Scan(int index, Step step)
     {
         var (sensor, (sightings, clutter)) = (tracking.Sensors[index], streams[index]);
         var falseAlarms = Count(sensor.Simulated.ClutterRate, clutter);
         RequireRoomFor(falseAlarms);
-        var detections = Detect(sensor, sightings, step.Context);
+        var detections = Detect(index, sightings, new(step.Time, step.Dt, [.. step.Inputs, .. system.Parameters]));
         detections.AddRange(Enumerable.Range(0, falseAlarms).Select(_ => sensor.Region.Draw(clutter)));
 
         // Their order must not tell a tracker which of them are targets.
@@ -106,19 +116,20 @@ internal sealed class SceneSimulator
             throw Refusal($"The targets and clutter of a scan passed the limit of {Most}. Lower birth_rate or clutter_rate.");
     }
 
-    private void Move(in ModelContext step, in ModelContext now)
+    private void Move(Step last, Step step)
     {
+        var inputs = Array.ConvertAll(modes, mode => (double[])[.. last.Inputs, .. mode.Parameters]);
         var kept = 0;
         for (var i = 0; i < targets.Count; i++)
         {
             var (name, state, mode) = targets[i];
-            if (tracking.Modes.Length is > 1 and var modes && lives.NextDouble() < tracking.Settings.ModeSwitchProbability)
-                mode = (mode + 1 + AnyMode(modes - 1)) % modes;
-            tracking.Modes[mode].Dynamics.Simulate(state, step, lives);
+            if (modes.Length > 1 && lives.NextDouble() < tracking.Settings.ModeSwitchProbability)
+                mode = (mode + 1 + AnyMode(modes.Length - 1)) % modes.Length;
+            modes[mode].Dynamics.Simulate(state, new(last.Time, step.Time - last.Time, inputs[mode]), lives);
             if (!Array.TrueForAll(state, double.IsFinite))
                 throw Refusal($"A target's state stopped being finite. {Advice.CheckDynamics}");
-            Angle.Wrap(state, Scenario.Prior.Angles.AsSpan());
-            if (lives.NextDouble() < Population.SurvivalProbability && IsInScene(state, now))
+            Angle.Wrap(state, Scenario.Truth.Angles.AsSpan());
+            if (lives.NextDouble() < Population.SurvivalProbability && IsInScene(state, step.Context))
                 targets[kept++] = (name, state, mode);
         }
 
@@ -129,11 +140,11 @@ internal sealed class SceneSimulator
 
     private double[] NewState(in ModelContext now)
     {
-        var state = new double[Scenario.States.Length];
+        var state = new double[Scenario.Truth.States.Length];
         for (var draw = 0; draw < MostDraws; draw++)
         {
-            Scenario.PriorDistribution.Sample(lives, state);
-            Angle.Wrap(state, Scenario.Prior.Angles.AsSpan());
+            system.Prior.Sample(lives, state);
+            Angle.Wrap(state, Scenario.Truth.Angles.AsSpan());
             if (IsInScene(state, now))
                 return state;
         }
@@ -142,34 +153,48 @@ internal sealed class SceneSimulator
             "Simulated targets are drawn from [state], and next to none of those lie in the region. Make the two overlap.");
     }
 
+    // The scene is where the tracker takes it to be, so that a sensor's bias changes no target.
     private bool IsInScene(double[] state, in ModelContext now)
     {
+        var assumed = FilterStates(state);
         foreach (var sensor in tracking.Sensors)
         {
-            if (sensor.StartsTracks && IsInRegion(sensor, state, now))
+            if (sensor.StartsTracks && IsInRegion(sensor.Region, sensor.Definition.Sensor.Model, assumed, now))
                 return true;
         }
 
         return false;
     }
 
-    private static bool IsInRegion(SceneSensor sensor, double[] state, in ModelContext now)
+    private double[] FilterStates(double[] state)
     {
-        Span<double> measurement = stackalloc double[sensor.Size];
-        sensor.Definition.Sensor.Model.Evaluate(state, now, measurement);
-        return sensor.Region.Contains(measurement);
+        if (Scenario.Truth.HasFiltersStates)
+            return state;
+        var own = new double[Scenario.States.Length];
+        Scenario.Truth.Project(state, own);
+        return own;
     }
 
-    private List<double[]> Detect(SceneSensor sensor, RandomStream sightings, in ModelContext now)
+    private static bool IsInRegion(Region region, Model model, double[] state, in ModelContext now)
     {
-        var detections = new List<double[]>();
+        Span<double> measurement = stackalloc double[model.OutputSize];
+        model.Evaluate(state, now, measurement);
+        return region.Contains(measurement);
+    }
+
+    private List<double[]> Detect(int index, RandomStream sightings, in ModelContext now)
+    {
+        var (sensor, truly, detections) = (tracking.Sensors[index], system.Sensors[index], new List<double[]>());
         foreach (var (_, state, _) in targets)
         {
             // A missed target draws its noise too, so that another detection probability leaves the other detections as they were.
             var detection = new double[sensor.Size];
-            sensor.Definition.Measure(state, now, sightings, detection);
-            if (sightings.NextDouble() < sensor.Simulated.DetectionProbability && IsInRegion(sensor, state, now))
+            truly.Measure(state, now, sightings, detection);
+            if (sightings.NextDouble() < sensor.Simulated.DetectionProbability
+                && IsInRegion(sensor.Region, truly.Model, state, now) && sensor.Condition?.Holds(state, now) != false)
+            {
                 detections.Add(detection);
+            }
         }
 
         return detections;

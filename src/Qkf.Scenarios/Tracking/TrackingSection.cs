@@ -77,7 +77,7 @@ internal static class TrackingSection
         catch (InputException fault)
         {
             // The place that it names is in a text that the user has never seen.
-            throw constants.Error(fault.Message.Split(": ", 2)[^1]);
+            throw constants.Error(fault.Problem);
         }
     }
 
