@@ -4,6 +4,7 @@ open System
 open System.Collections.Immutable
 open MathNet.Numerics.LinearAlgebra
 open Qkf.Filters
+open Qkf.Filters.Steps
 
 /// A mean and covariance at a time, with a report of the step that produced them.
 [<RequireQualifiedAccess>]
@@ -44,6 +45,21 @@ module Estimate =
     /// The normalised innovation squared of the last update, if there was one.
     let nis (estimate: Estimate) = present estimate.Nis
 
+    /// The log-density that the last update's measurement had before it was seen, if there was one.
+    let logLikelihood (estimate: Estimate) = present estimate.LogLikelihood
+
+    /// The numbers that a step left under this key. Empty if it left none.
+    let memory key (estimate: Estimate) = estimate.Memory(key).ToArray()
+
+    /// Leaves numbers for a step's later self.
+    let withMemory key (values: float seq) (estimate: Estimate) = estimate.WithMemory(key, ReadOnlySpan(Seq.toArray values))
+
+    /// All of it as versioned JSON.
+    let toJson (estimate: Estimate) = estimate.ToJson()
+
+    /// Loads what `toJson` saved, with the same bits.
+    let ofJson json = Estimate.FromJson json
+
     /// The last measurement less its prediction, with None for a missing component. Empty if there was no update.
     let residual (estimate: Estimate) = estimate.Residual.ToArray() |> Array.map present
 
@@ -60,10 +76,13 @@ module Observation =
     let ofOptions time (values: float option seq) = values |> Seq.map (Option.defaultValue nan) |> create time
 
     /// Names the sensor that it comes from.
-    let from sensor (observation: Observation) =
-        Observation(observation.Time, observation.Values.AsSpan(), Sensor = sensor, Inputs = observation.Inputs)
+    let from (sensor: string) (observation: Observation) = CopyWith.Sensor(observation, sensor)
+
+    /// Names the satellite or anchor that the sensor measured, for its correlation time.
+    let withSource source (observation: Observation) = CopyWith.Source(observation, source)
 
     /// Adds the known quantities that the models read.
-    let withInputs (inputs: float seq) (observation: Observation) =
-        let inputs = ImmutableArray.CreateRange inputs
-        Observation(observation.Time, observation.Values.AsSpan(), Sensor = observation.Sensor, Inputs = inputs)
+    let withInputs (inputs: float seq) (observation: Observation) = CopyWith.Inputs(observation, ImmutableArray.CreateRange inputs)
+
+    /// Adds inputs for the dynamics alone, which hold until they are changed.
+    let withControls (controls: float seq) (observation: Observation) = CopyWith.Controls(observation, ImmutableArray.CreateRange controls)

@@ -4,6 +4,7 @@ open System
 open System.Collections.Immutable
 open MathNet.Numerics.LinearAlgebra
 open Qkf.Filters
+open Qkf.Filters.Steps
 
 /// What a model may read besides the state.
 type Context = { Time: float; Dt: float; Inputs: float array }
@@ -56,8 +57,13 @@ module Sensor =
     let create noise model = Sensor(model, noise)
 
     /// Names it, for a pipeline that serves several sensors.
-    let named name (sensor: Sensor) = Sensor(sensor.Model, sensor.Noise, Name = name, Angles = sensor.Angles)
+    let named name (sensor: Sensor) = CopyWith.Name(sensor, name)
 
     /// Marks the components that are angles in radians, whose residuals wrap.
-    let withAngles (components: int seq) (sensor: Sensor) =
-        Sensor(sensor.Model, sensor.Noise, Name = sensor.Name, Angles = ImmutableArray.CreateRange components)
+    let withAngles (components: int seq) (sensor: Sensor) = CopyWith.Angles(sensor, ImmutableArray.CreateRange components)
+
+    /// Multiplies the noise by a model of the state, the time and the inputs, with one output or one for each component.
+    let withNoiseScale scale (sensor: Sensor) = CopyWith.NoiseScale(sensor, scale)
+
+    /// Says how long the errors of one source stay alike.
+    let withCorrelationTime time (sensor: Sensor) = CopyWith.CorrelationTime(sensor, time)

@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using Qkf.Data;
 using Qkf.Data.Text;
 using Qkf.Filters;
+using Qkf.Filters.Steps;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Sections;
 using Qkf.Scenarios.Toml;

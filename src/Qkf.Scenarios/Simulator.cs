@@ -1,4 +1,6 @@
 using Qkf.Filters;
+using Qkf.Filters.Estimates;
+using Qkf.Filters.Noises;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Truth;

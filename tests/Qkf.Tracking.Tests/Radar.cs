@@ -1,5 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using Qkf.Filters;
+using Qkf.Filters.Steps;
 
 namespace Qkf.Tracking.Tests;
 

@@ -1,6 +1,7 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using Qkf.Filters;
+using Qkf.Filters.Steps;
 
 namespace Qkf.Tracking.Tests;
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Qkf.Filters;
+using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Compilation;
 using Qkf.Scenarios;
@@ -94,7 +95,7 @@ internal sealed class Run
                 return StepStatus.Failed;
             }
 
-            worst = state.Status > worst ? state.Status : worst;
+            worst = worst.MoreNotable(state.Status);
 
             // A program's own step may use a measurement without saying so.
             if (filter.Custom is null || state.Status != StepStatus.Predicted)

@@ -1,4 +1,5 @@
 using Qkf.Filters;
+using Qkf.Filters.Estimates;
 using Qkf.Scenarios;
 
 namespace Qkf.Experiments.Campaigns;

@@ -1,6 +1,6 @@
 using System.Globalization;
 using Qkf.Data.Tables;
-using Qkf.Filters;
+using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Logs;

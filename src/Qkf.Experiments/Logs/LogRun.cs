@@ -3,6 +3,7 @@ using System.Text;
 using Qkf.Data;
 using Qkf.Data.Tables;
 using Qkf.Filters;
+using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Logs;

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using Qkf.Experiments.Campaigns;
-using Qkf.Filters;
 using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios;

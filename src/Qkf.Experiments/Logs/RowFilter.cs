@@ -1,4 +1,5 @@
 using Qkf.Filters;
+using Qkf.Filters.Estimates;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Logs;
 using Qkf.Scenarios.Models;
@@ -80,7 +81,7 @@ internal sealed class RowFilter(Scenario scenario, ScenarioFilter filter, double
 
         filter.Updates[index].Advance(State, new(row.Time, row.ValuesOf(sensor), row.Inputs));
         Updates[(int)State.Status]++;
-        status = State.Status > status ? State.Status : status;
+        status = status.MoreNotable(State.Status);
         isRepaired |= State.Repaired;
         if (State.Status == StepStatus.Skipped && !IsDiverged && IsEstimateToBlame(probes[index], context))
             (IsDiverged, DivergedAt) = (true, DivergedAt ?? row.Time);

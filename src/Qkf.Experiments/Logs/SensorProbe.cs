@@ -1,4 +1,5 @@
 using Qkf.Filters;
+using Qkf.Filters.Estimates;
 
 namespace Qkf.Experiments.Logs;
 

@@ -1,16 +1,17 @@
 using System.Collections.Immutable;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 using MathNet.Numerics.LinearAlgebra;
-using Qkf.Filters.Ensembles;
 using Qkf.Filters.Estimates;
-using Qkf.Filters.Linearization;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 
 /// <summary>A mean and covariance at a time, with a report of the step that produced them.</summary>
+[JsonConverter(typeof(EstimateJsonConverter))]
 public sealed record Estimate
 {
-    // One array, so that a step's result is two allocations: the mean, the packed covariance, the residual, the held inputs.
+    // The mean, the packed covariance, the residual, the memory and the held inputs: one array, so that a result is two allocations.
     private readonly ValueArray<double> cells;
     private readonly ValueArray<int> angles;
     private readonly StepRecord step;
@@ -64,12 +65,24 @@ public sealed record Estimate
     /// <summary>The normalised innovation squared, <c>r' S⁻¹ r</c>, of the last update. NaN if there was none.</summary>
     public double Nis => step.Nis;
 
+    /// <summary>
+    /// The logarithm of the density that the last update's measurement had before it was seen. The sum over a log is the filter's
+    /// log-likelihood. NaN if there was no update, or the measurement has no variance.
+    /// </summary>
+    public double LogLikelihood => step.Likelihood.Log;
+
     /// <summary>The status as the result tables spell it.</summary>
     internal string StatusText => Status.ToText(Repaired);
 
     internal ReadOnlySpan<double> Cells => cells.Span;
 
     internal ReadOnlySpan<double> PackedCovariance => cells.Span.Slice(Size, Packed.Length(Size));
+
+    internal ReadOnlySpan<double> MemoryCells => cells.Span.Slice(MemoryStart, Layout.Length);
+
+    internal ReadOnlySpan<double> HeldInputs => cells.Span[^step.InputCount..];
+
+    internal MemoryLayout Layout { get; init; } = MemoryLayout.Empty;
 
     internal ref readonly StepRecord Step => ref step;
 
@@ -78,6 +91,16 @@ public sealed record Estimate
     internal Ensemble? Ensemble { get; init; }
 
     internal PriorShape? Shape { get; init; }
+
+    private int MemoryStart => Size + Packed.Length(Size) + step.ResidualCount;
+
+    /// <summary>Loads what <see cref="ToJson"/> saved, in this release or an earlier one.</summary>
+    /// <exception cref="JsonException">The text is no estimate, or is of a newer format.</exception>
+    public static Estimate FromJson(string json)
+    {
+        using var document = JsonDocument.Parse(json);
+        return StoredEstimate.Load(document.RootElement);
+    }
 
     /// <summary>An estimate whose states are uncorrelated.</summary>
     public static Estimate FromVariances(ReadOnlySpan<double> mean, ReadOnlySpan<double> variances)
@@ -129,6 +152,37 @@ public sealed record Estimate
     /// </summary>
     public Estimate WithEnsemble(int size, ulong seed) => this with { Ensemble = Ensemble.Undrawn(size, Size, seed) };
 
+    /// <summary>The numbers that a step left under this key with <see cref="WithMemory"/>. Empty if it left none.</summary>
+    public ReadOnlySpan<double> Memory(string key)
+    {
+        var (start, length) = Layout.Find(key);
+        return MemoryCells.Slice(start, length);
+    }
+
+    /// <summary>
+    /// Leaves numbers for a step's later self, which keeps the step pure. Every other step passes them on. A step that serves several
+    /// sensors should put the sensor's name in the key. With no values, the entry is removed.
+    /// </summary>
+    public Estimate WithMemory(string key, params ReadOnlySpan<double> values)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(key);
+        if (key.StartsWith(MemoryLayout.Reserved, StringComparison.Ordinal))
+            throw Require.Refusal($"The key '{key}' starts with '{MemoryLayout.Reserved}', as only the library's own may.");
+
+        var (start, length) = Layout.Find(key);
+        var (layout, memory) = length == values.Length ? (Layout, MemoryCells.ToArray()) : Layout.Resize(MemoryCells, key, values.Length);
+        values.CopyTo(memory.AsSpan(start));
+        return new(Size, [.. Cells[..MemoryStart], .. memory, .. HeldInputs], step, angles)
+        {
+            Layout = layout,
+            Ensemble = Ensemble,
+            Shape = Shape,
+        };
+    }
+
+    /// <summary>All of it as versioned JSON. A filter goes on from <see cref="FromJson"/> with the same bits as from this.</summary>
+    public string ToJson() => JsonSerializer.Serialize(StoredEstimate.Of(this), EstimateJsonContext.Default.StoredEstimate);
+
     /// <inheritdoc/>
     public override string ToString() =>
         FormattableString.Invariant($"Estimate {{ Time = {Time}, Mean = {new ValueArray<double>(Mean.ToArray())}, Status = {Status} }}");
@@ -140,9 +194,14 @@ public sealed record Estimate
 
     internal void Write(BinaryWriter writer) => EstimateFormat.Write(this, writer);
 
-    /// <summary>Replaces the mean and packed covariance. An ensemble is drawn afresh around them.</summary>
-    internal Estimate WithMoments(ReadOnlySpan<double> moments) =>
-        new(Size, [.. moments, .. Cells[moments.Length..]], step, angles) { Ensemble = Ensemble?.WithoutMembers() };
+    /// <summary>Replaces the mean and packed covariance. An ensemble, or a filter and its shadow, start again from them.</summary>
+    internal Estimate WithMoments(ReadOnlySpan<double> moments)
+    {
+        double[] replaced = [.. moments, .. Cells[moments.Length..]];
+        if (Layout.HasShadow)
+            replaced[MemoryStart + Layout.Find(MemoryLayout.Shadow).Start] = 0;
+        return new(Size, replaced, step, angles) { Layout = Layout, Ensemble = Ensemble?.WithoutMembers() };
+    }
 
     private static double[] Checked(ReadOnlySpan<double> mean, Matrix<double> covariance)
     {

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Qkf.Filters.Ensembles;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Estimates;
@@ -18,15 +17,21 @@ internal static class EstimateFormat
         writer.Write(step.Time);
         writer.Write(step.Interval);
         writer.Write(step.Nis);
-        writer.Write(step.Wariness.Strain);
-        writer.Write(step.Wariness.Doubt);
-        writer.Write(step.Wariness.HasClaimed);
-        writer.Write(step.Wariness.Widenings);
+        writer.Write(step.Likelihood.Factor);
+        writer.Write(step.Likelihood.Exponent);
         writer.Write(step.ResidualCount);
         writer.Write(step.InputCount);
         writer.Write((byte)step.Status);
         writer.Write(step.Repaired);
+        writer.Write(step.HasControls);
         WriteArray(estimate.AngleIndices.Span, writer);
+        writer.Write(estimate.Layout.Entries.Length);
+        foreach (var (key, length) in estimate.Layout.Entries.Span)
+        {
+            writer.Write(key);
+            writer.Write(length);
+        }
+
         writer.Write(estimate.Ensemble?.Size ?? 0);
         if (estimate.Ensemble is { Random: var (a, b, c, d) } ensemble)
         {
@@ -44,13 +49,23 @@ internal static class EstimateFormat
             Time = reader.ReadDouble(),
             Interval = reader.ReadDouble(),
             Nis = reader.ReadDouble(),
-            Wariness = new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean(), reader.ReadByte()),
+            Likelihood = new(reader.ReadDouble(), reader.ReadDouble()),
             ResidualCount = reader.ReadInt32(),
             InputCount = reader.ReadInt32(),
             Status = (StepStatus)reader.ReadByte(),
             Repaired = reader.ReadBoolean(),
+            HasControls = reader.ReadBoolean(),
         };
-        return new(size, cells, step, new ValueArray<int>(ReadArray<int>(reader))) { Ensemble = ReadEnsemble(reader) };
+        var angles = new ValueArray<int>(ReadArray<int>(reader));
+        return new(size, cells, step, angles) { Layout = ReadLayout(reader), Ensemble = ReadEnsemble(reader) };
+    }
+
+    private static MemoryLayout ReadLayout(BinaryReader reader)
+    {
+        var entries = new (string, int)[reader.ReadInt32()];
+        foreach (ref var entry in entries.AsSpan())
+            entry = (reader.ReadString(), reader.ReadInt32());
+        return entries.Length == 0 ? MemoryLayout.Empty : new(new ValueArray<(string, int)>(entries));
     }
 
     private static Ensemble? ReadEnsemble(BinaryReader reader)

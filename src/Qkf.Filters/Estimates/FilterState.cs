@@ -1,11 +1,7 @@
 using System.Runtime.CompilerServices;
-using Qkf.Filters.Ensembles;
-using Qkf.Filters.Estimates;
-using Qkf.Filters.Linearization;
-using Qkf.Filters.Updates;
 using Qkf.Numerics.Algebra;
 
-namespace Qkf.Filters;
+namespace Qkf.Filters.Estimates;
 
 /// <summary>
 /// The mutable twin of <see cref="Estimate"/> on which steps work, so that a pipeline builds no estimate between its
@@ -13,14 +9,20 @@ namespace Qkf.Filters;
 /// </summary>
 internal sealed class FilterState
 {
-    private const int SpareCells = Diagnosis.Cells;
+    /// <summary>The room after a candidate's moments.</summary>
+    public const int SpareCells = 6;
 
     private double[] slots = [];
     private double[] residual = [];
     private double[] inputs = [];
+    private double[] memory = [];
     private int length;
     private int current;
     private StepRecord step;
+
+    public FilterState()
+    {
+    }
 
     public FilterState(Estimate estimate) => Load(estimate);
 
@@ -38,11 +40,7 @@ internal sealed class FilterState
 
     public double Nis => step.Nis;
 
-    public Wariness Wariness
-    {
-        get => step.Wariness;
-        set => step.Wariness = value;
-    }
+    public double LogLikelihood => step.Likelihood.Log;
 
     public bool Repaired
     {
@@ -55,6 +53,17 @@ internal sealed class FilterState
     public Ensemble? Ensemble { get; set; }
 
     public PriorShape? Shape { get; set; }
+
+    public MemoryLayout Layout { get; private set; } = MemoryLayout.Empty;
+
+    /// <summary>Whether the moments only report on two estimates in the memory, which steps must advance in their place.</summary>
+    public bool HasShadow => Layout.HoldsShadow(Memory);
+
+    /// <summary>Scratch for the shadow's steps.</summary>
+    public FilterState? Twin { get; set; }
+
+    /// <summary>The share of an independent measurement that the last one counted as.</summary>
+    public double Share { get; set; } = 1;
 
     /// <summary>The mean, then the packed covariance.</summary>
     public ReadOnlySpan<double> Current => new(slots, current, length);
@@ -75,6 +84,8 @@ internal sealed class FilterState
     /// <summary>The inputs in force for the next prediction.</summary>
     public ReadOnlySpan<double> Inputs => new(inputs, 0, step.InputCount);
 
+    public Span<double> Memory => new(memory, 0, Layout.Length);
+
     public double Covariance(int i, int j) => PackedCovariance[Packed.Index(i, j)];
 
     public double Variance(int i) => PackedCovariance[Packed.Length(i) + i];
@@ -83,36 +94,62 @@ internal sealed class FilterState
 
     public void Load(Estimate estimate)
     {
-        if (Size != estimate.Size)
-        {
-            Size = estimate.Size;
-            length = Size + Packed.Length(Size);
-            slots = new double[2 * (length + SpareCells)];
-        }
-
+        Resize(estimate.Size);
         Angles = estimate.AngleIndices;
         Ensemble = estimate.Ensemble;
         Shape = estimate.Shape;
+        Layout = estimate.Layout;
         Load(estimate.Cells, estimate.Step);
+        Copy(estimate.MemoryCells, ref memory);
+        Copy(estimate.HeldInputs, ref inputs);
     }
 
-    /// <summary>Takes the numbers of an estimate of this size, laid out as it keeps them.</summary>
+    /// <summary>Becomes a plain Gaussian with these moments, and with another state's clock, inputs and angles.</summary>
+    public void Follow(FilterState other, ReadOnlySpan<double> moments)
+    {
+        Resize(other.Size);
+        (current, step, Angles, Ensemble, Shape, Layout) = (0, other.step, other.Angles, null, null, MemoryLayout.Empty);
+        moments.CopyTo(slots);
+        Copy(other.Residual, ref residual);
+        Copy(other.Inputs, ref inputs);
+    }
+
+    /// <summary>Takes the moments and the residual of an estimate of this size. The memory and the held inputs stay.</summary>
     public void Load(ReadOnlySpan<double> cells, in StepRecord record)
     {
         current = 0;
         step = record;
         cells[..length].CopyTo(slots);
-        Keep(cells.Slice(length, step.ResidualCount), ref residual);
-        Keep(cells[(length + step.ResidualCount)..], ref inputs);
+        Copy(cells.Slice(length, step.ResidualCount), ref residual);
+    }
+
+    /// <summary>Puts other moments in the place of the current ones.</summary>
+    public void Replace(ReadOnlySpan<double> moments) => moments.CopyTo(new(slots, current, length));
+
+    /// <summary>A step's own numbers. Empty if it has left none.</summary>
+    public Span<double> Recall(string key)
+    {
+        var (start, count) = Layout.Find(key);
+        return new(memory, start, count);
+    }
+
+    /// <summary>A step's own numbers, cut short or padded with zeros to this length. A change of length moves every entry.</summary>
+    public Span<double> Keep(string key, int count)
+    {
+        if (Recall(key) is var kept && kept.Length == count)
+            return kept;
+        (Layout, memory) = Layout.Resize(Memory, key, count);
+        return Recall(key);
     }
 
     public Estimate ToEstimate()
     {
-        var cells = new double[length + step.ResidualCount + step.InputCount];
+        var cells = new double[length + step.ResidualCount + Layout.Length + step.InputCount];
         Current.CopyTo(cells);
         CopyFew(Residual, cells.AsSpan(length));
-        CopyFew(Inputs, cells.AsSpan(length + step.ResidualCount));
-        return new(Size, cells, step, Angles) { Ensemble = Ensemble, Shape = Shape };
+        Memory.CopyTo(cells.AsSpan(length + step.ResidualCount));
+        CopyFew(Inputs, cells.AsSpan(^step.InputCount));
+        return new(Size, cells, step, Angles) { Layout = Layout, Ensemble = Ensemble, Shape = Shape };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -141,36 +178,56 @@ internal sealed class FilterState
     {
         step.Status = status;
         step.Nis = double.NaN;
+        step.Likelihood = default;
         step.ResidualCount = 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Report(StepStatus status, double nis, ReadOnlySpan<double> residual)
+    public void Report(StepStatus status, double nis, Likelihood likelihood, ReadOnlySpan<double> residual)
     {
         step.Status = status;
         step.Nis = nis;
+        step.Likelihood = likelihood;
         step.ResidualCount = residual.Length;
-        Keep(residual, ref this.residual);
+        Copy(residual, ref this.residual);
     }
+
+    public void Amend(StepStatus status, Likelihood likelihood) => (step.Status, step.Likelihood) = (status, likelihood);
 
     /// <summary>Moves the clock to a reading, and holds its inputs for the step that starts there.</summary>
     public void Arrive(in Reading reading)
     {
         step.Interval = reading.Time - step.Time;
         step.Time = reading.Time;
-        if (reading.Inputs.Length > inputs.Length)
-            Array.Resize(ref inputs, reading.Inputs.Length);
-        for (var i = 0; i < reading.Inputs.Length; i++)
+        if (!reading.Controls.IsEmpty && !step.HasControls)
+            (step.HasControls, step.InputCount) = (true, 0);
+
+        var given = step.HasControls ? reading.Controls : reading.Inputs;
+        if (given.Length > inputs.Length)
+            Array.Resize(ref inputs, given.Length);
+        for (var i = 0; i < given.Length; i++)
         {
-            if (i >= step.InputCount || !double.IsNaN(reading.Inputs[i]))
-                inputs[i] = reading.Inputs[i];
+            if (i >= step.InputCount || !double.IsNaN(given[i]))
+                inputs[i] = given[i];
         }
 
-        step.InputCount = Math.Max(step.InputCount, reading.Inputs.Length);
+        step.InputCount = Math.Max(step.InputCount, given.Length);
+    }
+
+    /// <summary>What drives the dynamics up to a reading: the inputs held, or its own if nothing came before it.</summary>
+    public ReadOnlySpan<double> InputsUntil(in Reading reading) =>
+        reading.Controls.IsEmpty || step.HasControls ? (step.InputCount > 0 ? Inputs : reading.Inputs) : reading.Controls;
+
+    private void Resize(int size)
+    {
+        if (Size == size)
+            return;
+        (Size, length) = (size, size + Packed.Length(size));
+        slots = new double[2 * (length + SpareCells)];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Keep(ReadOnlySpan<double> values, ref double[] store)
+    private static void Copy(ReadOnlySpan<double> values, ref double[] store)
     {
         if (store.Length < values.Length)
             store = new double[values.Length];

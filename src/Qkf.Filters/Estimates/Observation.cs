@@ -1,4 +1,6 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
+using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
@@ -8,8 +10,9 @@ public sealed record Observation
 {
     private readonly ValueArray<double> values;
     private readonly ValueArray<double> inputs;
+    private readonly ValueArray<double> controls;
 
-    /// <summary>A measurement at <paramref name="time"/>. NaN marks a missing component; with no values, a filter only predicts.</summary>
+    /// <summary>A measurement at <paramref name="time"/>. NaN marks a missing component. With none, a filter only predicts.</summary>
     public Observation(double time, params ReadOnlySpan<double> values)
     {
         Time = Require.Finite(time, "time");
@@ -26,31 +29,39 @@ public sealed record Observation
     public double Time { get; }
 
     /// <summary>The measured components.</summary>
-    public ImmutableArray<double> Values => values.Items;
+    public ImmutableArray<double> Values => ReadValues().Items;
 
     /// <summary>The <see cref="Filters.Sensor.Name"/> of its source. Updates for a sensor of another name pass it by.</summary>
     public string? Sensor { get; init; }
 
-    /// <summary>Known quantities that the models read. For the dynamics, an input holds until a later one that is not NaN.</summary>
+    /// <summary>Which satellite or anchor the sensor measured, for its <see cref="Filters.Sensor.CorrelationTime"/>.</summary>
+    public string? Source { get; init; }
+
+    /// <summary>
+    /// Known quantities that the sensors read. The dynamics read them too, as they would <see cref="Controls"/>, unless an observation
+    /// has given those.
+    /// </summary>
     public ImmutableArray<double> Inputs
     {
         get => inputs.Items;
         init => inputs = new(value);
     }
 
-    internal Reading AsReading() => new(Time, values.Span, inputs.Span, Sensor);
-}
+    /// <summary>Inputs for the dynamics alone. Each holds until a later one that is not NaN, whatever inputs the sensors get.</summary>
+    public ImmutableArray<double> Controls
+    {
+        get => controls.Items;
+        init => controls = new(value);
+    }
 
-/// <summary>An <see cref="Observation"/> in the caller's memory, for loops that must not allocate.</summary>
-internal readonly ref struct Reading(double time, ReadOnlySpan<double> values, ReadOnlySpan<double> inputs = default, string? sensor = null)
-{
-    public double Time { get; } = time;
+    /// <summary>Set when the values are read. A pipeline gives it to a copy, to learn whether a user's step took the measurement.</summary>
+    internal Derived<StrongBox<bool>?> WasRead { get; init; }
 
-    public ReadOnlySpan<double> Values { get; } = values;
+    internal Reading AsReading() => new(Time, ReadValues().Span, inputs.Span, Sensor) { Controls = controls.Span, Source = Source };
 
-    public ReadOnlySpan<double> Inputs { get; } = inputs;
-
-    public string? Sensor { get; } = sensor;
-
-    public Observation ToObservation() => new(Time, Values) { Inputs = [.. Inputs], Sensor = Sensor };
+    private ValueArray<double> ReadValues()
+    {
+        WasRead.Value?.Value = true;
+        return values;
+    }
 }

@@ -15,7 +15,7 @@ public enum StepStatus
     /// <summary>A quadratic update corrected it.</summary>
     Quadratic,
 
-    /// <summary>A quadratic update could not be trusted here, and the linear one was taken.</summary>
+    /// <summary>A nonlinear update could not be trusted here, and the linear one was taken.</summary>
     FellBack,
 
     /// <summary>The measurement's NIS exceeded the gate, and it was left out.</summary>
@@ -26,4 +26,7 @@ public enum StepStatus
 
     /// <summary>The prediction was not finite. The mean and covariance are NaN, and later steps leave them so.</summary>
     Failed,
+
+    /// <summary>Another update corrected it: a mixture, a higher degree, an iteration, or a rule of your own.</summary>
+    Nonlinear,
 }

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using Qkf.Numerics.Algebra;
@@ -33,6 +34,10 @@ internal sealed record GaussianNoise : Noise
     public override double ThirdMoment(int i, int j, int k) => 0;
 
     public override double FourthMoment(int i, int j, int k, int l) => GaussianFourthMoment(i, j, k, l);
+
+    public override double CentralMoment(int i, int order) => MixtureNoise.Moment(0, Covariance(i, i), order);
+
+    public override ImmutableArray<MixtureComponent> ToMixture(int i) => [new(1, mean[i], Covariance(i, i))];
 
     public override void Sample(Random random, Span<double> sample)
     {

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Noises;
@@ -49,6 +50,12 @@ internal sealed record IndependentNoise : Noise
             ? part.FourthMoment(i - start, j - start, k - start, l - start)
             : GaussianFourthMoment(i, j, k, l);
     }
+
+    public override double CentralMoment(int i, int order) => owners[i].Part.CentralMoment(i - owners[i].Start, order);
+
+    public override ImmutableArray<MixtureComponent> ToMixture(int i) => owners[i].Part.ToMixture(i - owners[i].Start);
+
+    internal override Noise Marginal(int i) => owners[i].Part.Marginal(i - owners[i].Start);
 
     public override void Sample(Random random, Span<double> sample)
     {

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using MathNet.Numerics.Distributions;
 using Qkf.Numerics.Algebra;
 
@@ -34,6 +35,21 @@ internal sealed record MixtureNoise : ScalarNoise
             ? new(parts, mean, variance, 0, 3)
             : new(parts, mean, variance, third / (variance * Math.Sqrt(variance)), fourth / (variance * variance));
     }
+
+    /// <summary><c>E[vᵏ]</c> of one Gaussian, by Stein's recursion.</summary>
+    public static double Moment(double mean, double variance, int order)
+    {
+        double before = 0, moment = 1;
+        for (var k = 0; k < order; k++)
+            (before, moment) = (moment, (mean * moment) + (k * variance * before));
+        return moment;
+    }
+
+    public override double CentralMoment(int i, int order) =>
+        Parts.Items.Sum(part => part.Chance * Moment(part.Centre - Mean(0), part.Std * part.Std, order));
+
+    public override ImmutableArray<MixtureComponent> ToMixture(int i) =>
+        [.. Parts.Items.Where(part => part.Chance > 0).Select(part => new MixtureComponent(part.Chance, part.Centre, part.Std * part.Std))];
 
     protected override double Draw(Random random)
     {

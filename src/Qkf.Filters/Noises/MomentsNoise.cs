@@ -21,19 +21,24 @@ internal sealed record MomentsNoise : ScalarNoise
         if (kurtosis < least * (1 - Rounding))
         {
             throw Require.Refusal(
-                $"No distribution has kurtosis {kurtosis} with skewness {skewness}: it must be at least skewness^2 + 1 = {least:G6} (3 for a Gaussian).");
+                $"No distribution has kurtosis {kurtosis} with skewness {skewness}: it must be at least skewness^2 + 1 = {least:G6}.");
         }
 
-        // The mean and two more values can match any four moments.
+        threePoints = ThreePoints(mean, variance, skewness, kurtosis);
+    }
+
+    public override bool CanSample => false;
+
+    /// <summary>The mean and two more values can match any four moments.</summary>
+    public static MixtureNoise ThreePoints(double mean, double variance, double skewness, double kurtosis)
+    {
         var halfGap = Math.Sqrt(kurtosis - (0.75 * skewness * skewness));
         double high = (skewness / 2) + halfGap, low = (skewness / 2) - halfGap, std = Math.Sqrt(variance);
-        threePoints = MixtureNoise.Of(
+        return MixtureNoise.Of(
             [mean, mean + (std * high), mean + (std * low)],
             [0, 0, 0],
             [Math.Max(0, 1 + (1 / (high * low))), 1 / (2 * halfGap * high), -1 / (2 * halfGap * low)]);
     }
-
-    public override bool CanSample => false;
 
     internal override void SampleAlike(Random random, Span<double> sample) => threePoints.Sample(random, sample);
 

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using MathNet.Numerics.LinearAlgebra;
 using Qkf.Filters.Noises;
 using Qkf.Numerics.Algebra;
@@ -83,11 +84,36 @@ public abstract record Noise
     /// <summary>Draws the noise, mean included, into the first <see cref="Size"/> cells of <paramref name="sample"/>.</summary>
     public abstract void Sample(Random random, Span<double> sample);
 
+    /// <summary>
+    /// <c>E[vᵢ^order]</c>, where v is the noise less its mean. Above the fourth, only a polynomial update of a higher degree asks for it,
+    /// and a noise of your own must override this to serve one.
+    /// </summary>
+    public virtual double CentralMoment(int i, int order) => order switch
+    {
+        0 => 1,
+        1 => 0,
+        2 => Covariance(i, i),
+        3 => ThirdMoment(i, i, i),
+        4 => FourthMoment(i, i, i, i),
+        _ => throw Require.Refusal(
+            $"This noise is known by four moments, and a degree above 2 needs more. State a distribution or a mixture, or use degree 2."),
+    };
+
+    /// <summary>
+    /// Component <paramref name="i"/> as a mixture of Gaussians with its mean and variance. A Gaussian, a mixture and a discrete noise are
+    /// exact. Any other distribution is fitted on its quantiles, and a noise known by four moments gets two Gaussians with those.
+    /// </summary>
+    public virtual ImmutableArray<MixtureComponent> ToMixture(int i) =>
+        CanSample ? MixtureApproximation.FromDraws(this, i) : MixtureApproximation.FromMoments(this, i);
+
     /// <summary>The same shape, moved so that every component has this mean.</summary>
     public Noise WithMean(double mean) => new ShiftedNoise(this, Require.Finite(mean, "mean"));
 
     /// <summary><paramref name="count"/> independent copies, side by side.</summary>
     public Noise Repeat(int count) => Independent([.. Enumerable.Repeat(this, Math.Max(count, 0))]);
+
+    /// <summary>One component by itself.</summary>
+    internal virtual Noise Marginal(int i) => Size == 1 ? this : new MarginalNoise(this, i);
 
     /// <summary>Draws from some distribution with these four moments, which is all that an ensemble needs.</summary>
     internal virtual void SampleAlike(Random random, Span<double> sample) => Sample(random, sample);

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Qkf.Filters;
+namespace Qkf.Filters.Noises;
 
 /// <summary>Where a <see cref="RandomStream"/> stands: all that is needed to continue it.</summary>
 internal readonly record struct RandomState(ulong A, ulong B, ulong C, ulong D)

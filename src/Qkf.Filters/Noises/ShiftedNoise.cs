@@ -1,3 +1,5 @@
+using System.Collections.Immutable;
+
 namespace Qkf.Filters.Noises;
 
 /// <summary>Another noise's shape about a new mean.</summary>
@@ -14,6 +16,11 @@ internal sealed record ShiftedNoise(Noise Shape, double Centre) : Noise
     public override double ThirdMoment(int i, int j, int k) => Shape.ThirdMoment(i, j, k);
 
     public override double FourthMoment(int i, int j, int k, int l) => Shape.FourthMoment(i, j, k, l);
+
+    public override double CentralMoment(int i, int order) => Shape.CentralMoment(i, order);
+
+    public override ImmutableArray<MixtureComponent> ToMixture(int i) =>
+        [.. Shape.ToMixture(i).Select(part => part with { Mean = part.Mean + Centre - Shape.Mean(i) })];
 
     public override void Sample(Random random, Span<double> sample)
     {

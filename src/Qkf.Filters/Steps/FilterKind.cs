@@ -1,8 +1,8 @@
-using Qkf.Filters.Ensembles;
+using Qkf.Filters.Estimates;
 
-namespace Qkf.Filters;
+namespace Qkf.Filters.Steps;
 
-/// <summary>A filter by its usual name: a choice of moments for each step, and the update's degree.</summary>
+/// <summary>A filter by its usual name: a choice of moments for each step, and a kind of update.</summary>
 internal sealed record FilterKind(string Name, bool IsQuadratic, Moments PredictMoments, Moments UpdateMoments)
 {
     public const int DefaultEnsembleSize = Ensemble.DefaultSize;
@@ -18,12 +18,21 @@ internal sealed record FilterKind(string Name, bool IsQuadratic, Moments Predict
         new("qukf", true, Moments.Unscented(), Moments.FifthDegree),
         new("qckf", true, Moments.Cubature, Moments.FifthDegreeCubature),
         new("qenkf", true, Moments.Ensemble, Moments.Ensemble),
+        new("gmekf", false, Moments.Linearized, Moments.Linearized) { IsMixture = true },
+        new("gmukf", false, Moments.Unscented(), Moments.Unscented()) { IsMixture = true },
     ];
+
+    public bool IsMixture { get; private init; }
+
+    public bool IsLinear => !IsQuadratic && !IsMixture;
 
     public bool IsEnsemble => UpdateMoments == Moments.Ensemble;
 
     /// <summary>The linear filter that this one is compared with; itself, if it is linear.</summary>
-    public FilterKind LinearTwin => All.First(kind => !kind.IsQuadratic && kind.PredictMoments == PredictMoments);
+    public FilterKind LinearTwin => All.First(kind => kind.IsLinear && kind.PredictMoments == PredictMoments);
 
-    public Update UpdateFor(Sensor sensor) => IsQuadratic ? Update.Quadratic(sensor, UpdateMoments) : Update.Linear(sensor, UpdateMoments);
+    public Update UpdateFor(Sensor sensor, Moments? moments = null) =>
+        IsMixture ? Update.Mixture(sensor, moments ?? UpdateMoments)
+        : IsQuadratic ? Update.Quadratic(sensor, moments ?? UpdateMoments)
+        : Update.Linear(sensor, moments ?? UpdateMoments);
 }

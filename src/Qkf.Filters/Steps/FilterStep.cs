@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Qkf.Filters.Estimates;
 using Qkf.Filters.Steps;
 using Qkf.Numerics.Algebra;
 

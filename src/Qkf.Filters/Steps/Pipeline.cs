@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Steps;
@@ -7,13 +9,16 @@ internal sealed record Pipeline : FilterStep
 {
     private readonly bool choosesByName;
     private readonly Derived<Lazy<FusedStep?>> fused;
+    private readonly Derived<Lazy<FilterStep>?> shadow;
 
     public Pipeline(FilterStep first, FilterStep second)
     {
         FilterStep[] steps = [.. PartsOf(first), .. PartsOf(second)];
         Steps = new(steps);
         fused = new(new(() => FusedStep.Of(steps)));
-        choosesByName = steps.Any(step => step is Update) && steps.All(step => step is Predict or Update { Sensor.Name: not null });
+        choosesByName = steps.Any(step => step is Update) && steps.OfType<Update>().All(update => update.Sensor.Name is not null);
+        if (steps is [Predict predict, Update { Shadow: true } last] && predict.Moments != Moments.Ensemble)
+            shadow = new(new(() => predict.Then(last.LinearTwin.Value.Value with { Gate = last.Gate })));
     }
 
     public ValueArray<FilterStep> Steps { get; }
@@ -29,24 +34,54 @@ internal sealed record Pipeline : FilterStep
     {
         if (fused.Value.Value?.TryRun(state, reading, work) == true)
             return;
-        if (reading.Sensor is not null && choosesByName && !reading.Values.IsEmpty)
-            RequireSensor(reading.Sensor);
-        foreach (var step in Steps.Span)
-            step.Run(state, reading, work);
+        if (reading.Sensor is not null && choosesByName && !reading.Values.IsEmpty && !HasUpdateFor(reading.Sensor))
+        {
+            RunWithoutUpdate(state, reading, work);
+        }
+        else if (shadow.Value is { } linear && reading.HasValues && ((Update)Steps[1]).Takes(state, reading))
+        {
+            // The two filters are not blended between the steps.
+            ShadowFilter.Run(state, reading, (Predict)Steps[0], (Update)Steps[1], work, linear.Value);
+        }
+        else
+        {
+            foreach (var step in Steps.Span)
+                step.Run(state, reading, work);
+        }
     }
 
     private static FilterStep[] PartsOf(FilterStep step) => step is Pipeline pipeline ? [.. pipeline.Steps.Span] : [step];
 
-    // Were every update to pass a measurement by, a misspelt name would lose it in silence.
-    private void RequireSensor(string name)
+    private bool HasUpdateFor(string sensor)
     {
         foreach (var step in Steps.Span)
         {
-            if (step is Update update && update.Sensor.Name == name)
-                return;
+            if (step is Update update && update.Sensor.Name == sensor)
+                return true;
         }
 
+        return false;
+    }
+
+    /// <summary>
+    /// Every update will pass this measurement by, so a misspelt name would lose it in silence. It may be meant for a user's own step, but
+    /// only for one that reads its values.
+    /// </summary>
+    private void RunWithoutUpdate(FilterState state, in Reading reading, Workspace work)
+    {
+        var wasRead = new StrongBox<bool>();
+        var observation = reading.ToObservation() with { WasRead = new(wasRead) };
+        foreach (var step in Steps.Span)
+        {
+            if (step is Predict or Update)
+                step.Run(state, reading, work);
+            else
+                state.Load(step.Apply(state.ToEstimate(), observation));
+        }
+
+        if (wasRead.Value)
+            return;
         var known = string.Join(", ", Steps.Items.OfType<Update>().Select(update => update.Sensor.Name));
-        throw Require.Refusal($"The observation comes from sensor '{name}', but the pipeline has updates only for: {known}.");
+        throw Require.Refusal($"The observation comes from sensor '{reading.Sensor}', but the pipeline has updates only for: {known}.");
     }
 }

@@ -1,4 +1,6 @@
+using Qkf.Filters.Estimates;
 using Qkf.Filters.Steps;
+using Qkf.Filters.Transforms;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
@@ -9,6 +11,7 @@ namespace Qkf.Filters;
 public sealed record Predict : FilterStep
 {
     private readonly Derived<Propagator> propagator;
+    private readonly Derived<Lazy<Predict>?> forShadow;
 
     private Predict(Dynamics dynamics, Moments moments)
     {
@@ -17,6 +20,7 @@ public sealed record Predict : FilterStep
         Dynamics = dynamics;
         Moments = moments;
         propagator = new(moments.PropagatorFor(dynamics));
+        forShadow = new(moments == Moments.Ensemble ? new(() => new(dynamics, Moments.Unscented())) : null);
     }
 
     /// <summary>How the state moves.</summary>
@@ -26,6 +30,9 @@ public sealed record Predict : FilterStep
     public Moments Moments { get; }
 
     internal Propagator Propagator => propagator.Value;
+
+    /// <summary>A shadow has no members, so beside an ensemble it runs on sigma points.</summary>
+    internal Predict ForShadow => forShadow.Value?.Value ?? this;
 
     /// <summary><c>x ← f(x)</c> and <c>P ← F P F' + Q</c>, as in the extended Kalman filter.</summary>
     public static Predict Linearized(Dynamics dynamics) => new(dynamics, Moments.Linearized);
@@ -67,12 +74,18 @@ public sealed record Predict : FilterStep
     {
         Require.Length(state.Size, Dynamics.Size, "estimate");
         var dt = Elapsed(state.Time, reading.Time);
+        if (dt > 0 && state.HasShadow && state.Status != StepStatus.Failed)
+        {
+            ShadowFilter.Run(state, reading, this, null, work);
+            return;
+        }
+
         state.Repaired = false;
         if (state.Status != StepStatus.Failed)
         {
             state.Report(StepStatus.Predicted);
             if (dt > 0)
-                Propagate(state, new(state.Time, dt, state.Inputs.IsEmpty ? reading.Inputs : state.Inputs), work);
+                Propagate(state, new(state.Time, dt, state.InputsUntil(reading)), work);
         }
 
         state.Arrive(reading);

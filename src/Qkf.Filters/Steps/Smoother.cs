@@ -1,3 +1,5 @@
+using Qkf.Filters.Estimates;
+using Qkf.Filters.Transforms;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Steps;

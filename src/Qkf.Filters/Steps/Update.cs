@@ -1,28 +1,34 @@
-using Qkf.Filters.Linearization;
+using Qkf.Filters.Estimates;
+using Qkf.Filters.Rules;
+using Qkf.Filters.Steps;
+using Qkf.Filters.Transforms;
 using Qkf.Filters.Updates;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
 
 /// <summary>
-/// Corrects an estimate with a measurement: <c>x⁺ = x + P_xz P_zz⁻¹ z</c> and <c>P⁺ = P − P_xz P_zz⁻¹ P_zx</c>. In a
-/// linear update z is the residual r. In a quadratic one it also holds the products <c>rᵢ rⱼ − Sᵢⱼ</c>.
+/// Corrects an estimate with a measurement. Whichever kind of update it is, it passes by other sensors' observations, leaves out missing
+/// components, wraps angles, applies the gate and reports what it did.
 /// </summary>
 public sealed record Update : FilterStep
 {
-    private readonly Derived<Corrector> corrector;
-    private readonly Derived<Lazy<Corrector>?> correctorWithShape;
+    /// <summary>The highest degree of a <see cref="Polynomial"/> update.</summary>
+    internal const int HighestDegree = 4;
 
-    private Update(Sensor sensor, Moments moments, bool isQuadratic)
+    private readonly Derived<Corrector> guarded;
+    private readonly Derived<Lazy<Corrector>> unguarded;
+    private readonly Derived<Lazy<SequentialCorrector>> mixtureDensity;
+
+    private Update(Sensor sensor, Moments? moments, UpdateMethod method)
     {
         ArgumentNullException.ThrowIfNull(sensor);
-        Sensor = sensor;
-        Moments = moments;
-        IsQuadratic = isQuadratic;
-        var features = isQuadratic ? Features.Quadratic(sensor.Noise.Size) : Features.Linear(sensor.Noise.Size);
-        corrector = new(new(sensor, moments.ProjectorFor(sensor, features)));
-        if (isQuadratic && moments is LinearizedMoments)
-            correctorWithShape = new(new(() => new(sensor, new ShapedProjector(sensor.Model, features))));
+        (Sensor, Moments, Method) = (sensor, moments ??= Moments.Linearized, method);
+        guarded = new(method.CorrectorFor(sensor, moments, isGuarded: true));
+        unguarded = new(new(() => method.CorrectorFor(sensor, moments, isGuarded: false)));
+        mixtureDensity = new(new(() => new(sensor, moments, new MixtureRule(IsGuarded: true), StepStatus.Nonlinear)));
+        Tempering = new(sensor.CorrelationTime is { } time ? new(sensor, time) : null);
+        LinearTwin = new(new(() => Linear(sensor, moments == Moments.Ensemble ? Moments.Unscented() : moments)));
     }
 
     /// <summary>What is measured, and with what noise.</summary>
@@ -32,7 +38,7 @@ public sealed record Update : FilterStep
     public Moments Moments { get; }
 
     /// <summary>Whether it uses the residual's square.</summary>
-    public bool IsQuadratic { get; }
+    public bool IsQuadratic => Method.Degree >= 2;
 
     /// <summary>A measurement whose NIS exceeds this is left out. By default none is.</summary>
     public double? Gate
@@ -42,51 +48,117 @@ public sealed record Update : FilterStep
     }
 
     /// <summary>
-    /// Whether a quadratic update takes the linear one where the residual is too far out for its parabola to be trusted.
-    /// On by default: without it, as published, the filter now and then diverges.
+    /// Whether the update allows for a noise that is not quite as stated. A polynomial update then takes the linear one where it cannot be
+    /// trusted, and a mixture gets tails. On by default: without it, as published, a quadratic filter now and then diverges.
     /// </summary>
     public bool Safeguard { get; init; } = true;
 
-    internal Corrector Corrector => corrector.Value;
+    /// <summary>
+    /// Whether a linear filter runs beside this one, for the estimate to lean on where the stated noise fits the residuals badly. Both travel
+    /// in the estimate. It is on for a <see cref="Mixture"/> update, and off for the others.
+    /// </summary>
+    public bool Shadow { get; init; }
+
+    internal UpdateMethod Method { get; }
+
+    internal Corrector Corrector => Safeguard ? guarded.Value : unguarded.Value.Value;
+
+    internal Derived<Tempering?> Tempering { get; }
+
+    /// <summary>The shadow's update, without the gate.</summary>
+    internal Derived<Lazy<Update>> LinearTwin { get; }
 
     /// <summary>The Kalman update. It linearises unless given other <paramref name="moments"/>.</summary>
-    public static Update Linear(Sensor sensor, Moments? moments = null) => new(sensor, moments ?? Moments.Linearized, isQuadratic: false);
+    public static Update Linear(Sensor sensor, Moments? moments = null) => new(sensor, moments, new UpdateMethod.Joint(IsQuadratic: false));
 
     /// <summary>
-    /// The quadratic update. Linearised, as by default, it gains from skewed noise; with sigma points such as
-    /// <see cref="Moments.FifthDegree"/> it gains from a curved sensor too.
+    /// The quadratic update, which also uses the products of the residual's components. Linearised, as by default, it gains from skewed
+    /// noise; with sigma points such as <see cref="Moments.FifthDegree"/> it gains from a curved sensor too.
     /// </summary>
-    public static Update Quadratic(Sensor sensor, Moments? moments = null) => new(sensor, moments ?? Moments.Linearized, isQuadratic: true);
+    public static Update Quadratic(Sensor sensor, Moments? moments = null) => new(sensor, moments, new UpdateMethod.Joint(IsQuadratic: true));
+
+    /// <summary>
+    /// The best update that is a polynomial in the residual, one component at a time. Degree 2 is the sequential quadratic update. Degrees 3
+    /// and 4 need the noise's moments to twice the degree, and on a curved sensor points such as <see cref="Moments.GaussHermite"/>.
+    /// </summary>
+    public static Update Polynomial(Sensor sensor, int degree, Moments? moments = null) =>
+        degree is >= 1 and <= HighestDegree
+            ? new(sensor, moments, new UpdateMethod.Polynomial(degree))
+            : throw Require.Refusal($"The degree is {degree}; it must be from 1 to {HighestDegree}.");
+
+    /// <summary>The update that uses the noise's whole shape, as a mixture of Gaussians. It has a <see cref="Shadow"/>.</summary>
+    public static Update Mixture(Sensor sensor, Moments? moments = null) => new(sensor, moments, new UpdateMethod.Mixture()) { Shadow = true };
+
+    /// <summary>The Kalman update, with the sensor linearised again about its result, in at most this many Gauss-Newton steps.</summary>
+    public static Update Iterated(Sensor sensor, int iterations, Moments? moments = null) =>
+        Require.Positive(iterations, "number of iterations") == 1 ? Linear(sensor, moments) : Using(sensor, new IteratedRule(iterations), moments);
+
+    /// <summary>An update of your own, which takes the measurement whole.</summary>
+    public static Update Using(Sensor sensor, UpdateRule rule, Moments? moments = null) =>
+        new(sensor, moments, new UpdateMethod.Whole(rule ?? throw new ArgumentNullException(nameof(rule))));
+
+    /// <summary>An update of your own, which takes one component at a time.</summary>
+    public static Update Sequential(Sensor sensor, SequentialRule rule, Moments? moments = null) =>
+        new(sensor, moments, new UpdateMethod.Sequential(rule ?? throw new ArgumentNullException(nameof(rule))));
 
     /// <inheritdoc/>
     public override Estimate Apply(Estimate estimate, Observation observation) => ApplyThroughRun(estimate, observation);
 
-    internal MeasurementForecast Forecast(Estimate estimate, ModelContext context)
+    /// <summary>What the sensor is expected to measure of an estimate that has been predicted to the measurement's time.</summary>
+    /// <param name="estimate">Gives the sensor its time, and the length of the last step.</param>
+    /// <param name="inputs">Those that the sensor reads.</param>
+    public PredictedMeasurement PredictMeasurement(Estimate estimate, params ReadOnlySpan<double> inputs)
     {
+        ArgumentNullException.ThrowIfNull(estimate);
         Require.Length(estimate.Size, Sensor.Model.StateSize, "estimate");
         using var scope = Workspace.Open();
-        return corrector.Value.Forecast(new(estimate), context, scope.Work);
+        var context = new ModelContext(estimate.Time, estimate.Step.Interval, inputs);
+        var all = Measurement.Of(Sensor, scope.Work.Zeros<double>(Sensor.Noise.Size), context, estimate.Mean, scope.Work);
+        return PredictedMeasurement.Of(Corrector.Predictor, estimate, all.Keep());
     }
 
     internal override void Run(FilterState state, in Reading reading, Workspace work)
     {
-        if (state.Status == StepStatus.Failed || (reading.Sensor is { } source && Sensor.Name is { } name && source != name))
+        if (!Takes(state, reading))
             return;
+        if ((Shadow || state.HasShadow) && reading.HasValues)
+            ShadowFilter.Run(state, reading, null, this, work);
+        else
+            Correct(state, reading, Gate, work);
+    }
 
+    internal bool Takes(FilterState state, in Reading reading) =>
+        state.Status != StepStatus.Failed && (reading.Sensor is not { } source || Sensor.Name is not { } name || source == name);
+
+    /// <summary>The update of the state's own moments, whether or not they are one of a shadowed pair.</summary>
+    internal void Correct(FilterState state, in Reading reading, double? gate, Workspace work)
+    {
         // A repair in the prediction just before belongs to this step's report; an older one does not.
         state.Repaired &= state.Status == StepStatus.Predicted;
-        var present = 0;
-        foreach (var value in reading.Values)
-            present += double.IsNaN(value) ? 0 : 1;
-        if (present == 0)
+        if (!reading.HasValues)
         {
             state.Report(StepStatus.Predicted);
             return;
         }
 
+        var measurement = MeasurementOf(state, reading, work);
+        var density = Shadow && !Method.HasDensity ? mixtureDensity.Value.Value.Assess(state, measurement, work).Likelihood : default;
+        state.Share = Tempering.Value?.ShareOf(state, reading) ?? 1;
+        var prior = state.Share < 1 ? work.Copy(state.Current) : [];
+        Corrector.Correct(state, measurement, gate ?? double.PositiveInfinity, work);
+        if (density.Factor > 0 && state.Status != StepStatus.Skipped)
+            state.Amend(state.Status, density);
+        if (Tempering.Value is not { } tempering || !state.Status.IsCorrection())
+            return;
+        if (state.Share < 1)
+            Updates.Tempering.Temper(state, prior, state.Share, work);
+        tempering.Remember(state, reading);
+    }
+
+    internal Measurement MeasurementOf(FilterState state, in Reading reading, Workspace work)
+    {
         Require.Length(state.Size, Sensor.Model.StateSize, "estimate");
         Require.Length(reading.Values.Length, Sensor.Model.OutputSize, "measurement");
-        var chosen = state.Shape is not null && correctorWithShape.Value is { } shaped ? shaped.Value : corrector.Value;
-        chosen.Correct(state, reading, present, Gate ?? double.PositiveInfinity, Safeguard, work);
+        return Measurement.Of(Sensor, reading.Values, new(reading.Time, state.Interval, reading.Inputs), state.Mean, work);
     }
 }

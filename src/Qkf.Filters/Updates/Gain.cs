@@ -3,71 +3,67 @@ using Qkf.Numerics.Algebra;
 namespace Qkf.Filters.Updates;
 
 /// <summary>
-/// The least-squares regression of the state on the features: <c>x⁺ = x + P_xz P_zz⁻¹ z</c> and
-/// <c>P⁺ = P − P_xz P_zz⁻¹ P_zx</c>. It decorrelates the features rather than inverting their covariance.
+/// The gain <c>K = P_xY P_YY⁻¹</c>, kept in factors: with <c>P_YY = L D L'</c>, it is <c>(L⁻¹ P_Yx)' D⁻¹ L⁻¹</c>. An entry of Y that the
+/// others determine, as with an exact or a duplicated sensor, drops out.
 /// </summary>
 internal readonly ref struct Gain<T>
     where T : struct, IScalar<T>
 {
-    // Row k is the covariance of the state with the k-th decorrelated feature; and that row over the feature's variance.
-    private readonly MatrixSpan<T> cross;
-    private readonly MatrixSpan<T> gain;
+    // L⁻¹ P_Yx, and D⁻¹ times that. Leading rows of zeros may be left out.
+    private readonly Rectangular<T> cross;
+    private readonly Rectangular<T> gain;
 
-    public Gain(Joint<T> joint, Workspace work, bool mayBeIndefinite = false)
+    public Gain(Rectangular<T> PYx, Symmetric<T> PYY, bool mayBeIndefinite)
     {
-        Joint = joint;
-        Factor = new(joint.Covariance, joint.Products + joint.Features.Components, work, mayBeIndefinite);
-        cross = new(work.Copy<T>(joint.Cross.Cells), joint.Cross.Rows, joint.Cross.Columns);
-        Factor.Decorrelate(cross);
-        gain = work.Matrix<T>(cross.Rows, cross.Columns);
-        var inverses = Factor.InversePivots[^cross.Rows..];
-        for (var k = 0; k < cross.Rows; k++)
+        var (work, rows, states) = (PYY.Work, PYx.Cells.Rows, PYx.Cells.Columns);
+        Factor = PYY.Factorize(mayBeIndefinite);
+        cross = Rectangular<T>.Reading(work.Copy<T>(PYx.Cells.Cells), rows, states, work);
+        Factor.Decorrelate(cross.Cells);
+        gain = new(work.Matrix<T>(rows, states), work);
+        var inverses = Factor.InversePivots[^rows..];
+        for (var k = 0; k < rows; k++)
         {
-            for (var i = 0; i < cross.Columns; i++)
-                gain[k, i] = cross[k, i] * inverses[k];
+            for (var i = 0; i < states; i++)
+                gain.Cells[k, i] = cross.Cells[k, i] * inverses[k];
         }
     }
-
-    public Joint<T> Joint { get; }
 
     public Ldl<T> Factor { get; }
 
-    /// <summary>The decorrelated features of a residual.</summary>
-    public Span<T> Innovations(ReadOnlySpan<T> residual, Workspace work)
+    public static Rectangular<T> operator *(Gain<T> K, Rectangular<T> dY) =>
+        Rectangular<T>.Vector(K.Decorrelate(dY)[^K.gain.Cells.Rows..], dY.Work) * K.gain;
+
+    /// <summary><c>L⁻¹ δY</c>: what is left of each entry once the earlier ones have explained what they can.</summary>
+    public Span<T> Decorrelate(Rectangular<T> dY)
     {
-        var features = work.Take<T>(Joint.Products + residual.Length);
-        for (var product = 0; product < Joint.Products; product++)
+        var decorrelated = dY.Work.Copy<T>(dY.Cells.Cells);
+        Factor.Decorrelate(decorrelated);
+        return decorrelated;
+    }
+
+    /// <summary><c>K P_YY K'</c>.</summary>
+    public Symmetric<T> TimesPYYTimesTransposed()
+    {
+        var (work, states) = (gain.Work, gain.Cells.Columns);
+        Span<T> product = work.Zeros<T>(Packed.Length(states)), weights = work.Take<T>(gain.Cells.Rows);
+        for (var i = 0; i < states; i++)
         {
-            var (i, j) = Joint.Features.Pairs[product];
-            features[product] = (residual[i] * residual[j]) - Joint.Residual[product];
+            gain.Cells.CopyColumnTo(i, weights);
+            T.Accumulate(Packed.Row(product, i), weights, cross.Cells);
         }
 
-        residual.CopyTo(features[Joint.Products..]);
-        Factor.Decorrelate(features);
-        return features;
+        return new(product, states, work);
     }
 
-    public void ShiftMean(Span<T> mean, ReadOnlySpan<T> innovations) => T.Accumulate(mean, innovations[^gain.Rows..], gain);
-
-    public void ShrinkCovariance(Span<T> covariance, Workspace work)
+    /// <summary>Takes from each column of <paramref name="states"/> the correction for that column of decorrelated entries.</summary>
+    public void SubtractCorrections(MatrixSpan<T> states, MatrixSpan<T> decorrelated)
     {
-        var weights = work.Take<T>(gain.Rows);
-        for (var i = 0; i < gain.Columns; i++)
-            T.Accumulate(Packed.Row(covariance, i), OppositeGain(i, weights), cross);
-    }
-
-    /// <summary>Takes from each column of <paramref name="states"/> the correction for that column of decorrelated features.</summary>
-    public void SubtractShifts(MatrixSpan<T> states, MatrixSpan<T> innovations, Workspace work)
-    {
-        var weights = work.Take<T>(gain.Rows);
-        for (var i = 0; i < gain.Columns; i++)
-            T.Accumulate(states[i], OppositeGain(i, weights), innovations.From(innovations.Rows - gain.Rows));
-    }
-
-    private Span<T> OppositeGain(int state, Span<T> weights)
-    {
-        for (var k = 0; k < gain.Rows; k++)
-            weights[k] = -gain[k, state];
-        return weights;
+        var weights = gain.Work.Take<T>(gain.Cells.Rows);
+        for (var i = 0; i < states.Rows; i++)
+        {
+            for (var k = 0; k < weights.Length; k++)
+                weights[k] = -gain.Cells[k, i];
+            T.Accumulate(states[i], weights, decorrelated.From(decorrelated.Rows - weights.Length));
+        }
     }
 }

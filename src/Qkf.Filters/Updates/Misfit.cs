@@ -1,4 +1,5 @@
 using Qkf.Filters.Estimates;
+using Qkf.Filters.Transforms;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Updates;
@@ -7,7 +8,7 @@ namespace Qkf.Filters.Updates;
 /// How badly a corrected mean explains the prior and the measurement together, through the sensor's real model:
 /// <c>(x − x⁻)' P⁻¹ (x − x⁻) + (y − h(x))' R⁻¹ (y − h(x))</c>. Where h is linear, the linear update minimises it.
 /// </summary>
-internal readonly ref struct Misfit
+internal static class Misfit
 {
     /// <summary>Less than this difference is as likely luck.</summary>
     public const double Significant = 1;
@@ -15,35 +16,38 @@ internal readonly ref struct Misfit
     // This share of the signal's variance stands in for the noise of an exact sensor, which would otherwise not count.
     private const double NoiseFloor = 1e-9;
 
-    private readonly Sensor sensor;
-    private readonly ReadOnlySpan<double> bias;
-    private readonly ReadOnlySpan<double> measured;
-    private readonly ModelContext context;
-    private readonly Span<double> noise;
-    private readonly Span<double> left;
-
-    public Misfit(Sensor sensor, ReadOnlySpan<double> bias, ProjectionLayout layout, scoped in Correction correction, Workspace work)
+    /// <summary>
+    /// Far out, a parabola fitted to skewed noise points the wrong way, but one fitted to a curved sensor is at its best.
+    /// The sensor's model tells them apart: only the second explains the measurement better than the linear update does.
+    /// </summary>
+    public static bool FavoursCandidate(FilterState state, in Measurement measurement, in Projection projection, Workspace work)
     {
-        this.sensor = sensor;
-        this.bias = bias;
-        measured = correction.Measured;
-        context = correction.Context;
-        left = work.Take(bias.Length);
-        noise = work.Take(Packed.Length(bias.Length));
-        var signal = correction.Projection[layout.Moments];
-        for (int i = 0, cell = 0, first = layout.Features.Products; i < bias.Length; i++)
-        {
-            for (int j = 0, source = Packed.Index(first + i, first); j <= i; j++, source++)
-                noise[cell++] = correction.Noise[source] + (NoiseFloor * signal[source]);
-        }
+        var linear = work.Take(state.Candidate.Length);
+        projection.Plan.Linear.Run(state.Current, projection.Cells, projection.Noise, linear);
+        var noise = NoiseOf(projection, projection.Signal(state, work), work);
+        return Of(state.Candidate[..state.Size], state, measurement, noise, work) + Significant
+            < Of(linear[..state.Size], state, measurement, noise, work);
     }
 
-    public double Of(ReadOnlySpan<double> mean, FilterState prior)
+    public static ReadOnlySpan<double> NoiseOf(scoped in Projection projection, scoped ReadOnlySpan<double> signal, Workspace work)
     {
-        sensor.Model.Evaluate(mean, context, left);
-        for (var i = 0; i < left.Length; i++)
-            left[i] = double.IsNaN(measured[i]) ? 0 : measured[i] - bias[i] - left[i];
-        Angle.Wrap(left, sensor.Angles.AsSpan());
-        return prior.Nees(mean) + Mahalanobis.Of(left, noise);
+        var noise = work.Copy(projection.Plan.LinearDefinition.NoiseOf(projection.Noise.AsReals(), work).Pyy.Cells.AsDoubles());
+        for (var i = 0; i < projection.Residual.Length; i++)
+        {
+            var diagonal = Packed.Index(i, i);
+            noise[diagonal] += noise[diagonal] == 0 ? NoiseFloor * signal[diagonal] : 0;
+        }
+
+        return noise;
+    }
+
+    public static double Of(
+        ReadOnlySpan<double> mean, FilterState prior, in Measurement measurement, ReadOnlySpan<double> noise, Workspace work)
+    {
+        var left = work.Matrix(measurement.Values.Length, 1);
+        measurement.Sensor.Model.Evaluate(mean, measurement.Context, left.Cells);
+        left = measurement.Select(left);
+        measurement.ToResidual(left.Cells, work);
+        return prior.Nees(mean) + Mahalanobis.Of(left.Cells, noise);
     }
 }

@@ -57,6 +57,8 @@ internal sealed class Workspace
     public MatrixSpan<T> Convert<T>(scoped MatrixSpan<double> matrix)
         where T : struct, IScalar<T> => new(Convert<T>(matrix.Cells), matrix.Rows, matrix.Columns);
 
+    public Span<int> TakeIndices(int count) => MemoryMarshal.Cast<double, int>(Take((count + 1) / 2))[..count];
+
     public Span<T> Copy<T>(ReadOnlySpan<T> values)
         where T : struct
     {

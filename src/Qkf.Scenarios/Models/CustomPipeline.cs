@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Qkf.Filters;
+using Qkf.Filters.Estimates;
 using Qkf.Filters.Steps;
 using Qkf.Numerics.Algebra;
 

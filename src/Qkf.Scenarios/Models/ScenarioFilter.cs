@@ -1,6 +1,8 @@
 using System.Collections.Immutable;
 using Qkf.Data;
 using Qkf.Filters;
+using Qkf.Filters.Noises;
+using Qkf.Filters.Steps;
 
 namespace Qkf.Scenarios.Models;
 

@@ -1,4 +1,4 @@
-using Qkf.Filters;
+using Qkf.Filters.Steps;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;

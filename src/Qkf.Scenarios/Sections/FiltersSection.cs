@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Qkf.Filters;
 using Qkf.Filters.SigmaPoints;
+using Qkf.Filters.Steps;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 
@@ -37,27 +38,24 @@ internal static class FiltersSection
         var kind = section.Require("kind");
         var steps = kind.FromCode<SystemModel, FilterStep>(model, () => Predict.Linearized(model.Dynamics));
         var pipeline = new CustomPipeline(entry.Key, steps, model);
-        RefuseUnless(pipeline.UsesEnsemble || kind.Code!.Make is null, section, ["members"], "the pipeline has no ensemble");
+        section.RefuseUnless(pipeline.UsesEnsemble || kind.Code!.Make is null, ["members"], "the pipeline has no ensemble");
         return ScenarioFilter.Of(pipeline, kind.Code!.Name, model, Members(section, model));
     }
 
     private static ScenarioFilter ReadKind(Setting entry, SystemModel model)
     {
-        var section = entry.Section([.. CommonKeys, "safeguard", "gate", "points", .. UnscentedKeys, "nodes", "members"]);
+        var section = entry.Section([.. CommonKeys, .. UpdateSettings.Keys, "points", .. UnscentedKeys, "nodes", "members"]);
         var kindName = section["kind"]?.Choice(Kinds) ?? entry.Key;
         var kind = FilterKind.All.FirstOrDefault(kind => kind.Name.Equals(kindName, StringComparison.OrdinalIgnoreCase))
             ?? throw entry.Error($"This filter needs a kind, since its name is not one.{Setting.Hint(kindName, Kinds)}");
 
         var usesPoints = !kind.IsEnsemble && kind.UpdateMoments != Moments.Linearized;
-        RefuseUnless(usesPoints, section, ["points", .. UnscentedKeys, "nodes"], $"the {kind.Name} has no sigma points");
-        RefuseUnless(kind.IsEnsemble, section, ["members"], $"the {kind.Name} has no ensemble");
+        section.RefuseUnless(usesPoints, ["points", .. UnscentedKeys, "nodes"], $"the {kind.Name} has no sigma points");
+        section.RefuseUnless(kind.IsEnsemble, ["members"], $"the {kind.Name} has no ensemble");
 
         var (predictMoments, updateMoments) = ReadPoints(section, kind);
-        var gate = section["gate"]?.Positive();
-        var safeguard = section["safeguard"]?.Flag() ?? true;
-        var updates = model.Sensors.Select(sensor => kind.IsQuadratic
-            ? Update.Quadratic(sensor, updateMoments) with { Gate = gate, Safeguard = safeguard }
-            : Update.Linear(sensor, updateMoments) with { Gate = gate });
+        var settings = new UpdateSettings(section, kind, updateMoments);
+        var updates = model.Sensors.Select(settings.UpdateFor);
         return new(entry.Key, kind, Predict.Using(model.Dynamics, predictMoments), [.. updates], Members(section, model));
     }
 
@@ -70,7 +68,7 @@ internal static class FiltersSection
         var isTuned = UnscentedKeys.Any(key => section[key] is not null);
         var unscented = Moments.Unscented(section["alpha"]?.Positive(), section["beta"]?.Number(), section["kappa"]?.Number());
         var points = section["points"]?.Choice("unscented", "cubature", "fifth-degree", "gauss-hermite") ?? (isTuned ? "unscented" : null);
-        RefuseUnless(points == "gauss-hermite", section, ["nodes"], "it counts the points on an axis of points = \"gauss-hermite\"");
+        section.RefuseUnless(points == "gauss-hermite", ["nodes"], "it counts the points on an axis of points = \"gauss-hermite\"");
 
         return (isTuned ? unscented : kind.PredictMoments, points switch
         {
@@ -82,12 +80,6 @@ internal static class FiltersSection
                 : Moments.GaussHermite(),
             _ => kind.UpdateMoments,
         });
-    }
-
-    private static void RefuseUnless(bool applies, Section section, string[] keys, string reason)
-    {
-        if (!applies && keys.Select(key => section[key]).FirstOrDefault(setting => setting is not null) is { } stray)
-            throw stray.Error($"This would have no effect: {reason}. Remove it.");
     }
 
     private static string? BaselineOf(ScenarioFilter filter, Setting entry, List<ScenarioFilter> filters)
@@ -104,7 +96,7 @@ internal static class FiltersSection
             .ThenByDescending(other => other.EnsembleSize == filter.EnsembleSize)
             .FirstOrDefault()?.Name;
 
-        static bool IsLinear(ScenarioFilter filter) => filter.Custom is null && filter.Kind == filter.Kind.LinearTwin;
+        static bool IsLinear(ScenarioFilter filter) => filter.Custom is null && filter.Updates[0].Method.Degree == 1;
 
         static IEnumerable<double> Constants(ScenarioFilter filter) => filter.OwnModel?.Constants.Values ?? [];
     }

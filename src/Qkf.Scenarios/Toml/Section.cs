@@ -14,5 +14,11 @@ internal sealed class Section(Setting table)
         var given => given.FirstOrDefault(),
     };
 
+    public void RefuseUnless(bool applies, string[] keys, string reason)
+    {
+        if (!applies && keys.Select(key => this[key]).FirstOrDefault(setting => setting is not null) is { } stray)
+            throw stray.Error($"This would have no effect: {reason}. Remove it.");
+    }
+
     public Setting RequireOne(params string[] keys) => AtMostOne(keys) ?? throw table.Error($"Give one of {string.Join(", ", keys)}.");
 }

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Qkf.Filters;
+using Qkf.Filters.Noises;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
 using Qkf.Tracking;

@@ -2,6 +2,7 @@ using System.Globalization;
 using MathNet.Numerics.Distributions;
 using Qkf.Data;
 using Qkf.Filters;
+using Qkf.Filters.Noises;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Truth;

@@ -1,4 +1,5 @@
 using Qkf.Filters;
+using Qkf.Filters.Noises;
 using Qkf.Scenarios.Models;
 
 namespace Qkf.Scenarios.Truth;

@@ -3,6 +3,7 @@ using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Qkf.Filters;
+using Qkf.Filters.Noises;
 
 namespace Qkf.Tracking.Gating;
 

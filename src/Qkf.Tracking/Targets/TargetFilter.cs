@@ -1,4 +1,5 @@
 using Qkf.Filters;
+using Qkf.Filters.Noises;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Gating;
 using Qkf.Tracking.Scans;
@@ -54,8 +55,9 @@ internal sealed class TargetFilter(
             var (probability, start) = Entering(m, track, settings.ModeSwitchProbability * share);
             var estimate = motions[m].Apply(start, arrival);
             starts?[m] = start;
-            var forecast = update.Forecast(estimate, new ModelContext(scan.Time, estimate.Step.Interval, scan.Inputs.AsSpan()));
-            (modes[m], forecasts[m]) = (new Mode(probability, estimate), new Forecast(probability, forecast.Mean, forecast.PackedSignal));
+            var forecast = update.PredictMeasurement(estimate, scan.Inputs.AsSpan());
+            modes[m] = new Mode(probability, estimate);
+            forecasts[m] = new Forecast(probability, forecast.MeanCells, forecast.PackedSignal);
         }
 
         var survival = Math.Min(settings.SurvivalProbability, isCovered ? 1 : settings.UnseenSurvivalProbability);

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Qkf.Filters;
+using Qkf.Filters.Estimates;
 using Qkf.Scenarios;
 
 namespace Qkf.Benchmarks.Safeguard;

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Statistics;
-using Qkf.Filters;
+using Qkf.Filters.Steps;
 using Qkf.Scenarios;
 
 namespace Qkf.Benchmarks.Steps;

@@ -1,5 +1,5 @@
 using Qkf.Experiments.Campaigns;
-using Qkf.Filters;
+using Qkf.Filters.Noises;
 
 namespace Qkf.Experiments.Tests.Campaigns;
 

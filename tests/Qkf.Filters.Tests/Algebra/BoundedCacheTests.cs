@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Qkf.Filters.Linearization;
+using Qkf.Filters.Transforms;
 using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Compilation;
 

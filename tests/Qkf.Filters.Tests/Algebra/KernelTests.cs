@@ -1,3 +1,5 @@
+using Qkf.Filters.Noises;
+using Qkf.Filters.Transforms;
 using Qkf.Filters.Updates;
 using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Compilation;
@@ -67,16 +69,16 @@ public class KernelTests
     [InlineData(5, 3)]
     public void CompiledCodeAgreesWithTheLoops(int n, int m)
     {
-        var (random, features) = (new Random(n), Features.Quadratic(m));
+        var (random, terms) = (new Random(n), Monomials.Quadratic(m));
         var jacobian = RandomMatrix(m, n, random).MapIndexed((i, j, value) => (i + j) % 3 == 2 ? 0 : value).ToRowMajorArray();
-        double[] noise = features.Cumulants(Skewed().Repeat(m)), projection = [.. RandomVector(m, random), .. jacobian];
+        double[] noise = MomentTable.Of(Skewed().Repeat(m), terms), projection = [.. RandomVector(m, random), .. jacobian];
         double[] prior = [.. RandomVector(n, random), .. Pack(RandomCovariance(n, random))];
-        var recipe = new CorrectionRecipe(
-            ProjectionLayout.Linearized(n, features, Pattern.Of(new(jacobian))), Pattern.Of(new(noise)), Quadratic: true);
-        double[] compiled = new double[recipe.OutputLength], looped = new double[recipe.OutputLength];
+        var kernel = new UpdateKernel(
+            ProjectionLayout.Linearized(n, terms, Pattern.Of(new(jacobian))), Pattern.Of(new(noise)), Quadratic: true);
+        double[] compiled = new double[kernel.OutputLength], looped = new double[kernel.OutputLength];
 
-        Kernel.For(recipe).Run(prior, projection, noise, compiled);
-        recipe.Compute(prior.AsSpan().AsReals(), projection.AsSpan().AsReals(), noise.AsSpan().AsReals(), looped.AsSpan().AsReals(), new());
+        Kernel.For(kernel).Run(prior, projection, noise, compiled);
+        kernel.Compute(prior.AsSpan().AsReals(), projection.AsSpan().AsReals(), noise.AsSpan().AsReals(), looped.AsSpan().AsReals(), new());
 
         Close.Equal(looped, compiled, 1e-13);
     }

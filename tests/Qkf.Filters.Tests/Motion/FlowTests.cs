@@ -1,4 +1,5 @@
 using Qkf.Filters.Models;
+using Qkf.Filters.Noises;
 using Qkf.Numerics.Symbolic;
 using static Qkf.Filters.Tests.Make;
 

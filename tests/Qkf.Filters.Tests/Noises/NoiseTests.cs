@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using Qkf.Filters.Noises;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Noises;

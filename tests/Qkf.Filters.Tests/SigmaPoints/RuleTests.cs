@@ -1,4 +1,4 @@
-using Qkf.Filters.SigmaPoints;
+using Qkf.Filters.Transforms;
 
 namespace Qkf.Filters.Tests.SigmaPoints;
 
@@ -26,7 +26,7 @@ public class RuleTests
     [InlineData(60, 17_000)]
     public void TheDefaultRuleStaysSmallAndPositive(int dimension, int mostPoints)
     {
-        var points = ((SigmaPointRule)Moments.FifthDegree).Points(dimension, dimension);
+        var points = ((SigmaPointMoments)Moments.FifthDegree).Rule.Points(dimension, dimension);
 
         Assert.InRange(points.Count, 1, mostPoints);
         Assert.True(points.IsDistribution);
@@ -54,7 +54,7 @@ public class RuleTests
 
     private static void CheckDegree(Moments rule, int dimension, int degree)
     {
-        var points = ((SigmaPointRule)rule).Points(dimension, dimension);
+        var points = ((SigmaPointMoments)rule).Rule.Points(dimension, dimension);
         Check([.. points.MeanWeights], []);
 
         void Check(double[] terms, int[] factors)

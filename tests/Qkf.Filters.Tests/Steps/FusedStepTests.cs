@@ -1,4 +1,5 @@
 using Qkf.Filters.Steps;
+using Qkf.Filters.Updates;
 using Qkf.Numerics.Symbolic;
 using static Qkf.Filters.Tests.Make;
 
@@ -27,11 +28,13 @@ public class FusedStepTests
             // Some of these are far enough out to fall back, and some need wrapping.
             var observation = new Observation(estimate.Time + random.NextDouble(), [.. RandomVector(m, random).Select(value => 2 * value)]);
             var expected = update.Apply(predict.Apply(estimate, observation), observation);
-            var widens = expected.Step.Wariness.Widenings != estimate.Step.Wariness.Widenings;
+            var declines = expected.Layout != estimate.Layout || Widenings(expected) != Widenings(estimate);
 
-            Assert.Equal(widens ? null : expected, fused.TryApply(estimate, observation.AsReading()));
+            Assert.Equal(declines ? null : expected, fused.TryApply(estimate, observation.AsReading()));
             Assert.Equal(expected, estimate = predict.Then(update).Apply(estimate, observation));
         }
+
+        static double Widenings(Estimate estimate) => SafeguardMemory.Read(estimate.MemoryCells).Widenings;
 
         static Symbol Curve(IEnumerable<double> row, Symbol[] x) =>
             row.Zip(x).Aggregate(Symbol.Apply(Operation.Sin, x[0]), (sum, term) => sum + (term.First * term.Second));

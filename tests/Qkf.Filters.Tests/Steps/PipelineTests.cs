@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using Qkf.Filters.Estimates;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Steps;

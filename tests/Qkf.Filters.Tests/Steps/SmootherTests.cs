@@ -1,4 +1,5 @@
 using Qkf.Filters.Models;
+using Qkf.Filters.Steps;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Steps;

@@ -1,3 +1,5 @@
+using Qkf.Filters.Steps;
+
 namespace Qkf.Filters.Tests;
 
 /// <summary>The filters by name, so that one test covers every filter to which it applies.</summary>
@@ -14,7 +16,8 @@ internal static class Kinds
 
     public static Predict Predict(string name, Dynamics dynamics) => Filters.Predict.Using(dynamics, Named(name).PredictMoments);
 
-    public static Update Update(string name, Sensor sensor) => Named(name).UpdateFor(sensor);
+    /// <summary>A mixture comes without its tails, so that it too is exact on a Gaussian noise.</summary>
+    public static Update Update(string name, Sensor sensor) => Named(name).UpdateFor(sensor) with { Safeguard = !Named(name).IsMixture };
 
     public static FilterStep Filter(string name, Dynamics dynamics, Sensor sensor) => Predict(name, dynamics).Then(Update(name, sensor));
 

@@ -1,3 +1,5 @@
+using Qkf.Filters.Noises;
+using Qkf.Filters.Steps;
 using Qkf.Numerics.Symbolic;
 
 namespace Qkf.Filters.Tests;

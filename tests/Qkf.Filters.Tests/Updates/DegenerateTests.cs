@@ -86,7 +86,7 @@ public class DegenerateTests
         var posterior = Kinds.Update(kind, new(range, Skewed(0.1))).Apply(new([0, 0], Identity(2)), new(0, 1));
 
         // Only a Jacobian is undefined there; points around the estimate have ranges like any others.
-        Assert.Equal(kind is "ekf" or "qekf", posterior.Status == StepStatus.Skipped);
+        Assert.Equal(kind is "ekf" or "qekf" or "gmekf", posterior.Status == StepStatus.Skipped);
         Assert.All([.. posterior.Mean, .. posterior.CovarianceMatrix().Enumerate()], value => Assert.True(double.IsFinite(value)));
     }
 

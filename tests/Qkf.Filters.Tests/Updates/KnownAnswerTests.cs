@@ -84,7 +84,8 @@ public class KnownAnswerTests
             var update = Kinds.Update(kind, new(model, Noise.Independent(Skewed(5 * metre), Skewed(1e-3 * radian))));
             var prior = new Estimate([3000 * metre, 4000 * metre], Rows([400, 100], [100, 900]) * metre * metre);
             var posterior = update.Apply(prior, new(0, 5012 * metre, 0.93 * radian));
-            Assert.Equal(update.IsQuadratic ? StepStatus.Quadratic : StepStatus.Linear, posterior.Status);
+            var usual = update.IsQuadratic ? StepStatus.Quadratic : update.Shadow ? StepStatus.Nonlinear : StepStatus.Linear;
+            Assert.Equal(usual, posterior.Status);
             return [.. (posterior.MeanVector() - prior.MeanVector()) / metre, .. (posterior.CovarianceMatrix() / metre / metre).Enumerate()];
         }
     }

@@ -1,3 +1,4 @@
+using Qkf.Filters.Updates;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Updates;
@@ -97,7 +98,7 @@ public class SafeguardTests
     }
 
     [Fact]
-    public void AStateThatNoSensorSeesIsWidenedOnlyAFewTimes()
+    public void TheCovarianceIsWidenedOnlyAFewTimesAndOnlyWhereTheSensorSees()
     {
         var update = Update.Quadratic(new(Model.Linear(Rows([1, 0])), Skewed()));
         var observations = Enumerable.Range(1, 10_000).Select(k => new Observation(k, k % 100 == 0 ? 7 : 1));
@@ -105,7 +106,8 @@ public class SafeguardTests
         var track = filter.Scan(Estimate.FromVariances([0, 0], [1, 1]), observations).ToList();
 
         Assert.True(track.Zip(track.Skip(1)).Count(pair => pair.First.Status != pair.Second.Status) > 100);
-        Assert.Equal(2 * 2 * 2, track[^1].Variance(1), 1e-9);
+        Assert.Equal(3, SafeguardMemory.Read(track[^1].MemoryCells).Widenings);
+        Assert.Equal(1, track[^1].Variance(1));
     }
 
     [Theory]
