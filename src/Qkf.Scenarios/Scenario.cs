@@ -60,12 +60,11 @@ public sealed partial record Scenario
         StartTime = state.Time;
         StartDate = state.Date;
         Inputs = log.Inputs;
-        TimeColumn = log.TimeColumn;
-        DecimalMark = log.DecimalMark;
         Sensors = [.. sensors.Sensors.Select(units.Label)];
         Components =
             [.. Sensors.SelectMany(sensor => sensor.Components).Zip(sensors.ComponentNames, (each, name) => each with { Name = name })];
         Truth = TruthSection.Read(sections);
+        Log = log.ReadFormat(States, Sensors, Components);
         Tracking = root["tracking"];
         simulationObstacle =
             Simulation is null ? () => sections.File.Error("To simulate this scenario, add a [simulation] table with dt and steps.")
@@ -124,10 +123,13 @@ public sealed partial record Scenario
     /// <summary>The columns of a log that models read, in the order in which they expect them.</summary>
     internal ImmutableArray<string> Inputs { get; }
 
-    internal string TimeColumn { get; }
+    /// <summary>The inputs that the dynamics read, which a log must give from its first row on.</summary>
+    internal IEnumerable<int> DynamicsInputs => Dynamics.Model.Structure.Inputs.Span.ToArray();
 
-    /// <summary>The decimal mark of logs, if the scenario does not leave it to be found from their numbers.</summary>
-    internal char? DecimalMark { get; }
+    internal LogFormat Log { get; }
+
+    /// <summary>What the time column is called in the logs, detections and truth that Qkf writes.</summary>
+    internal string TimeColumn => Log.Logs.Table.OwnTimeColumn;
 
     internal ImmutableArray<ScenarioSensor> Sensors { get; init; }
 

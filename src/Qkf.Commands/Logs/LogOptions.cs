@@ -6,21 +6,45 @@ using Qkf.Scenarios.Logs;
 
 namespace Qkf.Commands.Logs;
 
-/// <summary>The LOG argument. Making one adds it to a command.</summary>
+/// <summary>The LOG arguments and <c>--truth</c>. Making one adds them to a command.</summary>
 internal sealed class LogOptions
 {
-    private readonly Argument<string> file =
-        new("LOG") { Description = "A CSV or Parquet file with a row for each measurement; - for standard input" };
+    private readonly Argument<string[]> files = new("LOG")
+    {
+        Description = "CSV, Parquet or Excel files with a row for each measurement, merged by time; - for standard input",
+        Arity = ArgumentArity.OneOrMore,
+    };
 
-    public LogOptions(Command command) => command.Add(file);
+    private readonly Option<string> truth = new("--truth")
+    {
+        Description = "A file of true states at times of its own, which are interpolated to each row",
+        HelpName = "FILE",
+    };
 
-    public string Name(ParseResult arguments) =>
-        Path.GetFileNameWithoutExtension(arguments.GetRequiredValue(file)) is [not '-', ..] name ? name : "log";
+    public LogOptions(Command command)
+    {
+        command.Add(files);
+        command.Add(truth);
+    }
+
+    /// <summary>Windows leaves it to the program to turn <c>A*.csv</c> into the files that it matches.</summary>
+    public static string[] Expand(IEnumerable<string> paths) => [.. paths.SelectMany(path =>
+        Path.GetFileName(path) is var pattern && pattern.AsSpan().ContainsAny('*', '?') && !File.Exists(path)
+        && Path.GetDirectoryName(path) is { } folder && new DirectoryInfo(folder.Length > 0 ? folder : ".") is { Exists: true } found
+            ? found.GetFiles(pattern).Select(file => Path.Combine(folder, file.Name)).Order(StringComparer.Ordinal).DefaultIfEmpty(path)
+            : [path])];
+
+    /// <summary>A name for the results: that of the log, or of the folder that holds several.</summary>
+    public string Name(ParseResult arguments) => Expand(arguments.GetRequiredValue(files)) switch
+    {
+        [var only] => Path.GetFileNameWithoutExtension(only),
+        var several => Path.GetFileName(Path.GetDirectoryName(several[0])),
+    } is [not ('-' or '.'), ..] name ? name : "log";
 
     /// <summary>Checks the whole log, and tells the user of whatever was skipped or reordered.</summary>
     public MeasurementLog Open(ParseResult arguments, Scenario scenario, Terminal terminal, CancellationToken cancellation)
     {
-        var log = MeasurementLog.Open(arguments.GetRequiredValue(file), scenario, cancellation);
+        var log = MeasurementLog.Open(Expand(arguments.GetRequiredValue(files)), arguments.GetValue(truth), scenario, cancellation);
         foreach (var warning in log.Warnings)
             terminal.Warn(warning);
         if (log.Rows > 0)

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Qkf.Commands.Shell;
 using Qkf.Data;
+using Qkf.Data.Reading;
 using Qkf.Data.Tables;
 using Qkf.Experiments.Campaigns;
 using Qkf.Experiments.Logs;
@@ -35,9 +36,11 @@ internal sealed class SimulateCommand : QkfCommand
     {
         var scenario = scenarios.Load(arguments);
         var log = new SimulatedLog(scenario);
+        var needsMark = !scenario.Log.IsPlain
+            || scenario.Sensors.Any(sensor => sensor.SourceColumn is { } source && !scenario.Inputs.Contains(source));
         if (arguments.GetValue(file) is not ({ Length: > 0 } path and not "-"))
         {
-            Write(new CsvTableWriter(terminal.Out, log.Columns));
+            Write(Csv(terminal.Out));
             return Task.CompletedTask;
         }
 
@@ -47,10 +50,17 @@ internal sealed class SimulateCommand : QkfCommand
             var metadata = new TableMetadata(SimulatedLog.Kind, scenario.Resolved, arguments.GetValue(seed))
                 .With("run", $"{arguments.GetValue(run)}");
             Write(path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase)
-                ? new ParquetTableWriter(stream, log.Columns, metadata)
-                : new CsvTableWriter(text, log.Columns));
+                ? new ParquetTableWriter(stream, log.Columns, needsMark ? metadata.With(OwnLayout.Key, "true") : metadata)
+                : Csv(text));
         });
         return Task.CompletedTask;
+
+        CsvTableWriter Csv(TextWriter text)
+        {
+            if (needsMark)
+                text.Write(OwnLayout.Comment + "\n");
+            return new(text, log.Columns);
+        }
 
         void Write(TableWriter table) => log.Write(table, arguments.GetValue(seed), (ulong)arguments.GetValue(run), cancellation);
     }

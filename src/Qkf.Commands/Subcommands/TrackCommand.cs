@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Qkf.Commands.Jobs;
+using Qkf.Commands.Logs;
 using Qkf.Commands.Shell;
 using Qkf.Commands.Tracking;
 using Qkf.Data;
@@ -18,15 +19,15 @@ internal sealed class TrackCommand : QkfCommand
         "--runs", "N", "The number of simulated scenes", 1, TrackingJob.MostRuns, (int?)1);
     private readonly Option<ulong> seed = NumberOption.Seed();
 
-    private readonly Argument<string> detections = new("DETECTIONS")
+    private readonly Argument<string[]> detections = new("DETECTIONS")
     {
-        Description = "A CSV or Parquet file with a row for each detection; without one, scenes are simulated",
-        Arity = ArgumentArity.ZeroOrOne,
+        Description = "CSV, Parquet or Excel files with a row for each detection, merged by time; without any, scenes are simulated",
+        Arity = ArgumentArity.ZeroOrMore,
     };
 
     private readonly Option<string> truth = new("--truth")
     {
-        Description = "A CSV or Parquet file of true positions (time, target, and the position's states) to score the tracks against",
+        Description = "A file of true positions (time, target, and the position's states) to score the tracks against",
         HelpName = "FILE",
     };
 
@@ -58,7 +59,7 @@ internal sealed class TrackCommand : QkfCommand
     private Frame[]? ReadRecording(ParseResult arguments, TrackingScenario tracking, Terminal terminal, CancellationToken cancellation)
     {
         var truthPath = arguments.GetValue(truth);
-        if (arguments.GetValue(detections) is not { } path)
+        if (arguments.GetValue(detections) is not { Length: > 0 } paths)
         {
             return truthPath is not null ? throw new InputException(
                 "--truth", null, "It scores a file of detections. Name one after the scenario.")
@@ -68,7 +69,7 @@ internal sealed class TrackCommand : QkfCommand
         }
 
         return arguments.GetValue(runs) == 1
-            ? Recording.Load(tracking, path, truthPath, terminal.Warn, cancellation)
+            ? Recording.Load(tracking, LogOptions.Expand(paths), truthPath, terminal.Warn, cancellation)
             : throw new InputException("--runs", null, "A file of detections is one scene. Leave it out to simulate many.");
     }
 }

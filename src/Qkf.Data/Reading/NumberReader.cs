@@ -23,11 +23,9 @@ internal enum NumberReading
 /// <param name="declaredMark">The mark that the user has stated.</param>
 internal sealed partial class NumberReader(char usualMark, char? declaredMark)
 {
-    public const string Cure =
-        "Write all numbers alike, or state the decimal mark with --set log.decimal=point or --set log.decimal=comma.";
-
     private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> Absences = FrozenSet
-        .Create(StringComparer.OrdinalIgnoreCase, "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "<na>", "nat", "null", "none", "\\n", "-")
+        .Create(
+            StringComparer.OrdinalIgnoreCase, "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "<na>", "nat", "null", "none", "\\n", "-")
         .GetAlternateLookup<ReadOnlySpan<char>>();
 
     private readonly bool isDeclared = declaredMark is not null;
@@ -51,7 +49,7 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
         if ((isSettled || !cell.ContainsAny('.', ',')) && (TryShort(cell, mark, out value) || TryPlain(cell, mark, out value)))
             return NumberReading.Value;
         value = double.NaN;
-        return IsAbsent(cell) ? NumberReading.Value : ReadUnusual(cell.ToString().Replace('\u2212', '-'), out value);
+        return IsAbsent(cell) ? NumberReading.Value : ReadUnusual(FortranExponent().Replace(cell.ToString().Replace('\u2212', '-'), "E"), out value);
     }
 
     /// <summary>
@@ -89,7 +87,12 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
             && length == cell.Length;
     }
 
-    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}(?<group>[.,' \u00A0\u202F\u2019])[0-9]{3}(\k<group>[0-9]{3})*((?!\k<group>)(?<mark>[.,])[0-9]+)?\z")]
+    // As in 1.5D+02. Without a mark or a sign, 1D2 is more likely a name.
+    [GeneratedRegex(@"(?<=[0-9.,])[Dd](?=[+-][0-9]+\z)|(?<=[.,][0-9]*)[Dd](?=[0-9]+\z)")]
+    private static partial Regex FortranExponent();
+
+    [GeneratedRegex(
+        @"^[+-]?[1-9][0-9]{0,2}(?<group>[.,' \u00A0\u202F\u2019])[0-9]{3}(\k<group>[0-9]{3})*((?!\k<group>)(?<mark>[.,])[0-9]+)?\z")]
     private static partial Regex Grouped();
 
     private NumberReading ReadUnusual(string cell, out double value)

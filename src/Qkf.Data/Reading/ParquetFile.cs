@@ -1,9 +1,7 @@
-using System.Globalization;
-using System.Numerics;
-using System.Text;
 using Parquet;
-using Parquet.Data;
+using Parquet.Meta;
 using Parquet.Schema;
+using Qkf.Data.Text;
 
 namespace Qkf.Data.Reading;
 
@@ -15,13 +13,10 @@ internal sealed class ParquetFile
     /// <summary>A row group is read whole, so this bounds the memory that a file can ask for.</summary>
     public const int MaxGroupRows = 100_000_000;
 
-    private static readonly Type[] NumberTypes =
-    [
-        typeof(double), typeof(float), typeof(decimal), typeof(long), typeof(int), typeof(short), typeof(sbyte),
-        typeof(ulong), typeof(uint), typeof(ushort), typeof(byte), typeof(bool),
-    ];
+    private const int MaxDepth = 64;
 
     private readonly ParquetReader reader;
+    private readonly ParquetColumn[] columns;
     private readonly string name;
 
     /// <param name="stream">A seekable stream, which the caller keeps open.</param>
@@ -29,114 +24,97 @@ internal sealed class ParquetFile
     public ParquetFile(Stream stream, string name)
     {
         this.name = name;
-        reader = Guard(
-            () => ParquetReader.CreateAsync(stream),
-            "The Parquet file is truncated or damaged: the index at its end cannot be read, so no row can. Copy or write it again.");
+        (reader, columns) = Guard(
+            async () =>
+            {
+                var opened = await ParquetReader.CreateAsync(stream);
+                return (opened, Describe(opened));
+            },
+            () => "The Parquet file is truncated or damaged: the index at its end cannot be read, so no row can. Copy or write it again.");
     }
 
-    public IReadOnlyList<Field> Fields => reader.Schema.Fields;
+    /// <summary>The members of a struct are columns of their own.</summary>
+    public IReadOnlyList<ParquetColumn> Columns => columns;
 
     public IReadOnlyDictionary<string, string> Metadata => reader.CustomMetadata;
 
     public int Groups => reader.RowGroupCount;
 
-    public static bool IsParquet(Stream stream)
-    {
-        Span<byte> magic = stackalloc byte[4];
-        stream.Position = 0;
-        return magic[..stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false)].SequenceEqual("PAR1"u8);
-    }
-
-    public static bool HoldsNumbers(Field field) => field is DataField { IsArray: false } data && NumberTypes.Contains(data.ClrType);
+    public static bool IsParquet(Stream stream) => stream.StartsWith("PAR1"u8);
 
     public int RowsOf(int group) => reader.RowGroups[group].RowCount is >= 0 and <= MaxGroupRows and var rows
         ? (int)rows
         : throw new InputException(
             name, null, $"A row group may hold at most {MaxGroupRows / 1_000_000} million rows. Write smaller ones.");
 
-    /// <summary>Fills <paramref name="cells"/> with a column's numbers, and NaN for its nulls.</summary>
-    public void ReadNumbers(int group, Field field, Span<double> cells)
+    /// <summary>A column, with the cells of this row group in it.</summary>
+    public ParquetColumn Load(int index, int group) => columns[index].Group == group ? columns[index] : Decode(columns[index], group);
+
+    private static ParquetColumn[] Describe(ParquetReader reader)
     {
-        using var column = Read(group, field);
-        var count = column switch
+        var types = reader.Metadata!.Schema.ToDictionary<SchemaElement, object, StoredType>(
+            element => element, StoredType.Take, ReferenceEqualityComparer.Instance);
+        var durations = new Lazy<Dictionary<string, int>>(() => DurationsIn(reader));
+        return [.. Flatten("", reader.Schema.Fields, 0)];
+
+        IEnumerable<ParquetColumn> Flatten(string prefix, IEnumerable<Field> fields, int depth) => fields.SelectMany(field =>
+            field is StructField group && depth < MaxDepth
+                ? Flatten($"{prefix}{field.Name}.", group.Fields, depth + 1)
+                : [new(prefix + field.Name, field, TypeOf(field, prefix + field.Name))]);
+
+        StoredType TypeOf(Field field, string path) =>
+            field is not DataField { SchemaElement: { } element } ? default
+            : types[element] == default && element.Type == Parquet.Meta.Type.INT64 && durations.Value.TryGetValue(path, out var digits)
+                ? new(StoredMeaning.Seconds, digits)
+            : types[element];
+    }
+
+    // A schema with a type that Arrow's reader does not know says nothing about the other columns.
+    private static Dictionary<string, int> DurationsIn(ParquetReader reader)
+    {
+        try
         {
-            RawColumnData<double> data => Widen(data.Values, cells),
-            RawColumnData<float> data => Widen(data.Values, cells),
-            RawColumnData<long> data => Widen(data.Values, cells, StoredIntegers.Divisor(field)),
-            RawColumnData<int> data => Widen(data.Values, cells, StoredIntegers.Divisor(field)),
-            RawColumnData<ulong> data => Widen(data.Values, cells),
-            RawColumnData<uint> data => Widen(data.Values, cells),
-            RawColumnData<decimal> data => Widen(data.Values, cells),
-            RawColumnData<bool> data => Convert(data.Values, cells, flag => flag ? 1 : 0),
-            _ => throw Unreadable(field, "numbers"),
-        };
-        SpreadOverNulls(column, field, cells, count, double.NaN);
-    }
-
-    /// <summary>Fills <paramref name="cells"/> with a column as text, dates in ISO 8601, and an empty string for its nulls.</summary>
-    public void ReadTexts(int group, Field field, Span<string> cells)
-    {
-        using var column = Read(group, field);
-        var count = column switch
+            return reader.CustomMetadata.TryGetValue(ArrowDurations.MetadataKey, out var schema) ? ArrowDurations.Read(schema) : [];
+        }
+        catch (Exception)
         {
-            RawColumnData<ReadOnlyMemory<char>> data => Convert(data.Values, cells, text => text.ToString()),
-            RawColumnData<ReadOnlyMemory<byte>> data => Convert(data.Values, cells, bytes => Encoding.UTF8.GetString(bytes.Span)),
-            RawColumnData<long> data when field is DateTimeDataField date => Convert(
-                data.Values, cells, stored => Iso(StoredIntegers.Instant(date, stored))),
-            RawColumnData<int> data when field is DateTimeDataField date => Convert(
-                data.Values, cells, stored => Iso(StoredIntegers.Instant(date, stored))),
-            RawColumnData<DateTime> data => Convert(data.Values, cells, instant => Iso(instant)),
-            RawColumnData<Guid> data => Convert(data.Values, cells, id => id.ToString()),
-            _ => throw Unreadable(field, "numbers, text or dates"),
-        };
-        SpreadOverNulls(column, field, cells, count, "");
+            return [];
+        }
     }
 
-    private static string Iso(DateTime? instant) =>
-        instant is { } known ? DateTime.SpecifyKind(known, DateTimeKind.Utc).ToString("O", CultureInfo.InvariantCulture) : "out of range";
-
-    private static int Widen<T>(ReadOnlySpan<T> values, Span<double> cells, double divisor = 1)
-        where T : INumberBase<T>
+    private ParquetColumn Decode(ParquetColumn column, int group)
     {
-        var count = Math.Min(values.Length, cells.Length);
-        for (var i = 0; i < count; i++)
-            cells[i] = double.CreateTruncating(values[i]) / divisor;
-        return count;
+        if (column.Field is not DataField { IsArray: false } data)
+            throw new InputException(name, null, $"Column '{column.Name}' must hold one value a row.");
+        var rows = RowsOf(group);
+        Guard(
+            async () =>
+            {
+                await column.LoadAsync(reader.OpenRowGroupReader(group), rows);
+                return column.Group = group;
+            },
+            () => WhyUnreadable(column, data, group));
+        return column;
     }
 
-    private static int Convert<T, TCell>(ReadOnlySpan<T> values, Span<TCell> cells, Func<T, TCell> convert)
+    private string WhyUnreadable(ParquetColumn column, DataField data, int group)
     {
-        var count = Math.Min(values.Length, cells.Length);
-        for (var i = 0; i < count; i++)
-            cells[i] = convert(values[i]);
-        return count;
-    }
+        var chunk = reader.Metadata!.RowGroups[group].Columns
+            .Find(each => each.MetaData?.PathInSchema.SequenceEqual(data.Path.ToList()) == true)?.MetaData;
+        if (chunk?.Codec is CompressionCodec.LZ4 or CompressionCodec.LZO)
+        {
+            return $"Column '{column.Name}' is compressed with Hadoop's {chunk.Codec} codec, which is not supported. "
+                + "Write the file again with Snappy, Zstandard, gzip or LZ4_RAW.";
+        }
 
-    /// <summary>Parquet stores only the values that are present, so each moves out to its row, the last first.</summary>
-    private void SpreadOverNulls<T>(RawColumnData column, Field field, Span<T> cells, int count, T absent)
-    {
-        var levels = field.MaxDefinitionLevel == 0 ? [] : column.DefinitionLevels[..Math.Min(cells.Length, column.DefinitionLevels.Length)];
-        var present = cells.Length - levels.Count(0);
-        if (count < present || (field.MaxDefinitionLevel > 0 && levels.Length < cells.Length))
-            throw new InputException(name, null, $"The Parquet file is damaged: column '{field.Name}' is shorter than the others.");
-        for (var row = cells.Length - 1; row >= present; row--)
-            cells[row] = levels[row] == 0 ? absent : cells[--present];
-    }
-
-    private RawColumnData Read(int group, Field field)
-    {
-        if (field is not DataField { IsArray: false } data)
-            throw Unreadable(field, "one value a row");
         var firstRow = 1 + reader.RowGroups.Take(group).Sum(earlier => earlier.RowCount);
-        return Guard(
-            async () => await reader.OpenRowGroupReader(group).ReadRawColumnDataBaseAsync(StoredIntegers.Plain(data)),
-            FormattableString.Invariant($"The Parquet file is damaged, or has an unusual encoding: column '{field.Name}' cannot be read from row {firstRow} on."));
+        var meaning = column.Type.Meaning == StoredMeaning.Plain ? "" : $" as {column.Type.Meaning.ToString().ToLowerInvariant()}";
+        return $"The Parquet file is damaged, or column '{column.Name}' is in a form that is not supported ({chunk?.Type}{meaning}, "
+            + $"encoded {string.Join(" and ", chunk?.Encodings ?? [])}): it cannot be read from row {firstRow} on.";
     }
-
-    private InputException Unreadable(Field field, string expected) => new(name, null, $"Column '{field.Name}' must hold {expected}.");
 
     // A decoder that meets damaged bytes can throw anything at all. Task.Run keeps its continuations off the caller's scheduler.
-    private T Guard<T>(Func<Task<T>> read, string problem)
+    private T Guard<T>(Func<Task<T>> read, Func<string> problem)
     {
         try
         {
@@ -144,7 +122,7 @@ internal sealed class ParquetFile
         }
         catch (Exception)
         {
-            throw new InputException(name, null, problem);
+            throw new InputException(name, null, problem());
         }
     }
 }

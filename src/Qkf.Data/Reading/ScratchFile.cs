@@ -12,7 +12,27 @@ internal static class ScratchFile
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            throw new IOException($"This log needs room in {Path.GetTempPath()}; TMPDIR names another folder. {fault.Message}");
+            throw new ScratchSpaceException($"This log needs room in {Path.GetTempPath()}; TMPDIR names another folder. {fault.Message}");
+        }
+    }
+
+    /// <summary>The rest of a stream, as one that can go back and forth.</summary>
+    /// <param name="source">Stays open.</param>
+    /// <param name="check">Told the length so far after each block. It may throw to stop the copy.</param>
+    public static Stream Copy(Stream source, Action<long> check)
+    {
+        FileStream? copy = null;
+        try
+        {
+            var block = new byte[1 << 16];
+            for (int length; (length = source.ReadAtLeast(block, block.Length, throwOnEndOfStream: false)) > 0; check(copy!.Position))
+                Append(ref copy, block.AsSpan(0, length));
+            return copy ?? Stream.Null;
+        }
+        catch
+        {
+            copy?.Dispose();
+            throw;
         }
     }
 
@@ -27,3 +47,6 @@ internal static class ScratchFile
         return file;
     }
 }
+
+/// <summary>There is no room for a temporary file, which is no fault of the file that is being read.</summary>
+internal sealed class ScratchSpaceException(string message) : IOException(message);

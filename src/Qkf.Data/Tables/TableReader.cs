@@ -1,4 +1,3 @@
-using Parquet.Schema;
 using Qkf.Data.Reading;
 using Qkf.Data.Text;
 
@@ -16,11 +15,9 @@ internal sealed class TableReader : IDisposable
         (this.path, this.stream) = (path, stream);
         file = new(stream, path);
         Metadata = TableMetadata.FromPairs(file.Metadata, path);
-        Columns = [.. file.Fields.Select(field => field.Name)];
+        Columns = [.. file.Columns.Select(column => column.Name)];
         Rows = Enumerable.Range(0, Groups).Sum(group => (long)file.RowsOf(group));
     }
-
-    private delegate void GroupReader<T>(int group, Field field, Span<T> cells);
 
     public TableMetadata Metadata { get; }
 
@@ -48,23 +45,26 @@ internal sealed class TableReader : IDisposable
     public int RowsOf(int group) => file.RowsOf(group);
 
     /// <summary>A column of numbers, integers or flags (0 and 1), with NaN for null: all of it, or one row group.</summary>
-    public double[] Numbers(string column, int? group = null) => Read<double>(column, group, file.ReadNumbers);
+    public double[] Numbers(string column, int? group = null) => Read(column, group, (cells, row) =>
+        cells.HoldsNumbers ? cells.Number(row) : throw new InputException(path, null, $"Column '{column}' must hold numbers."));
 
-    public string[] Texts(string column, int? group = null) => Read<string>(column, group, file.ReadTexts);
+    public string[] Texts(string column, int? group = null) => Read(column, group, (cells, row) => cells.Text(row).ToString());
 
     public void Dispose() => stream.Dispose();
 
-    private T[] Read<T>(string column, int? only, GroupReader<T> read)
+    private T[] Read<T>(string column, int? only, Func<ParquetColumn, int, T> read)
     {
-        var field = file.Fields.FirstOrDefault(field => field.Name == column)
-            ?? throw new InputException(path, null, $"The table has no column '{column}'.");
+        var index = Columns.ToList().IndexOf(column) is >= 0 and var found
+            ? found
+            : throw new InputException(path, null, $"The table has no column '{column}'.");
         var groups = only is { } one ? [one] : Enumerable.Range(0, Groups).ToArray();
         var cells = new T[groups.Sum(file.RowsOf)];
         var start = 0;
         foreach (var group in groups)
         {
-            read(group, field, cells.AsSpan(start, file.RowsOf(group)));
-            start += file.RowsOf(group);
+            var (loaded, rows) = (file.Load(index, group), file.RowsOf(group));
+            for (var row = 0; row < rows; row++)
+                cells[start++] = read(loaded, row);
         }
 
         return cells;

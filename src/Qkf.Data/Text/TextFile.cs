@@ -59,10 +59,30 @@ internal static class TextFile
         return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, 1 << 16, leaveOpen: true);
     }
 
+    public static bool StartsWith(this Stream stream, ReadOnlySpan<byte> signature)
+    {
+        Span<byte> start = stackalloc byte[signature.Length];
+        stream.Position = 0;
+        return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)].SequenceEqual(signature);
+    }
+
+    /// <summary>In any encoding, since the other bytes of a wide line end are zeros.</summary>
+    public static bool EndsWithLineEnd(Stream stream)
+    {
+        Span<byte> end = stackalloc byte[(int)Math.Min(4, stream.Length)];
+        stream.Position = stream.Length - end.Length;
+        stream.ReadExactly(end);
+        return end.TrimEnd((byte)0) is [.., (byte)'\n' or (byte)'\r' or 0x1A];
+    }
+
     private static string? OtherFormat(ReadOnlySpan<byte> start) => start switch
     {
-        [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => "This is a workbook or an archive. Save it as CSV, or unpack it.",
+        [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => "This is a workbook or an archive, not a text file.",
         [0x1F, 0x8B, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, (byte)'7', (byte)'z', ..] => "This file is compressed. Unpack it first.",
+        _ when start.StartsWith("BZh"u8) && start[Math.Min(4, start.Length)..].StartsWith("1AY&SY"u8) =>
+            "This file is compressed. Unpack it first.",
+        _ when start.StartsWith("#ROSBAG"u8) || start.IndexOf("MCAP0"u8) == 1 || start.StartsWith("SQLite format 3\0"u8) =>
+            "This is a ROS bag or a database. Export each topic or table as CSV.",
         _ when start.StartsWith("{\\rtf"u8) => "This is rich text. Save it as plain text.",
         _ => null,
     };

@@ -1,87 +1,74 @@
-using Qkf.Data;
 using Qkf.Data.Reading;
 
 namespace Qkf.Scenarios.Logs;
 
-/// <summary>What a first reading of a whole log finds out: its extent, its disorder, and the faults that no single row shows.</summary>
-internal sealed class LogSurvey(Scenario scenario)
+/// <summary>What a reading of a whole file finds out: how it starts, its disorder, and the faults that no single row shows.</summary>
+internal sealed class LogSurvey(Scenario scenario, RowLayout layout)
 {
-    // A sensor may report from 0 to 2π, with noise on top.
-    private const double LargestAngle = 7;
+    /// <summary>A sensor may report from 0 to 2π, with noise on top.</summary>
+    public const double LargestAngle = 7;
 
-    private readonly int[] angles = [.. scenario.Sensors.SelectMany(sensor => sensor.Sensor.Angles.Select(angle => sensor.Offset + angle))];
-    private readonly double[] inputSince = [.. scenario.Inputs.Select(_ => double.PositiveInfinity)];
-    private readonly double[] earliestInputs = new double[scenario.Inputs.Length];
-    private readonly Tally late = new();
-    private readonly Tally largeAngles = new();
-    private long earliestLine;
-    private double latest = double.NegativeInfinity;
-    private ulong sensors;
+    private readonly (int Cell, string Name)[] angles =
+    [
+        .. scenario.Sensors.SelectMany(sensor =>
+            sensor.Sensor.Angles.Select(angle => (RowLayout.Values + sensor.Offset + angle, sensor.Components[angle].Name))),
+    ];
 
-    public long Rows { get; private set; }
+    private readonly FlaggedRows late = new();
+    private readonly FlaggedRows largeAngles = new();
+    private string? largeAngle;
 
-    public double Earliest { get; private set; } = double.PositiveInfinity;
+    public long EarliestLine { get; private set; }
 
-    /// <summary>The most by which a row's time falls behind that of a row above it.</summary>
-    public double Lateness { get; private set; }
+    public double[] EarliestInputs { get; } = new double[scenario.Inputs.Length];
 
-    public void Add(LogRow row)
+    /// <summary>When each input is first given, and as what.</summary>
+    public (double Time, double Value)[] FirstInputs { get; } = [.. scenario.Inputs.Select(_ => (double.PositiveInfinity, double.NaN))];
+
+    /// <summary>A bit for each sensor that measured something.</summary>
+    public ulong Sensors { get; private set; }
+
+    public static string DegreesCure(string name, TableFormat format) =>
+        $"If they are degrees, {format.Add($"columns = {{ {ColumnAdvice.Entry(name, format.HeaderOf(name), "deg")} }}")}.";
+
+    /// <param name="cells">The next row.</param>
+    /// <param name="line">Where it is.</param>
+    /// <param name="before">The rows above it.</param>
+    public void Add(ReadOnlySpan<double> cells, long line, RowSpool before)
     {
-        Rows++;
-        sensors |= row.Sensors;
-        if (row.Time < Earliest)
+        var inputs = cells[layout.Inputs..layout.Sources];
+        var time = cells[0];
+        Sensors |= RowLayout.SensorsOf(cells);
+        if (time < before.Earliest)
         {
-            (Earliest, earliestLine) = (row.Time, row.Line);
-            row.Inputs.CopyTo(earliestInputs, 0);
+            EarliestLine = line;
+            inputs.CopyTo(EarliestInputs);
         }
 
-        if (row.Time < latest)
-            late.Add(row.Line);
-        latest = Math.Max(latest, row.Time);
-        Lateness = Math.Max(Lateness, latest - row.Time);
-        for (var input = 0; input < inputSince.Length; input++)
+        if (time < before.Latest)
+            late.Add(line);
+        for (var input = 0; input < inputs.Length; input++)
         {
-            if (row.Time < inputSince[input] && !double.IsNaN(row.Inputs[input]))
-                inputSince[input] = row.Time;
+            if (time < FirstInputs[input].Time && !double.IsNaN(inputs[input]))
+                FirstInputs[input] = (time, inputs[input]);
         }
 
-        foreach (var angle in angles)
+        foreach (var (cell, name) in angles)
         {
-            if (Math.Abs(row.Values[angle]) > LargestAngle)
+            if (Math.Abs(cells[cell]) > LargestAngle)
             {
-                largeAngles.Add(row.Line);
+                largeAngles.Add(line);
+                largeAngle ??= name;
                 break;
             }
         }
     }
 
-    /// <summary>Refuses a log that cannot be filtered from a prior that holds <paramref name="lead"/> before its earliest row.</summary>
-    public void RequireStart(double lead, Sheet sheet, RowReader reader)
-    {
-        if (lead < 0)
-        {
-            throw new InputException(
-                $"{sheet.Place(earliestLine, reader.TimeColumn)}: The row is earlier than state.time, when the prior holds. Move or remove state.time.");
-        }
-
-        foreach (var input in scenario.Dynamics.Model.Structure.Inputs.Span)
-        {
-            if (lead > 0 ? double.IsNaN(earliestInputs[input]) : latest > Earliest && inputSince[input] > Earliest)
-            {
-                throw new InputException(
-                    $"{sheet.Place(earliestLine, reader.InputColumns[input])}: The dynamics read this input, so the earliest row must give it. "
-                    + "In later rows an empty cell keeps the last value.");
-            }
-        }
-    }
-
-    public IEnumerable<string> Warnings(Sheet sheet)
+    public IEnumerable<string> Warnings(TablePlace place, TableFormat format)
     {
         if (late.Count > 0)
-            yield return $"Rows were out of order, and have been sorted by time: {late.Describe(sheet)}.";
-        if (largeAngles.Count > 0)
-            yield return $"Angles are read as radians, but some exceed a full turn: {largeAngles.Describe(sheet)}. Convert them if they are degrees.";
-        if (Rows > 0 && sensors == 0)
-            yield return "No row holds a measurement.";
+            yield return $"Rows were out of order, and have been sorted by time: {late.Describe(place)}.";
+        if (largeAngle is not null)
+            yield return $"Angles are read as radians, but some exceed a full turn: {largeAngles.Describe(place)}. {DegreesCure(largeAngle, format)}";
     }
 }

@@ -1,208 +1,151 @@
-using System.Numerics;
 using Qkf.Data;
 using Qkf.Data.Reading;
 using Qkf.Data.Text;
 using Qkf.Scenarios.Models;
-using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Logs;
 
-/// <summary>Gives a sheet's columns the meanings that a scenario has for them, and reads its rows in the order of the file.</summary>
+/// <summary>Gives a file's columns the meanings that a scenario has for them, and reads its rows in the order of the file.</summary>
 internal sealed class RowReader
 {
-    public const string SensorColumn = "sensor";
-    public const string TruthPrefix = "true_";
+    public const string SensorColumn = LogFormat.SensorColumn;
+    public const string TruthPrefix = LogFormat.TruthPrefix;
 
-    private readonly Sheet sheet;
+    private readonly InputTable table;
     private readonly Scenario scenario;
-    private readonly int sensorColumn;
-    private readonly int[] truthColumns;
-    private readonly Measured[] measured;
-    private readonly double[] cells;
+    private readonly SourceNames sourceNames;
+    private readonly KeyColumn?[] sources;
+    private readonly NumberColumn[] truths;
     private readonly int[][] inputsOfSensor;
-    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> sensorsByName;
-    private readonly ulong sensorsWithoutColumns;
-    private readonly Tally strayValues = new();
 
-    public RowReader(Sheet sheet, Scenario scenario)
+    /// <param name="file">The file, at its header.</param>
+    /// <param name="format">What the scenario says of it.</param>
+    /// <param name="scenario">Gives its columns their meanings.</param>
+    /// <param name="sourceNames">Shared by the files of one log.</param>
+    /// <param name="isOneOfSeveral">Whether other files may hold the sensors and inputs that it lacks.</param>
+    public RowReader(InputFile file, FileFormat format, Scenario scenario, SourceNames sourceNames, bool isOneOfSeveral)
     {
-        (this.sheet, this.scenario, Clock) = (sheet, scenario, new(scenario.StartDate));
-        TimeColumn = sheet.Require(scenario.TimeColumn, "the time", "To use another, add --set log.time=NAME.");
-        sensorColumn = sheet.Find(SensorColumn);
-        truthColumns = [.. scenario.States.Select(state => sheet.Find(TruthPrefix + state.Name))];
-        inputsOfSensor = [.. scenario.Sensors.Select(sensor => sensor.Sensor.Model.Structure.Inputs.Span.ToArray())];
-        sensorsByName = scenario.Sensors.Index()
-            .ToDictionary(sensor => sensor.Item.Name, sensor => sensor.Index, StringComparer.OrdinalIgnoreCase)
-            .GetAlternateLookup<ReadOnlySpan<char>>();
+        (table, this.scenario, this.sourceNames) = (file.Table, scenario, sourceNames);
+        Times = new(file);
+        Measurements = new(table, scenario, file.IsOwn ? null : format.Sensor, isOneOfSeveral);
+        Inputs = new(file, scenario.Inputs, format.Lookups);
+        inputsOfSensor = [.. scenario.Sensors.Select(sensor => sensor.RowInputs.ToArray())];
+        RequireColumns(isOneOfSeveral);
 
-        // Where rows name their sensor, a log may leave out all the columns of a sensor that it never names.
-        var places = new List<(int Column, int Sensor, int Component)>();
-        foreach (var (index, sensor) in scenario.Sensors.Index())
-        {
-            if (sensorColumn >= 0 && scenario.Sensors.Length > 1 && sensor.Components.All(component => sheet.Find(component.Name) < 0))
-                sensorsWithoutColumns |= 1UL << index;
-            else
-                places.AddRange(sensor.Components.Select((component, i) => (ColumnOf(sensor, component), index, sensor.Offset + i)));
-        }
-
-        measured = [.. places.GroupBy(place => place.Column, place => (place.Sensor, place.Component)).Select(column => new Measured(column.Key, [.. column]))];
-        cells = new double[measured.Length];
-        InputColumns = [.. scenario.Inputs.Select(input => sheet.Require(input, "an input that log.inputs lists"))];
+        NumberColumn[] all = [.. scenario.States.Select(state => table.Numbers(TruthPrefix + state.Name))];
+        if (!isOneOfSeveral && Array.FindIndex(all, truth => truth is { Exists: false, Source.Header.Length: > 0 }) is >= 0 and var misnamed)
+            throw table.Missing(TruthPrefix + scenario.States[misnamed].Name, $"the truth of {scenario.States[misnamed].Name}");
+        truths = Array.FindAll(all, truth => truth.Exists);
+        Layout = new(scenario, [.. Enumerable.Range(0, all.Length).Where(state => all[state].Exists)]);
+        sources = Array.ConvertAll(Layout.SensorsWithSource, sensor => KeyColumn.Find(file, scenario.Sensors[sensor].SourceColumn!)
+            ?? (file.IsOwn || !Holds(sensor)
+                ? null
+                : throw table.Missing(scenario.Sensors[sensor].SourceColumn!, $"the source of sensor '{scenario.Sensors[sensor].Name}'")));
     }
 
-    public Clock Clock { get; }
+    public TimeReader Times { get; }
 
-    public int TimeColumn { get; }
+    public MeasurementReader Measurements { get; }
 
-    public int[] InputColumns { get; }
+    public ValueReader Inputs { get; }
 
-    /// <summary>The states that have a truth column.</summary>
-    public IEnumerable<int> StatesWithTruth => Enumerable.Range(0, truthColumns.Length).Where(state => truthColumns[state] >= 0);
+    public RowLayout Layout { get; }
 
     /// <summary>What was passed over, once the last row has been read.</summary>
-    public IEnumerable<string> Warnings
+    public IEnumerable<string> Warnings => [.. Times.Warnings, .. Measurements.Warnings, .. UnusedTruth()];
+
+    /// <summary>Each name of the scenario's that the file gives, and where from.</summary>
+    public IEnumerable<(string Name, string From)> Matches
     {
         get
         {
-            if (strayValues.Count > 0)
-                yield return $"Values in the columns of a sensor other than the row's own were not used: {strayValues.Describe(sheet)}.";
-            var truthKey = ColumnName.Key(TruthPrefix) + "_";
-            var unmatched = sheet.Header
-                .Where((name, column) => ColumnName.Key(name).StartsWith(truthKey, StringComparison.Ordinal) && !IsRead(column))
-                .Select(name => (Name: name, Meant: Suggestion.Nearest(name, scenario.States.Where((_, i) => truthColumns[i] < 0).Select(state => TruthPrefix + state.Name))));
-            foreach (var (name, meant) in unmatched.Where(column => column.Meant is not null))
-                yield return $"Column {Sheet.Quote(name)} is the truth of no state, and was not used. Did you mean '{meant}'?";
+            IEnumerable<(string Name, string? From)> all =
+            [
+                (TableFormat.DefaultTimeColumn, Times.Describe()),
+                (SensorColumn, Measurements.NamesSensors ? TablePlace.Quote(table.Header[table.Find(SensorColumn)]) : null),
+                .. scenario.Components.Select((component, i) => (component.Name, Measurements.Describe(i))),
+                .. scenario.Inputs.Select((input, i) => (input, Inputs.Describe(i))),
+                .. Layout.SensorsWithSource.Select((sensor, i) => ($"source of {scenario.Sensors[sensor].Name}", sources[i]?.Describe())),
+                .. Layout.StatesWithTruth.Select((state, i) => (TruthPrefix + scenario.States[state].Name, (string?)truths[i].Describe(table))),
+            ];
+            return all.Where(match => match.From is not null).Select(match => (match.Name, match.From!));
         }
     }
 
-    /// <summary>Every name that a column may have a meaning under, the time's first.</summary>
-    public static string[] NamesIn(Scenario scenario) =>
+    /// <summary>Every name that a column may have a meaning under.</summary>
+    public static string[] NamesIn(Scenario scenario, FileFormat format) =>
     [
-        scenario.TimeColumn,
         SensorColumn,
-        .. scenario.Sensors.SelectMany(sensor => sensor.Components).Select(component => component.Name),
+        .. scenario.Sensors.SelectMany(sensor => sensor.Components).Concat(scenario.Components).Select(component => component.Name),
         .. scenario.Inputs,
         .. scenario.States.Select(state => TruthPrefix + state.Name),
+        .. scenario.Sensors.Select(sensor => sensor.SourceColumn).OfType<string>(),
+        .. format.Lookups.Select(lookup => lookup.Column),
     ];
 
-    public bool Read(LogRow row)
+    public InputException MissingInput(int input) => Inputs.Missing(input, "an input that log.inputs lists");
+
+    /// <summary>Fills in the next row as <see cref="Layout"/> has it.</summary>
+    public bool Read(Span<double> cells)
     {
-        if (!sheet.MoveNext())
+        if (!table.MoveNext())
             return false;
 
-        row.Line = sheet.Line;
-        row.Time = Clock.Read(sheet, TimeColumn);
-        ReadNumbers(InputColumns, row.Inputs);
-        ReadNumbers(truthColumns, row.Truth);
-        for (var i = 0; i < measured.Length; i++)
-            cells[i] = sheet.Number(measured[i].Column);
-        row.NamedSensor = NamedSensor();
-        ShareOut(row, row.NamedSensor >= 0 ? 1UL << row.NamedSensor : InferredSensors());
-        RequireInputs(row);
+        var time = Times.Read();
+        var inputs = cells[Layout.Inputs..Layout.Sources];
+        Inputs.Read(inputs);
+        for (var i = 0; i < truths.Length; i++)
+            cells[Layout.Truth + i] = truths[i].Read(table);
+        var (sensors, named) = Measurements.Read(cells[RowLayout.Values..Layout.Inputs]);
+        for (var i = 0; i < sources.Length; i++)
+        {
+            var hasMeasured = ((sensors >> Layout.SensorsWithSource[i]) & 1) != 0;
+            cells[Layout.Sources + i] = hasMeasured && sources[i] is { } column ? sourceNames.Read(column) : -1;
+        }
+
+        RowLayout.WriteFixed(cells, time, table.Line, sensors, named);
+        RequireInputs(sensors, inputs);
         return true;
     }
 
-    private bool IsRead(int column) =>
-        truthColumns.Contains(column) || InputColumns.Contains(column) || measured.Any(other => other.Column == column);
+    private bool Holds(int sensor) => ((Measurements.Sensors >> sensor) & 1) != 0;
 
-    private int ColumnOf(ScenarioSensor sensor, Quantity component) =>
-        sheet.Require(
-            component.Name,
-            $"sensor '{sensor.Name}'",
-            scenario.Components.Length > 1 ? "If it was never measured, add it as an empty column." : "");
-
-    private void ReadNumbers(int[] columns, double[] values)
+    private void RequireColumns(bool isOneOfSeveral)
     {
-        for (var i = 0; i < columns.Length; i++)
-            values[i] = columns[i] < 0 ? double.NaN : sheet.Number(columns[i]);
+        var needed = isOneOfSeveral
+            ? inputsOfSensor.Where((_, sensor) => Holds(sensor)).SelectMany(inputs => inputs)
+            : Enumerable.Range(0, scenario.Inputs.Length);
+        if (needed.FirstOrDefault(input => !Inputs.Has(input), -1) is >= 0 and var missing)
+            throw MissingInput(missing);
+
+        // A file with no measurement is of use only for the dynamics' inputs. Any other has a misnamed column, or is no log.
+        if (isOneOfSeveral && Measurements.Sensors == 0 && !scenario.DynamicsInputs.Any(Inputs.Has))
+        {
+            var isTruth = scenario.States.Any(state => table.Find(state.Name) >= 0 || table.Find(TruthPrefix + state.Name) >= 0);
+            throw new InputException(Measurements.Missing(0).Message + (isTruth ? " If this file is the truth, put --truth before it." : ""));
+        }
     }
 
-    private int NamedSensor()
-    {
-        if (sensorColumn < 0)
-            return -1;
-        var name = sheet.Text(sensorColumn);
-        if (!sensorsByName.TryGetValue(name, out var sensor))
-        {
-            return NumberReader.IsAbsent(name) ? -1 : throw sheet.Error(
-                sensorColumn, $"The scenario has no sensor {Sheet.Quote(name)}.{Setting.Hint(name.ToString(), sensorsByName.Dictionary.Keys)}");
-        }
-
-        if (((sensorsWithoutColumns >> sensor) & 1) != 0)
-        {
-            throw sheet.Error(
-                sensorColumn,
-                $"Sensor {Sheet.Quote(name)} needs a column '{scenario.Sensors[sensor].Components[0].Name}', and there is none.");
-        }
-
-        return sensor;
-    }
-
-    /// <summary>
-    /// A value in a column of one sensor alone shows that this sensor measured. Each shared column must then have one taker.
-    /// </summary>
-    private ulong InferredSensors()
-    {
-        var sensors = 0UL;
-        for (var i = 0; i < measured.Length; i++)
-        {
-            if (!double.IsNaN(cells[i]) && measured[i].Takers.Length == 1)
-                sensors |= measured[i].Sensors;
-        }
-
-        for (var i = 0; i < measured.Length; i++)
-        {
-            if (!double.IsNaN(cells[i]) && BitOperations.PopCount(measured[i].Sensors & sensors) != 1)
-                throw Ambiguous(measured[i]);
-        }
-
-        return sensors;
-    }
-
-    private InputException Ambiguous(Measured column)
-    {
-        var names = string.Join(" or ", column.Takers.Select(taker => $"'{scenario.Sensors[taker.Sensor].Name}'"));
-        return sheet.Error(column.Column, $"This value could come from sensor {names}. Say which in a column named '{SensorColumn}'.");
-    }
-
-    private void ShareOut(LogRow row, ulong sensors)
-    {
-        Array.Fill(row.Values, double.NaN);
-        row.Sensors = 0;
-        var hasStray = false;
-        for (var i = 0; i < measured.Length; i++)
-        {
-            if (double.IsNaN(cells[i]))
-                continue;
-            row.Sensors |= measured[i].Sensors & sensors;
-            hasStray |= (measured[i].Sensors & sensors) == 0;
-            foreach (var (sensor, component) in measured[i].Takers)
-                row.Values[component] = ((sensors >> sensor) & 1) != 0 ? cells[i] : double.NaN;
-        }
-
-        if (hasStray)
-            strayValues.Add(row.Line);
-    }
-
-    private void RequireInputs(LogRow row)
+    private void RequireInputs(ulong sensors, ReadOnlySpan<double> inputs)
     {
         for (var sensor = 0; sensor < inputsOfSensor.Length; sensor++)
         {
             foreach (var input in inputsOfSensor[sensor])
             {
-                if (row.Has(sensor) && double.IsNaN(row.Inputs[input]))
-                {
-                    throw sheet.Error(
-                        InputColumns[input],
-                        $"Sensor '{scenario.Sensors[sensor].Name}' reads this input, so each of its rows must give it.");
-                }
+                if (((sensors >> sensor) & 1) != 0 && double.IsNaN(inputs[input]))
+                    throw Inputs.Error(input, $"Sensor '{scenario.Sensors[sensor].Name}' reads this input, so each of its rows must give it.");
             }
         }
     }
 
-    /// <summary>A column of measurements, and the place that it has in each sensor that measures it.</summary>
-    private sealed record Measured(int Column, (int Sensor, int Component)[] Takers)
+    /// <summary>It does not say which state a column was meant for, since <c>true_y</c> is as near to <c>true_x</c> as a misspelling is.</summary>
+    private IEnumerable<string> UnusedTruth()
     {
-        public ulong Sensors { get; } = Takers.Aggregate(0UL, (sensors, taker) => sensors | (1UL << taker.Sensor));
+        string[] lacking = [.. scenario.States.Where((_, i) => !Layout.StatesWithTruth.Contains(i)).Select(state => TruthPrefix + state.Name)];
+        return table.Header
+            .Where((name, column) => !table.IsUsed(column) && ColumnName.Key(name).StartsWith("TRUE_", StringComparison.Ordinal))
+            .Where(name => Suggestion.Nearest(name, lacking) is not null)
+            .Select(name => $"Column {TablePlace.Quote(name)} is the truth of no state, and was not used. "
+                + $"There is no {TablePlace.QuoteAll(lacking)}.");
     }
 }

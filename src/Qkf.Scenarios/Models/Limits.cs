@@ -17,5 +17,7 @@ internal static class Limits
     public const int ComponentsOfSensor = 32;
     public const int Filters = 32;
     public const int EnsembleMembers = 100_000;
+    public const int Logs = 256;
+    public const int Keys = 100_000;
     public const int Steps = 1_000_000;
 }

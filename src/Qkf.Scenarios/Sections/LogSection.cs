@@ -5,21 +5,20 @@ using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;
 
-/// <summary>Reads [log]: the time column, and the columns that models read as inputs.</summary>
+/// <summary>Reads [log]: the columns that models read as inputs, and how files are laid out.</summary>
 internal sealed class LogSection
 {
+    private readonly Section? section;
+    private readonly ImmutableArray<int> angles;
+
     public LogSection(Setting? table, StateSection state, Scope constants, Setting document)
     {
-        var section = table?.Section("inputs", "time", "decimal");
-        DecimalMark = section?["decimal"]?.Choice(["point", "comma"]) is { } mark ? (mark == "point" ? '.' : ',') : null;
-        var time = section?["time"];
-        TimeColumn = time is null ? "time" : Names.Caption(time, Limits.NameLength).Trim();
-        if (TimeColumn.Length == 0)
-            throw time!.Error("Give the name of the log's time column.");
-
+        section = table?.Section(["inputs", .. FileFormatReader.Keys, "truth", "files"]);
+        angles = state.Prior.Angles;
         foreach (var name in state.Names)
-            Columns.Claim($"true_{name}", $"the truth of {name}", document);
-        Columns.Claim(TimeColumn, "the time column", time ?? document);
+            Columns.Claim(LogFormat.TruthPrefix + name, $"the truth of {name}", document);
+        var time = FileFormatReader.ReadTime(section, new());
+        Columns.Claim(time.OwnTimeColumn, "the time column", section?["time"] ?? document);
 
         Inputs = [.. (section?["inputs"]?.Items(0, Limits.Inputs, "inputs") ?? []).Select(ReadInput)];
 
@@ -33,12 +32,47 @@ internal sealed class LogSection
         }
     }
 
-    public string TimeColumn { get; }
-
-    public char? DecimalMark { get; }
-
     public ImmutableArray<string> Inputs { get; }
 
     /// <summary>The columns of a log that have a meaning so far.</summary>
-    public NameRegister Columns { get; } = new("sensor");
+    public NameRegister Columns { get; } = new(LogFormat.SensorColumn);
+
+    /// <summary>The layout refers to states and components, so it is read once those have their names and units.</summary>
+    public LogFormat ReadFormat(ImmutableArray<Quantity> states, ImmutableArray<ScenarioSensor> sensors, ImmutableArray<Quantity> components)
+    {
+        // Filters wrap angles in radians, whatever their labels say.
+        states = [.. states.Select((state, i) => angles.Contains(i) ? state with { Unit = null } : state)];
+        Quantity[] measured =
+        [
+            .. from sensor in sensors
+               from each in sensor.Components.Index()
+               from name in new[] { each.Item.Name, components[sensor.Offset + each.Index].Name }
+               select new Quantity(name, sensor.Sensor.Angles.Contains(each.Index) ? null : each.Item.Unit),
+        ];
+        Quantity[] truths = [.. states.Select(state => state with { Name = LogFormat.TruthPrefix + state.Name })];
+        var reader = new FileFormatReader(
+            [.. measured, .. Inputs.Select(input => new Quantity(input)), .. truths],
+            [LogFormat.SensorColumn, LogFormat.TargetColumn, .. sensors.Select(sensor => sensor.SourceColumn).OfType<string>()],
+            Inputs);
+        var logs = reader.Read(section, "log", new(new(), []));
+        var files = (section?["files"]?.Entries(0, Limits.Logs, "patterns") ?? []).Select(entry =>
+        {
+            var own = entry.Section([.. FileFormatReader.Keys, "sensor"]);
+            var format = reader.Read(own, $"log.files.{TomlText.Key(entry.Key)}", logs);
+            return (entry.Key, format with { Sensor = own["sensor"]?.Choice([.. sensors.Select(sensor => sensor.Name)]) });
+        });
+
+        // Truth often comes from the same logger, so it keeps the log's spelling of times and numbers until it is given its own.
+        var truth = section?["truth"]?.Section([.. FileFormatReader.Keys, "max_gap"]);
+        var inherited = logs.Table with
+        {
+            Columns = logs.Table.Columns.RemoveRange(logs.Table.Columns.Keys.Except([.. truths.Select(each => each.Name), LogFormat.TargetColumn])),
+            Header = [],
+            Where = [],
+            Sheet = null,
+        };
+        var truthReader = new FileFormatReader([.. states, .. truths], [LogFormat.TargetColumn], [.. states.Select(state => state.Name)]);
+        return new(
+            logs, [.. files], truthReader.Read(truth, "log.truth", new(inherited, [])), truth?["max_gap"]?.Positive() ?? double.PositiveInfinity);
+    }
 }

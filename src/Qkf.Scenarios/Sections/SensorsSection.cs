@@ -46,7 +46,7 @@ internal sealed class SensorsSection
 
     private ScenarioSensor ReadSensor(Setting entry, ModelCompiler compiler, int states)
     {
-        var section = entry.Section("measure", "angles", "noise", "true_noise", "true_measure", "when");
+        var section = entry.Section("measure", "angles", "source", "noise", "true_noise", "true_measure", "when");
         var formulas = section.Require("measure").Entries(1, Limits.ComponentsOfSensor, "components");
         string[] names = [.. formulas.Select(Names.Label)];
         var written = CodeSections.Sensor(formulas, states);
@@ -65,6 +65,9 @@ internal sealed class SensorsSection
 
         var offset = components.Count;
         components.AddRange(formulas.Select(formula => (entry.Key, formula)));
-        return new(entry.Key, [.. names.Select(name => new Quantity(name))], offset, sensor, trueNoise);
+        return new(entry.Key, [.. names.Select(name => new Quantity(name))], offset, sensor, trueNoise)
+        {
+            SourceColumn = section["source"] is { } source ? FileFormatReader.Header(source) : null,
+        };
     }
 }

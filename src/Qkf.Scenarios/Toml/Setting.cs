@@ -17,6 +17,9 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
     /// <summary>The key that holds this value, or the list that it is in.</summary>
     public string Key => key;
 
+    /// <summary>The folder of the file that this value was written in, or nothing.</summary>
+    public string Folder => node.Origin.Line is null ? "" : Path.GetDirectoryName(node.Origin.Source) ?? "";
+
     public bool IsList => node is ListNode;
 
     public bool IsTable => node is TableNode;
@@ -102,6 +105,9 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
     public bool Flag() => node is ScalarNode { Value: bool flag } ? flag : throw Expected("true or false");
 
     public string Text() => node is ScalarNode { Value: string text } ? text : throw Expected("text in quotes");
+
+    /// <summary>A text, a number or a flag, as a file's cell would hold it.</summary>
+    public string Literal() => IsText ? Text() : node is ScalarNode ? TomlText.Value(node) : throw Expected("text in quotes, or a number");
 
     public string Choice(params IReadOnlyCollection<string> choices) =>
         choices.Contains(Text()) ? Text() : throw Error($"{Quote(Text())} is not known.{Hint(Text(), choices)}");

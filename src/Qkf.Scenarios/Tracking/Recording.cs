@@ -13,13 +13,13 @@ internal static class Recording
     public const int MostRows = 4_000_000;
 
     public static Frame[] Load(
-        TrackingScenario tracking, string detectionsPath, string? truthPath, Action<string> warn, CancellationToken cancellation = default)
+        TrackingScenario tracking, IReadOnlyList<string> paths, string? truthPath, Action<string> warn, CancellationToken cancellation = default)
     {
-        using var log = MeasurementLog.Open(detectionsPath, tracking.Scenario, cancellation);
+        using var log = MeasurementLog.Open(paths, truthPath: null, tracking.Scenario, cancellation);
         var detections = new DetectionFile(log, tracking, cancellation);
         var truth = truthPath is null
             ? null
-            : new TruthFile(truthPath, tracking, [.. detections.Scans.Select(scans => scans[0].Time)], log.Origin, cancellation);
+            : new TruthFile(truthPath, tracking, [.. detections.Scans.Select(scans => scans[0].Time)], log.Scale, cancellation);
         foreach (var warning in log.Warnings.Concat(detections.Warnings).Concat(truth?.Warnings ?? []))
             warn(warning);
         return [.. detections.Scans.Select((scans, i) => new Frame(scans, truth?.Targets[i]))];

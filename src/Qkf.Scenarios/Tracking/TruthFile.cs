@@ -1,7 +1,9 @@
 using Qkf.Data;
 using Qkf.Data.Reading;
+using Qkf.Data.Times;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Logs;
+using Qkf.Scenarios.Models;
 using Qkf.Tracking.Metrics;
 
 namespace Qkf.Scenarios.Tracking;
@@ -13,8 +15,6 @@ namespace Qkf.Scenarios.Tracking;
 /// </remarks>
 internal sealed class TruthFile
 {
-    public const string TargetColumn = "target";
-
     // Times this close, as a share of the shortest interval between scans, are one time that was rounded in two ways.
     private const double SameTime = 1e-3;
 
@@ -27,25 +27,27 @@ internal sealed class TruthFile
     private readonly List<string> warnings = [];
     private (double First, double Last) span = (double.PositiveInfinity, double.NegativeInfinity);
 
-    /// <param name="path">A CSV or Parquet file.</param>
+    /// <param name="path">The file.</param>
     /// <param name="tracking">Names its columns.</param>
     /// <param name="scanTimes">The times of the scans, in ascending order.</param>
-    /// <param name="origin">The date from which those times count, if they were dates.</param>
+    /// <param name="scale">What those times count from.</param>
     /// <param name="cancellation">Stops the reading.</param>
-    public TruthFile(string path, TrackingScenario tracking, double[] scanTimes, DateTimeOffset? origin, CancellationToken cancellation)
+    public TruthFile(string path, TrackingScenario tracking, double[] scanTimes, TimeScale scale, CancellationToken cancellation)
     {
-        using var file = new SheetFile(path);
-        (this.tracking, this.scanTimes, name) = (tracking, scanTimes, file.Name);
+        string[] axes = [.. tracking.PositionStates.Select(state => state.Name)];
+        using var file = TruthTrack.Open(path, tracking.Scenario, [LogFormat.TargetColumn, .. axes], cancellation);
+        (this.tracking, this.scanTimes, name) = (tracking, scanTimes, file.Table.Place.File);
         tolerance = SameTime * scanTimes.Zip(scanTimes.Skip(1), (earlier, later) => later - earlier).DefaultIfEmpty(0).Min();
         isListed = new bool[scanTimes.Length];
-        ReadRows(file, new Clock(origin), cancellation);
+        ReadRows(file, axes, scale, cancellation);
 
         var (start, end) = (FirstScanFrom(span.First - tolerance), FirstScanAfter(span.Last + tolerance));
         if (start >= end)
         {
             throw Error(double.IsInfinity(span.First)
-                ? "There are no rows. A time with no target is a row with only that time."
-                : $"Its times, {span.First} to {span.Last}, hold none of the scans, {scanTimes[0]} to {scanTimes[^1]}. Use one clock in both files.");
+                ? file.Table.WhyEmpty ?? "There are no rows. A time with no target is a row with only that time."
+                : $"Its times, {scale.Describe(span.First, span.Last)}, do not overlap the scans, {scale.Describe(scanTimes[0], scanTimes[^1])}. "
+                    + "Use one clock in both files; check time and time_unit in [log] and [log.truth].");
         }
 
         if (end - start < scanTimes.Length)
@@ -58,34 +60,37 @@ internal sealed class TruthFile
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    private void ReadRows(SheetFile file, Clock clock, CancellationToken cancellation)
+    private void ReadRows(InputFile file, string[] axes, TimeScale scale, CancellationToken cancellation)
     {
-        string[] axes = [.. tracking.PositionStates.Select(state => state.Name)];
-        var timeName = tracking.Scenario.TimeColumn;
-        using var sheet = file.Read([timeName, TargetColumn, .. axes], tracking.Scenario.DecimalMark);
-        var (timeColumn, targetColumn) =
-            (sheet.Require(timeName, "the time"), sheet.Require(TargetColumn, "the name or number of each target"));
-        var columns = Array.ConvertAll(axes, axis => sheet.Find(RowReader.TruthPrefix + axis) is >= 0 and var prefixed
-            ? prefixed
-            : sheet.Require(axis, "the true position"));
+        var (table, times) = (file.Table, new TimeReader(file));
+        var targetColumn = table.Require(LogFormat.TargetColumn, "the name or number of each target");
+        var positions = new ValueReader(file, axes, tracking.Scenario.Log.Truth.Lookups, LogFormat.TruthPrefix);
+        if (Enumerable.Range(0, axes.Length).FirstOrDefault(axis => !positions.Has(axis), -1) is >= 0 and var missing)
+            throw positions.Missing(missing, "the true position");
 
-        for (var rows = 1; sheet.MoveNext(); rows++)
+        double? offset = null;
+        for (var rows = 1; table.MoveNext(); rows++)
         {
             cancellation.ThrowIfCancellationRequested();
             if (rows > Recording.MostRows)
                 throw TooLarge();
-            var fix = new Fix(clock.Read(sheet, timeColumn), Array.ConvertAll(columns, sheet.Number), sheet.Line);
+
+            // Beside dated detections, small numbers with no unit are the scans' own seconds.
+            var time = times.Read();
+            offset ??= times.IsPlain && Math.Abs(time) < TimeReader.LargeStamp ? 0 : times.Scale.OffsetTo(scale);
+            var fix = new Fix(Nanoseconds.Shift(time, offset.Value), new double[axes.Length], table.Line);
+            positions.Read(fix.Position);
             span = (Math.Min(span.First, fix.Time), Math.Max(span.Last, fix.Time));
             if (ScanAt(fix.Time) is { } scan)
                 isListed[scan] = true;
 
-            var target = sheet.Text(targetColumn).ToString();
+            var target = table.Text(targetColumn).ToString();
             if (NumberReader.IsAbsent(target) && Array.TrueForAll(fix.Position, double.IsNaN))
                 continue;
             if (target.Length == 0)
-                throw sheet.Error(targetColumn, "The row has a position but no target. Give it a name or a number.");
+                throw table.Error(targetColumn, "The row has a position but no target. Give it a name or a number.");
             if (Array.FindIndex(fix.Position, double.IsNaN) is >= 0 and var axis)
-                throw sheet.Error(columns[axis], "A target needs its whole position. Fill it in, or remove the row.");
+                throw positions.Error(axis, "A target needs its whole position. Fill it in, or remove the row.");
             paths.TryAdd(target, []);
             paths[target].Add(fix);
         }
@@ -94,10 +99,14 @@ internal sealed class TruthFile
         {
             path.Sort((a, b) => (a.Time, a.Line).CompareTo((b.Time, b.Line)));
             foreach (var (earlier, again) in path.Zip(path.Skip(1)).Where(pair => pair.First.Time == pair.Second.Time))
-                throw new InputException($"{sheet.Place(again.Line, targetColumn)}: {Sheet.Quote(target)} has this time in {sheet.Row(earlier.Line)} too. Remove one.");
+            {
+                throw new InputException(
+                    $"{table.Place.Cell(again.Line, table.Header[targetColumn])}: {TablePlace.Quote(target)} has this time in "
+                    + $"{table.Place.Row(earlier.Line)} too. Remove one.");
+            }
         }
 
-        warnings.AddRange(sheet.Warnings);
+        warnings.AddRange([.. file.Warnings, .. positions.Warnings, .. times.Warnings.Select(warning => $"{name}: {warning}")]);
     }
 
     private Target[][] AtScans(bool interpolate)

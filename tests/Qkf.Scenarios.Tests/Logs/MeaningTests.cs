@@ -39,7 +39,7 @@ public sealed class MeaningTests : LogFixture
     public void A_misspelt_truth_column_is_pointed_out()
     {
         Read("time,px,range,range_rate,true_xx\n1,2,,,3\n");
-        AssertOneWarning("Did you mean 'true_x'?");
+        AssertOneWarning("'true_xx' is the truth of no state, and was not used. There is no 'true_x', 'true_v'.");
     }
 
     [Fact]
@@ -95,9 +95,9 @@ public sealed class MeaningTests : LogFixture
     public void Times_of_day_count_from_midnight() => Assert.Equal(["3723.5 1 _ _ _"], Read(Header + "01:02:03.5,1,,\n"));
 
     [Theory]
-    [InlineData("1", "01/02/2024", "is not a number or an ISO 8601 time")]
-    [InlineData("2024-01-01", "2023-02-29", "is not a number or an ISO 8601 time")]
-    [InlineData("1", "12:30", "is not a number or an ISO 8601 time")]
+    [InlineData("1", "01/02/2024", "time_format = \"dd/MM/yyyy\" or time_format = \"MM/dd/yyyy\"")]
+    [InlineData("2024-01-01", "2023-02-29", "is not a number, or a time")]
+    [InlineData("1", "12:30", "time_format = \"H:mm\" or time_format = \"mm:ss\"")]
     [InlineData("1", "2024-01-01", "but the first row has a number")]
     [InlineData("2024-01-01", "20240102", "is a number, but")]
     [InlineData("2024-01-01T00:00Z", "2024-01-01T01:00", "is a date with no time zone")]

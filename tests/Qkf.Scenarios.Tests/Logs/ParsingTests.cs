@@ -1,6 +1,7 @@
 using System.Globalization;
 using CsCheck;
 using Qkf.Data.Reading;
+using Qkf.Data.Times;
 
 namespace Qkf.Scenarios.Tests.Logs;
 
@@ -46,7 +47,7 @@ public sealed class ParsingTests
             {
                 var date = new DateTimeOffset(ticks, TimeSpan.FromMinutes(minutes));
                 Assert.True(IsoTime.TryDate(date.ToString("O", CultureInfo.InvariantCulture), out var read, out var hasZone));
-                Assert.Equal((date.UtcTicks, true), (read, hasZone));
+                Assert.Equal(((Int128)(date.UtcTicks - DateTime.UnixEpoch.Ticks) * 100, true), (read, hasZone));
             },
             seed: Seed,
             iter: 2000,

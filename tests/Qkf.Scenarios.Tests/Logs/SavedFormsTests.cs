@@ -57,6 +57,7 @@ public sealed class SavedFormsTests : LogFixture
     [Theory]
     [InlineData("Trial of 3 May, range against time\nOperator;A\n\n" + Clean, "header is on line 4")]
     [InlineData(Header + "#0.1,gps,7,,,1\n" + Body, "Comments that look like rows were skipped: line 2.")]
+    [InlineData(Header + "s,,m,[m],m s^-1,m/s2\n" + Body, "A row of units or names was skipped: line 2.")]
     [InlineData(Clean + Header + Header, "Repeats of the header were skipped: line 4 and 1 more.")]
     public void Tells_of_what_it_skips(string text, string warning)
     {
@@ -97,7 +98,7 @@ public sealed class SavedFormsTests : LogFixture
     [InlineData("", "log.csv, line 1: The file is empty")]
     [InlineData(" \n\n,,\n", "The file is empty")]
     [InlineData(Body, "line 1: There is no column 'time'")]
-    [InlineData("# log\ntime,px,rnage,range_rate\n", "line 2: There is no column 'range' for sensor 'radar'. If 'rnage' is")]
+    [InlineData("# log\ntime,px,rnage,range_rate\n", "line 2: There is no column 'range' for sensor 'radar'. The columns are")]
     [InlineData("time,px,range (m),range_rate\n", "If 'range (m)' is that column")]
     [InlineData("time,px\n", "There is no column 'range'")]
     [InlineData("time,px,range,range_rate,px\n", "Columns 2 and 5 are both named 'px'")]
@@ -106,7 +107,6 @@ public sealed class SavedFormsTests : LogFixture
     [InlineData(Clean + "2,gps,1,,,1.2.3\n", "line 4, column 'true_x'")]
     [InlineData(Clean + "2,gps,inf,,,1\n", "line 4, column 'px'")]
     [InlineData(Clean + "2,gps,1e999,,,1\n", "infinite or too large")]
-    [InlineData(Header + "s,,m,m,m/s,m\n" + Body, "If this row holds units")]
     [InlineData(Clean + "#REF!,gps,1,,,1\n", "line 4, column 'time': '#REF!' is not")]
     [InlineData(Clean + ",gps,1,,,1\n", "line 4, column 'time': The row has no time")]
     [InlineData(Clean + "2,rader,,1,1,1\n", "line 4, column 'sensor': The scenario has no sensor 'rader'. Did you mean \"radar\"?")]

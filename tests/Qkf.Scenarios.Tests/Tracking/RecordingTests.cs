@@ -95,6 +95,6 @@ public sealed class RecordingTests : IDisposable
             ", ", frame.Truth!.Select(target => FormattableString.Invariant($"{target.Name} {target.Position[0]} {target.Position[1]}")));
 
     private Frame[] Load(string detections, string? truth = null, params string[] overrides) => Recording.Load(
-        TrackingSectionTests.Radar(overrides), folder.Write("detections.csv", detections),
+        TrackingSectionTests.Radar(overrides), [folder.Write("detections.csv", detections)],
         truth is null ? null : folder.Write("truth.csv", truth), warnings.Add);
 }

@@ -112,5 +112,5 @@ public sealed class SeveralSensorsTests : IDisposable
         TrackingSection.Read(Scenario.Load(Repository.File("examples/two-radars.toml"), overrides));
 
     private Frame[] Load(string detections, params string[] overrides) =>
-        Recording.Load(Example(overrides), folder.Write("detections.csv", detections), null, warnings.Add);
+        Recording.Load(Example(overrides), [folder.Write("detections.csv", detections)], null, warnings.Add);
 }

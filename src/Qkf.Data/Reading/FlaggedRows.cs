@@ -1,7 +1,7 @@
 namespace Qkf.Data.Reading;
 
 /// <summary>Counts the rows that have some trait, so that one warning can speak for all of them.</summary>
-internal sealed class Tally
+internal sealed class FlaggedRows
 {
     private long firstLine;
 
@@ -13,5 +13,5 @@ internal sealed class Tally
             firstLine = line;
     }
 
-    public string Describe(Sheet sheet) => Count == 1 ? sheet.Row(firstLine) : $"{sheet.Row(firstLine)} and {Count - 1} more";
+    public string Describe(TablePlace place) => Count == 1 ? place.Row(firstLine) : $"{place.Row(firstLine)} and {Count - 1} more";
 }

@@ -1,0 +1,62 @@
+using System.Collections.Immutable;
+using Qkf.Data.Times;
+
+namespace Qkf.Data.Reading;
+
+/// <summary>What the user has said about a file that the file does not say itself.</summary>
+internal sealed record TableFormat
+{
+    public const string DefaultTimeColumn = "time";
+
+    /// <summary>The table of settings that these came from, for messages that say what to add to it.</summary>
+    public string Section { get; init; } = "log";
+
+    /// <summary>The columns whose sum is the time, such as seconds and nanoseconds. Most files have one.</summary>
+    public ImmutableArray<TimePart> Time { get; init; } = [new(DefaultTimeColumn)];
+
+    /// <summary>Whether a column named <c>date</c> is joined to a time of day.</summary>
+    public bool JoinsDate { get; init; } = true;
+
+    /// <summary>A .NET pattern for times that are written as text.</summary>
+    public string? TimePattern { get; init; }
+
+    /// <summary>Where to find the names that are not headers themselves.</summary>
+    public ImmutableDictionary<string, ColumnSource> Columns { get; init; } = ImmutableDictionary<string, ColumnSource>.Empty;
+
+    /// <summary>The column names of a file that has none.</summary>
+    public ImmutableArray<string> Header { get; init; } = [];
+
+    /// <summary>A row is kept if it meets them all.</summary>
+    public ImmutableArray<RowCondition> Where { get; init; } = [];
+
+    /// <summary>The sheet of a workbook. Without one, it is found by its header.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>Null if it is to be found from the numbers.</summary>
+    public char? DecimalMark { get; init; }
+
+    /// <summary>Whether a file with the scenario's own names and units is read as it is.</summary>
+    public bool IsPlain => HasPlainTime && Columns.IsEmpty && Header.IsEmpty && Where.IsEmpty && DecimalMark is not ',';
+
+    /// <summary>What the time column is called in the tables that Qkf writes.</summary>
+    public string OwnTimeColumn => HasPlainTime ? Time[0].Column : DefaultTimeColumn;
+
+    private bool HasPlainTime => Time is [{ Unit: null }] && TimePattern is null;
+
+    /// <summary>The format of a table that Qkf wrote in the scenario's own names and units, whatever the user's files look like.</summary>
+    public TableFormat OfOwnFiles() => new() { Section = Section, Time = [new(OwnTimeColumn)] };
+
+    public string HeaderOf(string name) => Columns.TryGetValue(name, out var source) ? source.Header : name;
+
+    /// <summary>The end of a sentence that tells the user of a setting.</summary>
+    public string Add(string setting) => $"add {setting} to [{Section}]";
+}
+
+/// <summary>A column that holds the time, or a part of it. Numbers with no unit stay as they are.</summary>
+internal sealed record TimePart(string Column, TimeUnit? Unit = null);
+
+/// <summary>The header under which a name's values are, and how to convert them. An empty header says that the file has none.</summary>
+internal sealed record ColumnSource(string Header, double Scale = 1, double Offset = 0);
+
+/// <summary>The values, one of which a column must hold.</summary>
+internal sealed record RowCondition(string Column, ImmutableArray<string> Values);

@@ -1,0 +1,94 @@
+using Qkf.Data;
+using Qkf.Data.Reading;
+using Qkf.Data.Times;
+
+namespace Qkf.Scenarios.Logs;
+
+/// <summary>Puts the files of a log on one clock, and finds when the prior holds.</summary>
+internal sealed class Timeline
+{
+    private const double Year = 365 * 86_400;
+
+    /// <param name="files">Those that have rows.</param>
+    /// <param name="scenario">Says when its prior holds, if it does.</param>
+    public Timeline(IReadOnlyList<LogFile> files, Scenario scenario)
+    {
+        if (files.Count == 0)
+            return;
+        Scale = files.Select(file => file.Scale).MaxBy(scale => (scale.HasDates, scale.Origin != 0));
+        LogFile[] ordered = [.. files.OrderBy(Begin)];
+        CheckGaps(ordered);
+
+        First = ordered[0];
+        if (scenario.StartDate is { } date)
+        {
+            Scale = Scale.HasDates ? TimeScale.From(date) : throw DateWithoutDates(First, date);
+        }
+        else if (Scale != default)
+        {
+            // A prior's time of the size of the stamps is one of them. A small one counts from the earliest row, as it does for dates.
+            Scale = Math.Abs(scenario.StartTime ?? 0) >= TimeReader.LargeStamp
+                ? Scale with { Origin = 0 }
+                : Scale with { Origin = First.Scale.StartingAt(First.Rows.Earliest).Origin };
+        }
+
+        (Earliest, Latest) = (Begin(First), files.Max(End));
+        Start = scenario.StartTime ?? (scenario.StartDate is null ? Earliest : 0);
+        if (Earliest < Start)
+        {
+            throw new InputException(
+                $"{First.Place.Cell(First.Survey.EarliestLine, First.TimeHeader)}: The row is earlier than state.time, when the prior "
+                + "holds. Move or remove state.time.");
+        }
+    }
+
+    /// <summary>What the log's times count from.</summary>
+    public TimeScale Scale { get; }
+
+    /// <summary>The file with the earliest row.</summary>
+    public LogFile? First { get; }
+
+    /// <summary>When the prior holds.</summary>
+    public double Start { get; }
+
+    public double Earliest { get; }
+
+    public double Latest { get; }
+
+    public List<string> Warnings { get; } = [];
+
+    public double Of(LogFile file, double time) => Nanoseconds.Shift(time, file.Scale.OffsetTo(Scale));
+
+    private static InputException DateWithoutDates(LogFile file, DateTimeOffset date) => new(
+        $"{file.Place.Cell(file.Survey.EarliestLine, file.TimeHeader)}: state.time is a date, {Nanoseconds.ToIso(date.UtcDateTime)}, but "
+        + $"the log's times, such as {file.Scale.Describe(file.Rows.Earliest)}, are numbers with no date. Give state.time as a number"
+        + (file.IsPlain ? ", or if the times count from 1970, say in what unit with log.time_unit." : " of seconds."));
+
+    private double Begin(LogFile file) => Of(file, file.Rows.Earliest);
+
+    private double End(LogFile file) => Of(file, file.Rows.Latest);
+
+    /// <summary>Files may follow each other, but a gap that dwarfs them all comes from different clocks or units.</summary>
+    private void CheckGaps(LogFile[] ordered)
+    {
+        var (reach, longest) = (ordered[0], ordered.Max(file => file.Rows.Latest - file.Rows.Earliest));
+        foreach (var file in ordered.Skip(1))
+        {
+            var gap = Begin(file) - End(reach);
+            var spans = $"Its times, {file.Span}, are far from those of {reach.Place.File}, {reach.Span}.";
+            var isMixed = (file.Scale == default) != (reach.Scale == default);
+            if (gap > Year && (gap > 10 * longest || isMixed))
+            {
+                var years = file.IsPlain && reach.IsPlain ? "If they are seconds, that is" : "That is";
+                throw new InputException(
+                    file.Place.File, null, FormattableString.Invariant($"{spans} {years} {gap / Year:G3} years, so the files have ")
+                    + "different clocks or units. Logs are merged by time: use those of one recording, or give a file its own time_unit "
+                    + "under [log.files.\"NAME\"].");
+            }
+
+            if (gap > 10 * longest && longest > 0)
+                Warnings.Add($"{file.Place.File}: {spans} The filters predict across the gap. Check that the files have one clock.");
+            reach = End(file) > End(reach) ? file : reach;
+        }
+    }
+}
