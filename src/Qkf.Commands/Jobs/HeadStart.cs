@@ -1,7 +1,6 @@
 using Qkf.Commands.Shell;
 using Qkf.Data.Tables;
 using Qkf.Distributed.Hosting;
-using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
 using Qkf.Scenarios;
 

@@ -1,7 +1,7 @@
 using Qkf.Commands.Shell;
 using Qkf.Data.Tables;
-using Qkf.Distributed.Cluster;
 using Qkf.Distributed.Coordination;
+using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
 
 namespace Qkf.Commands.Jobs;

@@ -4,7 +4,6 @@ using Qkf.Commands.Shell;
 using Qkf.Data;
 using Qkf.Data.Tables;
 using Qkf.Distributed.Coordination;
-using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
 
 namespace Qkf.Commands.Jobs;

@@ -8,7 +8,7 @@ using Qkf.Scenarios;
 namespace Qkf.Distributed.Campaigns;
 
 /// <summary>A Monte Carlo campaign as a job: a block starts a grain for each of its runs, and folds their steps in run order.</summary>
-internal sealed class CampaignJob(Campaign campaign, string id) : IJob
+internal sealed class CampaignJob(Campaign campaign) : IJob
 {
     private const string Source = "the campaign that was sent";
 
@@ -48,7 +48,7 @@ internal sealed class CampaignJob(Campaign campaign, string id) : IJob
             throw new RefusedException("What was sent does not describe a campaign.");
         }
 
-        return new(Campaign.FromMetadata(TableMetadata.FromPairs(pairs, Source), Source, openScenario), definition.ComputeId());
+        return new(Campaign.FromMetadata(TableMetadata.FromPairs(pairs, Source), Source, openScenario));
     }
 
     public async Task<byte[]> RunAsync(Block block)
@@ -61,7 +61,7 @@ internal sealed class CampaignJob(Campaign campaign, string id) : IJob
             var grain = block.LocalGrain<IRunGrain>(run.ToString(CultureInfo.InvariantCulture));
             for (var step = 0; step < variant.Steps;)
             {
-                var slice = await grain.AdvanceAsync(id, index, run, step);
+                var slice = await grain.AdvanceAsync(block.Job, index, run, step);
                 Fold(slice, run, variant, recorder);
                 step += slice.Steps;
                 if (step == variant.Steps)

@@ -1,6 +1,6 @@
 using System.Buffers;
 using Qkf.Distributed.Coordination;
-using Qkf.Distributed.Hosting;
+using Qkf.Distributed.Scheduling;
 using Qkf.Experiments.Campaigns;
 
 namespace Qkf.Distributed.Campaigns;
@@ -37,7 +37,7 @@ internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
         var most = Math.Clamp(SliceCells / recordWidth, 1, variant.Steps - run.Step);
         var records = ArrayPool<double>.Shared.Rent(most * recordWidth);
         var traces = ArrayPool<double>.Shared.Rent(most * traceWidth);
-        var deadline = Environment.TickCount64 + Turn.Milliseconds;
+        var deadline = Environment.TickCount64 + TimeSlice.Milliseconds;
         var steps = 0;
         do
             run.Advance(records.AsSpan(steps * recordWidth, recordWidth), traces.AsSpan(steps * traceWidth, traceWidth));

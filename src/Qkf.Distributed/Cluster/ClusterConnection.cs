@@ -1,7 +1,9 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
+using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Hosting;
+using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
 using StackExchange.Redis;
 
@@ -52,11 +54,11 @@ internal sealed class ClusterConnection : IJobHost
         try
         {
             await new RedisStore(redis).CheckFormatAsync();
-            await Beacon.Own(tls).RequireMatchAsync(redis, cancellation);
+            await Heartbeat.Own(tls).RequireMatchAsync(redis, cancellation);
             await connection.ReachGatewayAsync(cancellation);
 
             // The silos may have started only while this client waited for them.
-            await Beacon.Own(tls).RequireMatchAsync(redis, cancellation);
+            await Heartbeat.Own(tls).RequireMatchAsync(redis, cancellation);
             return connection;
         }
         catch
@@ -97,10 +99,10 @@ internal sealed class ClusterConnection : IJobHost
     {
         try
         {
-            if (await Beacon.ReadAsync(redis) is not null)
+            if (await Heartbeat.ReadAsync(redis) is not null)
                 return null;
 
-            // Silos cannot renew their beacon in a Redis that is full.
+            // Silos cannot renew their heartbeat in a Redis that is full.
             await new RedisStore(redis).ClaimAsync();
             return $"The cluster at {address} has no silo. Start one with 'qkf silo --cluster {address}'.";
         }

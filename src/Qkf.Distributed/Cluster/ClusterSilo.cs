@@ -25,9 +25,9 @@ internal static partial class ClusterSilo
         RequireFreePorts(settings);
         await using var redis = await settings.Redis.ConnectAsync();
         var store = new RedisStore(redis);
-        var beacon = Beacon.Own(settings.Tls);
+        var heartbeat = Heartbeat.Own(settings.Tls);
         await store.CheckFormatAsync();
-        await beacon.RequireMatchAsync(redis, stop);
+        await heartbeat.RequireMatchAsync(redis, stop);
         await store.ClaimAsync();
 
         var expulsion = new Expulsion();
@@ -40,13 +40,13 @@ internal static partial class ClusterSilo
         async Task ServeAsync()
         {
             await JoinAsync(host, stop);
-            await beacon.RenewAsync(redis).SettleAsync();
+            await heartbeat.RenewAsync(redis).SettleAsync();
             health?.IsReady = true;
             ready();
             while (true)
             {
-                await Task.Delay(Beacon.RenewalPeriod, stop);
-                await beacon.RenewAsync(redis).SettleAsync();
+                await Task.Delay(Heartbeat.RenewalPeriod, stop);
+                await heartbeat.RenewAsync(redis).SettleAsync();
             }
         }
 

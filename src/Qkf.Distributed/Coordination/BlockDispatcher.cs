@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Logging;
-using Qkf.Distributed.Hosting;
+using Qkf.Distributed.Scheduling;
 
 namespace Qkf.Distributed.Coordination;
 
@@ -108,7 +108,7 @@ internal sealed class BlockDispatcher(
         public SiloAddress Silo => silo;
 
         /// <summary>Taken to be like this silo's until a report says otherwise.</summary>
-        public int Cores { get; set; } = Hosting.Cores.Count;
+        public int Cores { get; set; } = Scheduling.Cores.Count;
 
         public int Blocks { get; set; }
 

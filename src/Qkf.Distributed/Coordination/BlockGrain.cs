@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Scheduling;
 using Qkf.Distributed.Storage;
 
 namespace Qkf.Distributed.Coordination;
@@ -37,15 +37,15 @@ internal sealed class BlockGrain(JobCache jobs, IBlobStore blobs, Cores cores, I
 
     private async Task<byte[]> RunAsync(string id, int index)
     {
-        using var turn = new Turn(cores, lease.Token);
+        using var slice = new TimeSlice(cores, lease.Token);
         try
         {
             var job = await jobs.LoadAsync(id);
             if (index < 0 || index >= job.Blocks)
                 throw new RefusedException($"Campaign {id} has no block {index}.");
-            block = new Block(index, new JobStore(blobs, id), turn, GrainFactory, silo.SiloAddress);
+            block = new Block(index, new JobStore(blobs, id), slice, GrainFactory, silo.SiloAddress);
             var clock = Stopwatch.StartNew();
-            await turn.TakeAsync();
+            await slice.TakeAsync();
             var result = await job.RunAsync(block);
             metrics.BlockDone(job.UnitName, block.UnitsDone, clock.Elapsed);
             return result;

@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using Qkf.Distributed.Cluster;
-using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
 

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Scheduling;
 using Qkf.Distributed.Storage;
 
 namespace Qkf.Distributed.Hosting;

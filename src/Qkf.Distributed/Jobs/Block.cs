@@ -1,14 +1,16 @@
-using Qkf.Distributed.Hosting;
-using Qkf.Distributed.Storage;
+using Qkf.Distributed.Scheduling;
 
 namespace Qkf.Distributed.Jobs;
 
 /// <summary>One attempt at one block, as the job that computes it sees it. Await each call before making the next.</summary>
-internal sealed class Block(int index, JobStore store, Turn turn, IGrainFactory grains, SiloAddress silo)
+internal sealed class Block(int index, IBlockStore store, TimeSlice slice, IGrainFactory grains, SiloAddress silo)
 {
     private static long attempts;
 
     private readonly string keyPrefix = PinnedPlacement.Key(silo, $"{Interlocked.Increment(ref attempts)}/");
+
+    /// <summary>The id under which the job is stored. Work that an older release began keeps its old id.</summary>
+    public string Job => store.Job;
 
     public int Index => index;
 
@@ -28,7 +30,7 @@ internal sealed class Block(int index, JobStore store, Turn turn, IGrainFactory 
     /// <summary>
     /// Lets other blocks have the core, and throws if this one is no longer wanted. It is nearly free, so call it after every slice of work.
     /// </summary>
-    public ValueTask ShareAsync() => turn.ShareAsync();
+    public ValueTask ShareAsync() => slice.ShareAsync();
 
     /// <summary>The last checkpoint that any attempt at this block saved, if any. Later parts follow those saved with it.</summary>
     public async Task<byte[]?> ResumeAsync()
@@ -45,11 +47,11 @@ internal sealed class Block(int index, JobStore store, Turn turn, IGrainFactory 
     /// </summary>
     public async Task SaveAsync(byte[] part, byte[]? checkpoint = null)
     {
-        turn.Release();
+        slice.Release();
         await store.WritePartAsync(index, Parts, part);
         Parts++;
         if (checkpoint is not null)
             await store.WriteCheckpointAsync(index, Parts, checkpoint);
-        await turn.TakeAsync();
+        await slice.TakeAsync();
     }
 }

@@ -4,7 +4,7 @@ using System.Text;
 namespace Qkf.Distributed.Jobs;
 
 /// <summary>All that a job depends on. It travels to silos, so it holds contents and never a path.</summary>
-/// <param name="Kind">Which of <see cref="JobKinds"/> reads the content.</param>
+/// <param name="Kind">Which kind of job reads the content.</param>
 /// <param name="Content">The same work must give the same bytes: they are its identity.</param>
 [GenerateSerializer, Immutable, Alias("JobDefinition")]
 internal sealed record JobDefinition(string Kind, byte[] Content)

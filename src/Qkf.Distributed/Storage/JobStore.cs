@@ -5,8 +5,10 @@ using Qkf.Distributed.Jobs;
 namespace Qkf.Distributed.Storage;
 
 /// <summary>The names and layout of one job's blobs.</summary>
-internal sealed class JobStore(IBlobStore blobs, string job)
+internal sealed class JobStore(IBlobStore blobs, string job) : IBlockStore
 {
+    public string Job => job;
+
     public async Task CreateAsync(JobDefinition definition)
     {
         await blobs.OpenAsync(job);

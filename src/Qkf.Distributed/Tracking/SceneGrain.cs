@@ -1,6 +1,6 @@
 using Orleans.Concurrency;
-using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Scheduling;
 using Qkf.Tracking;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Scans;

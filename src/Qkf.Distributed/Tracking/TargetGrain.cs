@@ -1,5 +1,5 @@
 using Orleans.Concurrency;
-using Qkf.Distributed.Hosting;
+using Qkf.Distributed.Scheduling;
 using Qkf.Tracking;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Targets;

@@ -68,7 +68,7 @@ internal sealed class ClusterBenchmark : IBenchmark
         var runs = new BlockPlan(campaign)[0].End;
         using var recorder = GrainBenchmark.Record(campaign, 0, runs);
         var (result, part) = (Bytes.Of(recorder.Totals.Write), recorder.CutPart());
-        var totals = new CampaignJob(campaign, "").OpenTotals(null);
+        var totals = new CampaignJob(campaign).OpenTotals(null);
         var merging = Seconds(2000, blocks => Enumerable.Range(0, blocks).ToList().ForEach(block => totals.Merge(block, result)));
         var writing = Seconds(200, blocks => totals.WriteTables(Enumerable.Repeat(part, blocks), _ => Stream.Null));
         Console.WriteLine($"A block: {runs:N0} runs, {result.Length / 1e3:F0} kB to the coordinator, {part.Length / 1e3:F0} kB to Redis");

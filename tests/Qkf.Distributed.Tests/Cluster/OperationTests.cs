@@ -74,7 +74,7 @@ public sealed class OperationTests
     {
         await using var cluster = new TestCluster();
         await cluster.StartRedisAsync();
-        await cluster.AskRedisAsync("set", Distributed.Cluster.Beacon.Key, "9.9.9");
+        await cluster.AskRedisAsync("set", Distributed.Cluster.Heartbeat.Key, "9.9.9");
         (await cluster.RunAsync("status")).Refused("qkf 9.9.9", Versions.Program);
         (await Tool.RunAsync(SiloCommand(cluster))).Refused("qkf 9.9.9", Versions.Program);
     }

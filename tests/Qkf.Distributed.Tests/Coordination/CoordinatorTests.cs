@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
 using System.Text;
 using Qkf.Distributed.Campaigns;
-using Qkf.Distributed.Cluster;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Scheduling;
 using Qkf.Distributed.Storage;
 using Qkf.Experiments.Campaigns;
 using Qkf.Scenarios;

@@ -3,7 +3,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Text;
 using Orleans.Runtime.GrainDirectory;
 
-namespace Qkf.Distributed.Hosting;
+namespace Qkf.Distributed.Scheduling;
 
 /// <summary>
 /// The silo's cache of grain addresses. It answers for pinned grains from their keys, which spares each new one the placement service's

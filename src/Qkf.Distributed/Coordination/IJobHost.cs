@@ -1,4 +1,4 @@
-namespace Qkf.Distributed.Hosting;
+namespace Qkf.Distributed.Coordination;
 
 /// <summary>Where a command's jobs run: a silo in this process, or a cluster.</summary>
 internal interface IJobHost : IAsyncDisposable

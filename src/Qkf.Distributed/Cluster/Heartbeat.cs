@@ -7,24 +7,24 @@ namespace Qkf.Distributed.Cluster;
 /// A short-lived key that every silo renews. It says that silos are alive, what they run and whose certificates they take, so that
 /// a newcomer that does not match is told why, where Orleans would only fail to connect. It explains; TLS enforces.
 /// </summary>
-internal sealed record Beacon(string Program, string[] Authorities)
+internal sealed record Heartbeat(string Program, string[] Authorities)
 {
     public const string Key = $"{RedisStore.Name}/silos";
 
     public static readonly TimeSpan RenewalPeriod = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Life = TimeSpan.FromSeconds(8);
 
-    public static Beacon Own(ClusterTls? tls) => new(Versions.Program, [.. tls?.Authorities ?? []]);
+    public static Heartbeat Own(ClusterTls? tls) => new(Versions.Program, [.. tls?.Authorities ?? []]);
 
-    public static async Task<Beacon?> ReadAsync(IConnectionMultiplexer redis) =>
+    public static async Task<Heartbeat?> ReadAsync(IConnectionMultiplexer redis) =>
         ((string?)await RedisStore.GuardAsync(redis.GetDatabase().StringGetAsync(Key)))?.Split(' ') is [var program, .. var authorities]
-            ? new Beacon(program, authorities)
+            ? new Heartbeat(program, authorities)
             : null;
 
     public Task RenewAsync(IConnectionMultiplexer redis) =>
         RedisStore.GuardAsync(redis.GetDatabase().StringSetAsync(Key, string.Join(' ', [Program, .. Authorities]), Life));
 
-    /// <summary>Refuses to go on beside silos that do not match. The beacon of silos that have just stopped is waited out.</summary>
+    /// <summary>Refuses to go on beside silos that do not match. The heartbeat of silos that have just stopped is waited out.</summary>
     public async Task RequireMatchAsync(IConnectionMultiplexer redis, CancellationToken cancellation)
     {
         var lastLife = TimeSpan.MaxValue;
@@ -38,7 +38,7 @@ internal sealed record Beacon(string Program, string[] Authorities)
         }
     }
 
-    private string? Conflict(Beacon cluster) => (cluster.Authorities, Authorities) switch
+    private string? Conflict(Heartbeat cluster) => (cluster.Authorities, Authorities) switch
     {
         _ when cluster.Program != Program => Versions.Mismatch(cluster.Program, Program),
         ([], []) => null,

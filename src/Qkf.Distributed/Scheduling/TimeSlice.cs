@@ -1,10 +1,10 @@
-namespace Qkf.Distributed.Hosting;
+namespace Qkf.Distributed.Scheduling;
 
 /// <summary>
 /// A block's claim on one of the silo's cores. Blocks take short turns, first come first served, so campaigns get equal time whatever
 /// the length of their blocks, and no number of them can crowd health probes out of the thread pool.
 /// </summary>
-internal sealed class Turn(Cores cores, CancellationToken cancellation) : IDisposable
+internal sealed class TimeSlice(Cores cores, CancellationToken cancellation) : IDisposable
 {
     /// <summary>How long work may hold a thread before it must offer to give way.</summary>
     public const int Milliseconds = 20;
@@ -37,7 +37,7 @@ internal sealed class Turn(Cores cores, CancellationToken cancellation) : IDispo
     }
 }
 
-/// <summary>The cores of a silo, which its blocks take in <see cref="Turn"/>s.</summary>
+/// <summary>The cores of a silo, which its blocks take in <see cref="TimeSlice"/>s.</summary>
 internal sealed class Cores() : SemaphoreSlim(Count)
 {
     public static int Count => Environment.ProcessorCount;

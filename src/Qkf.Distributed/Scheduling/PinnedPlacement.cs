@@ -5,7 +5,7 @@ using Orleans.Placement;
 using Orleans.Runtime.GrainDirectory;
 using Orleans.Runtime.Placement;
 
-namespace Qkf.Distributed.Hosting;
+namespace Qkf.Distributed.Scheduling;
 
 /// <summary>Marks a grain class whose keys come from <see cref="PinnedPlacement.Key"/>.</summary>
 [AttributeUsage(AttributeTargets.Class)]

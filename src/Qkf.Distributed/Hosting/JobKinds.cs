@@ -1,9 +1,10 @@
 using Qkf.Distributed.Campaigns;
+using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Tracking;
 using Qkf.Experiments.Campaigns;
 using Qkf.Scenarios;
 
-namespace Qkf.Distributed.Jobs;
+namespace Qkf.Distributed.Hosting;
 
 /// <summary>The kinds of job that a silo can run.</summary>
 internal static class JobKinds

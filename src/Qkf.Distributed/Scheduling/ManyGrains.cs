@@ -1,4 +1,4 @@
-namespace Qkf.Distributed.Hosting;
+namespace Qkf.Distributed.Scheduling;
 
 /// <summary>References to grains that are made by the million. Orleans' own method finds their types by reflection every time.</summary>
 internal static class ManyGrains<TGrain>
