@@ -3,7 +3,6 @@ using Qkf.Commands.Jobs;
 using Qkf.Commands.Shell;
 using Qkf.Data.Tables;
 using Qkf.Distributed.Campaigns;
-using Qkf.Distributed.Coordination;
 using Qkf.Experiments.Campaigns;
 using Qkf.Scenarios;
 
@@ -52,14 +51,8 @@ public static class MonteCarlo
         if (folder.FinishedSummary is { } finished)
             return new(finished);
 
-        string summary;
-        await using (var host = await silo.TakeAsync(folder.StateFolder))
-        {
-            var job = new JobClient(host, id, cancellation);
-            await job.SubmitAsync(definition);
-            summary = await JobDownload.FollowAsync(job, folder, new Terminal(TextWriter.Null, TextWriter.Null));
-        }
-
-        return new(JobDownload.Commit(folder, summary).Summary);
+        var silent = new Terminal(TextWriter.Null, TextWriter.Null);
+        var result = await JobRunner.FinishAsync(await silo.TakeAsync(folder.StateFolder), definition, folder, silent, cancellation);
+        return new(result.Summary);
     }
 }

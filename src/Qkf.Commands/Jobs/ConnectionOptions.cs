@@ -32,7 +32,12 @@ internal sealed class ConnectionOptions
             ?? throw new InputException("Name the cluster's Redis with --cluster HOST:PORT, or in QKF_CLUSTER.");
         var address = new RedisAddress(text, Password());
         if (address.HoldsPassword && arguments.GetValue(cluster) is not null)
-            terminal.Warn($"Other users of this machine can read a password on the command line. Give it in {PasswordVariable} or {PasswordVariable}_FILE.");
+        {
+            terminal.Warn(
+                "Other users of this machine can read a password on the command line. "
+                + $"Give it in {PasswordVariable} or {PasswordVariable}_FILE.");
+        }
+
         return address;
     }
 

@@ -12,11 +12,11 @@ internal abstract class JobCommand : QkfCommand
     private readonly Argument<string> id = new("ID") { Description = "The campaign, as 'qkf status' lists it" };
     private readonly ClientOptions client;
 
-    protected JobCommand(string name, string description)
+    protected JobCommand(string name, string description, bool evenIfFull)
         : base(name, description)
     {
         Add(id);
-        client = new(this);
+        client = new(this, evenIfFull);
     }
 
     public static string RequireId(string text) => JobDefinition.IsId(text)

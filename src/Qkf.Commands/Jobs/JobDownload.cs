@@ -13,6 +13,8 @@ internal static class JobDownload
     public static async Task<string> FollowAsync(JobClient job, ResultFolder folder, Terminal terminal)
     {
         var status = await job.FollowAsync(new JobProgress(terminal).Show);
+        if (JobProgress.OlderRelease(status) is { } history)
+            terminal.Note($"Campaign {job.Id}: {history}");
         try
         {
             await job.DownloadAsync(status, folder.CreateFile);

@@ -12,6 +12,15 @@ internal sealed class JobProgress(Terminal terminal)
 
     public static string Count(JobStatus status) => $"{status.UnitsDone:N0} of {status.Units:N0} {status.UnitName}";
 
+    /// <summary>What there is to say about work that another release began and did not finish.</summary>
+    public static string? OlderRelease(JobStatus status) => (status.BegunBy ?? status.Version, status.Phase) switch
+    {
+        var (version, _) when version == Versions.Program || (status.Phase == JobPhase.Finished && status.BegunBy is null) => null,
+        (var version, JobPhase.Finished) => $"qkf {version} left it unfinished, and qkf {status.Version} computed it again.",
+        (var version, JobPhase.Running) => $"qkf {version} left it unfinished, and qkf {Versions.Program} is computing it again.",
+        var (version, _) => $"qkf {version} left it unfinished. 'qkf resume {status.Id}' finishes it with this version.",
+    };
+
     public void Show(JobStatus status)
     {
         if (!clock.IsRunning)
@@ -22,7 +31,8 @@ internal sealed class JobProgress(Terminal terminal)
 
         var left = status.Units - status.UnitsDone;
         var outlook = left <= 0 ? ", writing the tables"
-            : status.UnitsDone > first && clock.Elapsed.TotalSeconds > 1 ? $", about {Roughly(clock.Elapsed.TotalSeconds * left / (status.UnitsDone - first))} left"
+            : status.UnitsDone > first && clock.Elapsed.TotalSeconds > 1
+                ? $", about {Roughly(clock.Elapsed.TotalSeconds * left / (status.UnitsDone - first))} left"
             : "";
         terminal.Progress($"{Count(status)} ({100 * status.UnitsDone / Math.Max(1, status.Units)}%){outlook}");
     }

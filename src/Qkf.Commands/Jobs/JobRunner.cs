@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 using Qkf.Commands.Shell;
 using Qkf.Data;
 using Qkf.Data.Tables;
+using Qkf.Distributed.Cluster;
 using Qkf.Distributed.Coordination;
+using Qkf.Distributed.Hosting;
 using Qkf.Distributed.Jobs;
 
 namespace Qkf.Commands.Jobs;
@@ -33,10 +35,16 @@ internal sealed class JobRunner
     /// Returns null if it was left to a cluster, having printed its id.
     /// </summary>
     public async Task<JobResult?> RunAsync(
-        ParseResult arguments, string name, Func<JobDefinition> define, OutputFormat format, Terminal terminal, CancellationToken cancellation)
+        ParseResult arguments,
+        string name,
+        Func<JobDefinition> define,
+        OutputFormat format,
+        Terminal terminal,
+        CancellationToken cancellation)
     {
         var onCluster = client.NamesCluster(arguments);
-        using var headStart = onCluster ? null : new HeadStart(ProgramCommand.CatalogOf(arguments));
+        var catalog = ProgramCommand.CatalogOf(arguments);
+        using var headStart = onCluster ? null : new HeadStart(catalog);
         var definition = define();
         var id = definition.ComputeId();
         if (arguments.GetValue(detach))
@@ -44,11 +52,11 @@ internal sealed class JobRunner
             if (format == OutputFormat.Csv)
                 throw new InputException("--csv", null, "With --detach there are no results to print yet. Leave one of them out.");
             await DetachAsync(arguments, id, definition, terminal, cancellation);
-            terminal.Out.WriteLine(format == OutputFormat.Json ? SummaryJson.Text(new JsonObject { ["id"] = id }) : id);
+            PrintDetached(id, output.IsNamed(arguments) ? " --out DIR" : "", format, terminal);
             return null;
         }
 
-        using var folder = output.Open(arguments, name, id, terminal, cancellation);
+        using var folder = output.Open(arguments, name, id, () => JobKinds.Of(catalog)(definition).Metadata, terminal, cancellation);
         if (!output.Force(arguments) && folder.FinishedSummary is { } summary)
         {
             terminal.Note($"{folder.Path} already holds the results of this work. --force makes them again.");
@@ -59,19 +67,37 @@ internal sealed class JobRunner
             ? $"The cluster goes on with campaign {id}. The same command collects it, and 'qkf cancel {id}' stops it."
             : "Finished work is kept, and the same command resumes."));
 
+        IJobHost host = headStart is null
+            ? await client.ConnectAsync(arguments, terminal, cancellation)
+            : await headStart.TakeAsync(folder.StateFolder);
+        return await FinishAsync(host, definition, folder, terminal, cancellation);
+    }
+
+    /// <summary>Runs a job on a host, which it then disposes of, and commits the job's tables to the folder.</summary>
+    public static async Task<JobResult> FinishAsync(
+        IJobHost host, JobDefinition definition, ResultFolder folder, Terminal terminal, CancellationToken cancellation)
+    {
+        string summary;
+
         // The embedded silo must have stopped before its state is cleared away.
-        await using (IJobHost host = headStart is null ? await client.ConnectAsync(arguments, terminal, cancellation) : await headStart.TakeAsync(folder.StateFolder))
+        await using (host)
         {
-            var job = new JobClient(host, id, cancellation);
+            var job = new JobClient(host, definition.ComputeId(), cancellation);
             var status = await job.SubmitAsync(definition);
-            if (onCluster)
-                terminal.Note($"Campaign {id} is on the cluster.");
+            if (host is ClusterConnection)
+                terminal.Note($"Campaign {job.Id} is on the cluster.");
             if (status is { Phase: JobPhase.Running, UnitsDone: > 0 })
                 terminal.Note($"Resuming after {JobProgress.Count(status)}.");
             summary = await JobDownload.FollowAsync(job, folder, terminal);
         }
 
         return JobDownload.Commit(folder, summary);
+    }
+
+    public static void PrintDetached(string id, string fetchOptions, OutputFormat format, Terminal terminal)
+    {
+        terminal.Note($"The cluster has the work. Collect it with 'qkf fetch {id}{fetchOptions}'.");
+        terminal.Out.WriteLine(format == OutputFormat.Json ? SummaryJson.Text(new JsonObject { ["id"] = id }) : id);
     }
 
     private async Task DetachAsync(
@@ -81,6 +107,5 @@ internal sealed class JobRunner
             throw new InputException("--detach", null, "Only a cluster can go on alone. Name one with --cluster, or in QKF_CLUSTER.");
         await using var cluster = await client.ConnectAsync(arguments, terminal, cancellation);
         await new JobClient(cluster, id, cancellation).SubmitAsync(definition);
-        terminal.Note($"The cluster has the work. Collect it with 'qkf fetch {id}{(output.IsNamed(arguments) ? " --out DIR" : "")}'.");
     }
 }

@@ -9,6 +9,7 @@ internal static class CommandList
     [
         // Simulated campaigns.
         new RunCommand(),
+        new ResumeCommand(),
         new ReplayCommand(),
 
         // Recorded logs.

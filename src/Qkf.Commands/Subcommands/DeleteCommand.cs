@@ -5,11 +5,13 @@ using Qkf.Distributed.Coordination;
 
 namespace Qkf.Commands.Subcommands;
 
-internal sealed class DeleteCommand() : JobCommand("delete", "Remove a finished or cancelled campaign from a cluster; fetched results stay")
+internal sealed class DeleteCommand()
+    : JobCommand("delete", "Remove a finished or cancelled campaign from a cluster; fetched results stay", evenIfFull: true)
 {
     protected override async Task RunAsync(JobClient job, ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
-        _ = await job.DeleteAsync() ?? throw Unknown(job.Id);
+        if (!await job.DeleteAsync())
+            throw Unknown(job.Id);
         terminal.Out.WriteLine($"Campaign {job.Id} is deleted.");
     }
 }

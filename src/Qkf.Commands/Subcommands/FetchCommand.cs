@@ -1,10 +1,8 @@
 using System.CommandLine;
-using Qkf.Commands.Campaigns;
 using Qkf.Commands.Jobs;
 using Qkf.Commands.Shell;
-using Qkf.Commands.Tracking;
+using Qkf.Data.Tables;
 using Qkf.Distributed.Coordination;
-using Qkf.Distributed.Tracking;
 
 namespace Qkf.Commands.Subcommands;
 
@@ -14,7 +12,7 @@ internal sealed class FetchCommand : JobCommand
     private readonly FormatOptions format;
 
     public FetchCommand()
-        : base("fetch", "Wait for a campaign on a cluster, and copy its results here")
+        : base("fetch", "Wait for a campaign on a cluster, and copy its results here", evenIfFull: false)
     {
         output = new(this);
         format = new(this, withCsv: false);
@@ -23,11 +21,10 @@ internal sealed class FetchCommand : JobCommand
     protected override async Task RunAsync(JobClient job, ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
         var status = await job.StatusAsync() ?? throw Unknown(job.Id);
-        using var folder = output.Open(arguments, status.Kind, job.Id, terminal, cancellation);
+        using var folder = output.Open(arguments, status.Kind, job.Id, Describe, terminal, cancellation);
         var result = JobDownload.Commit(folder, await JobDownload.FollowAsync(job, folder, terminal));
-        if (status.Kind == TrackingJob.Kind)
-            TrackingPrinter.Print(result, format.Read(arguments), terminal, cancellation);
-        else
-            CampaignPrinter.Print(result, format.Read(arguments), terminal);
+        JobPrinter.Print(status.Kind, result, format.Read(arguments), terminal, cancellation);
+
+        TableMetadata Describe() => new(status.Kind, Scenario: "", Seed: 0) { Program = status.Version };
     }
 }

@@ -36,7 +36,7 @@ internal sealed class FilterCommand : QkfCommand
 
         // With --csv the estimates go down a pipe, and files are left only where they are asked for.
         using var folder = format != OutputFormat.Csv || output.IsNamed(arguments)
-            ? output.Open(arguments, logs.Name(arguments), run.ComputeId(), terminal, cancellation)
+            ? output.Open(arguments, logs.Name(arguments), run.ComputeId(), () => EstimatesTable.Describe(run), terminal, cancellation)
             : null;
         List<EstimatesTable> tables = [];
         if (folder is not null)

@@ -33,17 +33,38 @@ internal sealed class ReplayCommand : QkfCommand
         var campaign = Campaign.Read(path, ProgramCommand.CatalogOf(arguments));
         if (number >= campaign.Runs)
             throw new InputException("--run", null, $"This campaign has runs 0 to {campaign.Runs - 1}.");
-        if (CampaignTables.ReadMetadata(path).Program is var version && version != TableMetadata.ThisProgram)
-        {
-            terminal.Warn(
-                $"qkf {version} made these results and this is qkf {TableMetadata.ThisProgram}, which may not repeat them exactly.");
-        }
 
         var replays = ChooseValues(campaign, arguments)
             .Select(variant => new Replay(campaign, ChooseFilters(variant, arguments), number))
             .ToList();
         ReplayPrinter.Print(campaign, replays, format.Read(arguments), terminal, cancellation);
+        terminal.Out.Flush();
+        if (Differences(path, campaign, replays) is { } warning)
+            terminal.Warn(warning);
         return Task.CompletedTask;
+    }
+
+    private static string? Differences(string path, Campaign campaign, List<Replay> replays)
+    {
+        const double Rounding = 1e-9;
+        var file = Path.Combine(path, CampaignTables.Runs);
+        try
+        {
+            using var runs = TableReader.Open(file);
+            var found = replays.SelectMany(replay => RecordedRun.Compare(campaign, replay, runs)).ToList();
+            if (found.MaxBy(discrepancy => discrepancy.Size) is not { } worst)
+                return null;
+
+            var (then, now) = (runs.Metadata.Program, TableMetadata.ThisProgram);
+            return $"This replay by qkf {now} differs from the run that qkf {then} recorded in {file}. " + (worst.Size < Rounding
+                ? $"It is only rounding: no figure differs by more than {worst.Size:0.0e0} of itself."
+                : $"Most of all, {worst.Column} of {worst.Filter} was {worst.Recorded:G10} and is now {worst.Replayed:G10}. "
+                    + (then == now ? "Another kind of machine can round differently." : $"To see the recorded run, use qkf {then}."));
+        }
+        catch (InputException fault)
+        {
+            return $"This replay cannot be checked against the recorded run. {fault.Message}";
+        }
     }
 
     private ImmutableArray<Variant> ChooseValues(Campaign campaign, ParseResult arguments)

@@ -19,7 +19,7 @@ internal sealed class StatusCommand : QkfCommand
         : base("status", "List a cluster's silos and campaigns")
     {
         Add(id);
-        client = new(this);
+        client = new(this, evenIfFull: true);
         format = new(this, withCsv: false);
     }
 
@@ -65,6 +65,8 @@ internal sealed class StatusCommand : QkfCommand
         ["total"] = job.Units,
         ["unit"] = job.UnitName,
         ["submitted"] = job.Submitted,
+        ["version"] = job.Version,
+        ["begun_by"] = job.BegunBy,
         ["problem"] = job.Problem,
         ["coordinator"] = job.Coordinator,
         ["blocks"] = SummaryJson.Object(job.BlocksBySilo.Select(silo => (silo.Key, (JsonNode?)silo.Value))),
@@ -82,8 +84,11 @@ internal sealed class StatusCommand : QkfCommand
         foreach (var job in jobs)
             table.AddRow(job.Id, Phase(job), JobProgress.Count(job), $"{job.Submitted:yyyy-MM-dd HH:mm}", job.Title);
         table.Print(terminal);
-        foreach (var job in jobs.Where(job => job.Problem is not null))
-            terminal.Out.WriteLine($"{job.Id}: {job.Problem}");
+        foreach (var job in jobs)
+        {
+            foreach (var remark in new[] { JobProgress.OlderRelease(job), job.Problem }.OfType<string>())
+                terminal.Out.WriteLine($"{job.Id}: {remark}");
+        }
     }
 
     private static void PrintDetail(JobStatus job, Terminal terminal)

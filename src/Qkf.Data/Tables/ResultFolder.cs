@@ -15,13 +15,14 @@ internal sealed class ResultFolder : IDisposable
 
     private static readonly string[] ResultFiles =
     [
-        SummaryFile, "report.html", "steps.parquet", "runs.parquet", "traces.parquet", "estimates.parquet", "tracks.parquet", "metrics.parquet",
+        SummaryFile, "report.html", "steps.parquet", "runs.parquet", "traces.parquet", "estimates.parquet", "tracks.parquet",
+        "metrics.parquet",
     ];
 
     private readonly string work;
     private readonly List<string> created = [];
     private readonly List<(string Name, FileStream Stream)> drafts = [];
-    private FileStream? padlock;
+    private FileStream? lockFile;
 
     private ResultFolder(string path, string work) => (Path, this.work) = (path, work);
 
@@ -46,7 +47,8 @@ internal sealed class ResultFolder : IDisposable
     /// <param name="work">Letters and digits that identify the work: the same for the same results, and different for any others.</param>
     /// <param name="force">Whether to replace the results of other work.</param>
     /// <param name="wait">Called, again and again, while another command has the folder. It should sleep a little, or throw.</param>
-    public static ResultFolder Open(string path, string work, bool force, Action wait)
+    /// <param name="explain">Says how other work in the folder differs, for the refusal, or gives null if this may take its place.</param>
+    public static ResultFolder Open(string path, string work, bool force, Action wait, Func<Occupant, string?>? explain = null)
     {
         var folder = new ResultFolder(path, work);
         try
@@ -55,11 +57,11 @@ internal sealed class ResultFolder : IDisposable
                 throw new InputException(path, null, "This is a file. --out needs a folder.");
             while (!folder.TryLock())
             {
-                folder.RefuseOtherWork(force);
+                RefuseOtherWork();
                 wait();
             }
 
-            folder.RefuseOtherWork(force);
+            RefuseOtherWork();
             Remove(folder.DraftFolder);
             Directory.CreateDirectory(folder.DraftFolder);
             return folder;
@@ -67,11 +69,28 @@ internal sealed class ResultFolder : IDisposable
         catch (Exception fault)
         {
             folder.Dispose();
-            if (fault is UnauthorizedAccessException or ArgumentException or DirectoryNotFoundException or FileNotFoundException or PathTooLongException)
+            if (fault is UnauthorizedAccessException or ArgumentException or DirectoryNotFoundException or FileNotFoundException
+                or PathTooLongException)
+            {
                 throw new InputException(path, null, $"Results cannot be written here; choose another folder with --out. {fault.Message}");
+            }
+
             throw;
         }
+
+        void RefuseOtherWork()
+        {
+            if (!force)
+                folder.RefuseOtherWork(explain ?? (_ => ""));
+        }
     }
+
+    /// <summary>The <see cref="StateFolder"/> of each unfinished work in a results folder, the latest first.</summary>
+    public static IEnumerable<string> StateFolders(string path) => new DirectoryInfo(System.IO.Path.Combine(path, Hidden, "state")) switch
+    {
+        { Exists: true } all => all.GetDirectories().OrderByDescending(one => one.LastWriteTimeUtc).Select(one => one.FullName),
+        _ => [],
+    };
 
     /// <summary>Starts a file that <see cref="Commit"/> will put in place. The caller may close the stream or leave it open.</summary>
     public Stream CreateFile(string name)
@@ -94,6 +113,8 @@ internal sealed class ResultFolder : IDisposable
         string[] entries = [.. names.Select(name => Entry(name, Seal(name)))];
         CreateFile("work").Write(Encoding.UTF8.GetBytes(string.Join('\n', [$"{TableMetadata.Format}", work, .. entries])));
         Seal("work");
+        foreach (var name in ResultFiles.Union(names))
+            AtomicFile.RequireReplaceable(Within(name));
 
         if (ReadMarker() is var earlier && earlier?.Work != work)
         {
@@ -101,9 +122,9 @@ internal sealed class ResultFolder : IDisposable
                 File.Delete(Within(name));
         }
 
-        File.Move(System.IO.Path.Combine(DraftFolder, "work"), MarkerFile, overwrite: true);
+        AtomicFile.Replace(System.IO.Path.Combine(DraftFolder, "work"), MarkerFile);
         foreach (var name in names)
-            File.Move(System.IO.Path.Combine(DraftFolder, name), Within(name), overwrite: true);
+            AtomicFile.Replace(System.IO.Path.Combine(DraftFolder, name), Within(name));
         ClearState();
     }
 
@@ -112,12 +133,12 @@ internal sealed class ResultFolder : IDisposable
     {
         foreach (var (_, stream) in drafts)
             Tidy(stream.Dispose);
-        if (padlock is null)
+        if (lockFile is null)
             return;
 
         Tidy(() => Remove(DraftFolder));
-        padlock.Dispose();
-        padlock = null;
+        lockFile.Dispose();
+        lockFile = null;
         foreach (var folder in created.Prepend(Within(Hidden, "state")).Prepend(StateFolder))
             Tidy(() => Directory.Delete(folder));
     }
@@ -170,7 +191,7 @@ internal sealed class ResultFolder : IDisposable
         var file = Within(Hidden, "lock");
         try
         {
-            padlock = new(file, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+            lockFile = new(file, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
             return true;
         }
         catch (IOException fault) when (IsHeldByAnother(fault))
@@ -182,21 +203,22 @@ internal sealed class ResultFolder : IDisposable
     // EWOULDBLOCK on Linux and on macOS, and a sharing violation on Windows.
     private static bool IsHeldByAnother(IOException fault) => fault.HResult is 11 or 35 or unchecked((int)0x80070020);
 
-    private void RefuseOtherWork(bool force)
+    private void RefuseOtherWork(Func<Occupant, string?> explain)
     {
-        if (force)
-            return;
-        var states = new DirectoryInfo(Within(Hidden, "state"));
-        var holds = ResultFiles.Any(name => File.Exists(Within(name))) && ReadMarker()?.Work != work ? "the results of different work"
-            : states.Exists && states.EnumerateDirectories().Any(state => state.Name != work) ? "different work that is not finished"
-            : null;
-
         // Work that was forced into the folder and then interrupted resumes without being forced again.
-        if (holds is not null && !Directory.Exists(StateFolder))
-            throw new InputException(Path, null, $"This folder holds {holds}. Choose another with --out, or replace it with --force.");
+        if (Directory.Exists(StateFolder))
+            return;
+
+        if (StateFolders(Path).Select(state => explain(new(Path, state))).OfType<string>().FirstOrDefault() is { } difference)
+            throw Refusal("different work that is not finished", difference);
+        if (ResultFiles.Any(name => File.Exists(Within(name))) && ReadMarker()?.Work != work)
+            throw Refusal("the results of different work", explain(new(Path, null)));
+
+        InputException Refusal(string holds, string? how) =>
+            new(Path, null, $"{$"This folder holds {holds}. {how}".TrimEnd()} Choose another with --out, or replace it with --force.");
     }
 
-    /// <summary>The format, the work and its files with their lengths, a line each. A marker of another format counts as other work.</summary>
+    /// <summary>The format, the work and its files with their lengths, a line each. Another format counts as other work.</summary>
     private (string Work, string[] Files)? ReadMarker() =>
         File.Exists(MarkerFile) && File.ReadAllLines(MarkerFile) is [var format, var owner, _, ..] lines
             && format == $"{TableMetadata.Format}"

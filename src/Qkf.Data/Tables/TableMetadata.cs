@@ -39,7 +39,11 @@ internal sealed record TableMetadata(string Kind, string Scenario, ulong Seed)
 
         if (!ulong.TryParse(Take("seed"), CultureInfo.InvariantCulture, out var seed))
             throw NotOurs();
-        return new(Take("kind"), Take("scenario"), seed) { Program = Take("version"), Extra = pairs.ToImmutableSortedDictionary(StringComparer.Ordinal) };
+        return new(Take("kind"), Take("scenario"), seed)
+        {
+            Program = Take("version"),
+            Extra = pairs.ToImmutableSortedDictionary(StringComparer.Ordinal),
+        };
 
         string Take(string key) => pairs.Remove(key, out var value) ? value : throw NotOurs();
 

@@ -24,6 +24,10 @@ internal sealed class CampaignJob(Campaign campaign) : IJob
 
     public int Blocks => plan.Count;
 
+    public TableMetadata Metadata => campaign.Metadata;
+
+    public JobDefinition Redefine() => Define(campaign);
+
     /// <summary>A campaign travels as the metadata that its tables will carry.</summary>
     public static JobDefinition Define(Campaign campaign) => new(Campaign.Kind, Bytes.Of(writer =>
     {

@@ -13,6 +13,7 @@ namespace Qkf.Distributed.Cluster;
 internal sealed class ClusterConnection : IJobHost
 {
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan DiagnosisLimit = TimeSpan.FromSeconds(6);
 
     private readonly RedisAddress address;
     private readonly ConnectionMultiplexer redis;
@@ -38,7 +39,7 @@ internal sealed class ClusterConnection : IJobHost
                 return true;
             });
             if (tls is not null)
-                client.UseTls(tls.Configure);
+                client.UseTls(options => tls.Configure(options));
         }).Build();
     }
 
@@ -46,15 +47,28 @@ internal sealed class ClusterConnection : IJobHost
 
     public TimeSpan Patience { get; }
 
+    /// <summary>With a call that times out and its diagnosis, this keeps a command within a minute of its patience.</summary>
+    public TimeSpan RecoveryLimit => TimeSpan.FromSeconds(35);
+
+    public IBlobStore? FullStore { get; private set; }
+
+    /// <summary>With <paramref name="evenIfFull"/>, it needs no silo if Redis is out of memory.</summary>
     public static async Task<ClusterConnection> OpenAsync(
-        RedisAddress address, ClusterTls? tls, TimeSpan patience, CancellationToken cancellation)
+        RedisAddress address, ClusterTls? tls, TimeSpan patience, bool evenIfFull, CancellationToken cancellation)
     {
         var redis = await address.ConnectAsync();
         var connection = new ClusterConnection(address, redis, tls, patience);
         try
         {
-            await new RedisStore(redis).CheckFormatAsync();
+            var checks = new RedisChecks(redis);
+            await checks.CheckFormatAsync();
             await Heartbeat.Own(tls).RequireMatchAsync(redis, cancellation);
+            if (evenIfFull && (await checks.ProbeAsync())?.Message == StorageException.OutOfMemory)
+            {
+                connection.FullStore = new RedisStore(redis);
+                return connection;
+            }
+
             await connection.ReachGatewayAsync(cancellation);
 
             // The silos may have started only while this client waited for them.
@@ -79,8 +93,8 @@ internal sealed class ClusterConnection : IJobHost
         catch (Exception fault) when (!cancellation.IsCancellationRequested)
         {
             throw new ClusterException(await DiagnoseAsync(fault) ?? (
-                $"No silo of the cluster at {address} accepted a connection within {Patience.TotalSeconds} s. Check that their gateway ports "
-                + "can be reached from here, and that they accept this certificate."));
+                $"No silo of the cluster at {address} accepted a connection within {Patience.TotalSeconds} s. "
+                + "Check that their gateway ports can be reached from here, and that they accept this certificate."));
         }
     }
 
@@ -91,24 +105,28 @@ internal sealed class ClusterConnection : IJobHost
     {
         var table = host.Services.GetRequiredService<IMembershipTable>();
         MembershipTableData? data = null;
-        await StorageException.GuardAsync(async () => data = await table.ReadAllAsync());
-        return [.. data!.Members.Select(row => row.Item1).Where(silo => silo.Status == SiloStatus.Active).Select(silo => $"{silo.SiloAddress.Endpoint}").Order()];
+        await StorageException.GuardAsync(async () =>
+        {
+            await table.InitializeMembershipTableAsync(tryInitTableVersion: false);
+            data = await table.ReadAllAsync();
+        });
+        var active = data!.Members.Select(row => row.Item1).Where(silo => silo.Status == SiloStatus.Active);
+        return [.. active.Select(silo => $"{silo.SiloAddress.Endpoint}").Order()];
     }
 
     public async Task<string?> DiagnoseAsync(Exception fault)
     {
         try
         {
-            if (await Heartbeat.ReadAsync(redis) is not null)
-                return null;
-
-            // Silos cannot renew their heartbeat in a Redis that is full.
-            await new RedisStore(redis).ClaimAsync();
-            return $"The cluster at {address} has no silo. Start one with 'qkf silo --cluster {address}'.";
+            var (probe, heartbeat) = (new RedisChecks(redis).ProbeAsync(), Heartbeat.ReadAsync(redis));
+            await Task.WhenAll(probe, heartbeat).WaitAsync(DiagnosisLimit);
+            return (await probe)?.Message ?? (await heartbeat is null
+                ? $"The cluster at {address} has no silo. Start one with 'qkf silo --cluster {address}'."
+                : null);
         }
-        catch (StorageException storage)
+        catch (Exception failure) when (failure is StorageException or TimeoutException)
         {
-            return storage.Message;
+            return (failure as StorageException ?? StorageException.FromRedis(failure)).Message;
         }
     }
 

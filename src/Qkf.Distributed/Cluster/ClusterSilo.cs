@@ -13,7 +13,7 @@ using StackExchange.Redis;
 
 namespace Qkf.Distributed.Cluster;
 
-/// <summary>A node of a cluster, with its membership, grain state and reminders in Redis.</summary>
+/// <summary>A node of a cluster, with its membership, jobs and reminders in Redis.</summary>
 internal static partial class ClusterSilo
 {
     private static readonly TimeSpan ShutdownLimit = TimeSpan.FromSeconds(15);
@@ -24,18 +24,20 @@ internal static partial class ClusterSilo
         settings.Validate();
         RequireFreePorts(settings);
         await using var redis = await settings.Redis.ConnectAsync();
-        var store = new RedisStore(redis);
+        var checks = new RedisChecks(redis);
         var heartbeat = Heartbeat.Own(settings.Tls);
-        await store.CheckFormatAsync();
+        await checks.CheckFormatAsync();
         await heartbeat.RequireMatchAsync(redis, stop);
-        await store.ClaimAsync();
+        if (await checks.ProbeAsync() is { } unfit)
+            throw unfit;
+        await checks.MarkFormatAsync();
 
         var expulsion = new Expulsion();
-        using var host = Build(settings, redis, store, expulsion);
+        using var host = Build(settings, redis, expulsion);
         using var health = settings.HealthPort is { } port ? new HealthEndpoint(new IPEndPoint(settings.Address, port)) : null;
         var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
-        if (!await store.IsDurableAsync())
-            LogVolatileRedis(log);
+        foreach (var warning in await checks.WarningsAsync())
+            LogRedisSetting(log, warning);
 
         async Task ServeAsync()
         {
@@ -46,6 +48,7 @@ internal static partial class ClusterSilo
             while (true)
             {
                 await Task.Delay(Heartbeat.RenewalPeriod, stop);
+                await RequireMembershipAsync(host.Services.GetRequiredService<OwnMembership>());
                 await heartbeat.RenewAsync(redis).SettleAsync();
             }
         }
@@ -68,7 +71,7 @@ internal static partial class ClusterSilo
 
     private static Task<(IConnectionMultiplexer, bool)> Shared(IConnectionMultiplexer redis) => Task.FromResult((redis, true));
 
-    private static IHost Build(SiloSettings settings, IConnectionMultiplexer redis, RedisStore store, Expulsion expulsion) =>
+    private static IHost Build(SiloSettings settings, IConnectionMultiplexer redis, Expulsion expulsion) =>
         SiloSetup.NewHost().UseOrleans(silo =>
         {
             silo.AddJobs(JobKinds.Of(settings.Catalog))
@@ -76,15 +79,17 @@ internal static partial class ClusterSilo
                 .ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort)
                 .Configure<ClusterMembershipOptions>(options => SetPace(options, settings.FailureTimeout))
                 .Configure<ReminderOptions>(options => options.MinimumReminderPeriod = RedisRoster.WakePeriod)
+
+                // Nothing is placed by load, and by default every silo tells every other its own each second.
+                .Configure<DeploymentLoadPublisherOptions>(options => options.DeploymentLoadPublisherRefreshTime = TimeSpan.FromMinutes(1))
                 .UseRedisClustering(options => Share(redis, options))
-                .UseRedisReminderService(options => (options.ConfigurationOptions, options.CreateMultiplexer) = (new(), _ => Shared(redis)))
-                .AddRedisGrainStorageAsDefault(options =>
-                    (options.ConfigurationOptions, options.CreateMultiplexer, options.DeleteStateOnClear) = (new(), _ => Shared(redis), true));
+                .UseRedisReminderService(options => (options.ConfigurationOptions, options.CreateMultiplexer) = (new(), _ => Shared(redis)));
             if (settings.Tls is { } tls)
-                silo.UseTls(tls.Configure);
+                RefusalLog.UseTls(silo, tls);
             silo.Services
-                .AddSingleton(store)
-                .AddSingleton<IBlobStore>(store)
+                .AddSingleton(new RedisStore(redis))
+                .AddSingleton<IBlobStore>(services => services.GetRequiredService<RedisStore>())
+                .AddSingleton<OwnMembership>()
                 .AddSingleton<IJobRoster, RedisRoster>()
                 .AddSingleton<IFatalErrorHandler>(expulsion)
                 .AddTelemetry(settings);
@@ -97,6 +102,24 @@ internal static partial class ClusterSilo
         (options.MinProbeTimeout, options.ProbeTimeout, options.MaxProbeTimeout) = (probe / 2, probe / 2, probe);
         options.IAmAliveTablePublishTimeout = probe;
         options.TableRefreshTimeout = failureTimeout / 2;
+        options.MaxJoinAttemptTime = TimeSpan.FromSeconds(30) + (3 * failureTimeout);
+    }
+
+    private static async Task RequireMembershipAsync(OwnMembership membership)
+    {
+        try
+        {
+            if (await membership.ReadAsync() == MembershipState.Forgotten)
+            {
+                throw new ClusterException(
+                    "Redis no longer knows this silo: it has come back empty, or with older data. Start the silo again, "
+                    + "and repeat the commands of any campaigns that Redis has lost.");
+            }
+        }
+        catch (StorageException)
+        {
+            // Silos wait for a Redis that is down.
+        }
     }
 
     private static async Task JoinAsync(IHost host, CancellationToken stop)
@@ -126,13 +149,14 @@ internal static partial class ClusterSilo
             catch (SocketException fault)
             {
                 throw new ClusterException(
-                    $"Cannot listen on {endPoint}: {fault.Message}. Each silo needs its own --port and --gateway-port, at an address of its machine.");
+                    $"Cannot listen on {endPoint}: {fault.Message}. "
+                    + "Each silo needs its own --port and --gateway-port, at an address of its machine.");
             }
         }
     }
 
-    [LoggerMessage(10, LogLevel.Warning, "Redis has its append-only file off, and will lose campaigns if it restarts. Set 'appendonly yes'.")]
-    private static partial void LogVolatileRedis(ILogger log);
+    [LoggerMessage(10, LogLevel.Warning, "{Warning}")]
+    private static partial void LogRedisSetting(ILogger log, string warning);
 
     /// <summary>Ends the process with a message, where Orleans would end it with a crash dump.</summary>
     private sealed class Expulsion : IFatalErrorHandler

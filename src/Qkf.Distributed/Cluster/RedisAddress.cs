@@ -1,3 +1,5 @@
+using System.Security.Authentication;
+using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Jobs;
 using StackExchange.Redis;
 
@@ -6,7 +8,8 @@ namespace Qkf.Distributed.Cluster;
 /// <summary>Where a cluster's Redis is, and how to log in. Only the host and port ever appear in a message.</summary>
 internal sealed class RedisAddress
 {
-    private const int TimeoutMilliseconds = 5000;
+    // They come first, so that the user's own take their place. Frequent keep-alives find a connection that died without a word.
+    private const string Defaults = "connectRetry=1,connectTimeout=5000,keepAlive=10";
 
     private readonly ConfigurationOptions options;
 
@@ -20,8 +23,6 @@ internal sealed class RedisAddress
         HoldsPassword = options.Password is not null;
         options.Password = password ?? options.Password;
         options.AbortOnConnectFail = true;
-        options.ConnectRetry = 1;
-        options.ConnectTimeout = options.AsyncTimeout = options.SyncTimeout = TimeoutMilliseconds;
         options.ReconnectRetryPolicy = new LinearRetry(1000);
         options.AllowAdmin = true;
         options.SetDefaultPorts();
@@ -29,6 +30,8 @@ internal sealed class RedisAddress
 
     /// <summary>Whether the connection string itself held a password.</summary>
     public bool HoldsPassword { get; }
+
+    public TimeSpan Timeout => TimeSpan.FromMilliseconds(options.AsyncTimeout);
 
     public override string ToString() => EndPointCollection.ToString(options.EndPoints[0]);
 
@@ -41,11 +44,22 @@ internal sealed class RedisAddress
         }
         catch (RedisException fault)
         {
-            throw new ClusterException(fault is RedisConnectionException { FailureType: ConnectionFailureType.AuthenticationFailure }
-                ? $"Redis at {this} refused the password, or wants one. Set QKF_REDIS_PASSWORD or QKF_REDIS_PASSWORD_FILE."
-                : $"Cannot reach Redis at {this}. Check the address, and that Redis is running.");
+            throw new ClusterException(Explain(fault));
         }
     }
+
+    /// <summary>StackExchange.Redis calls both a failed TLS handshake and a wrong password an authentication failure.</summary>
+    private string Explain(RedisException fault) => fault switch
+    {
+        _ when Faults.Find<AuthenticationException>(fault) is { } handshake =>
+            handshake.Message.Contains("certificate", StringComparison.Ordinal)
+            ? $"The TLS certificate of Redis at {this} is not trusted. {handshake.Message.TrimEnd('.')}. "
+                + "Add its authority to the system's, or name it in SSL_CERT_FILE; sslHost=NAME gives the name on the certificate."
+            : $"The TLS handshake with Redis at {this} failed. {handshake.GetBaseException().Message}",
+        RedisConnectionException { FailureType: ConnectionFailureType.AuthenticationFailure } =>
+            $"Redis at {this} refused the password, or wants one. Set QKF_REDIS_PASSWORD or QKF_REDIS_PASSWORD_FILE.",
+        _ => $"Cannot reach Redis at {this}. Check the address, that Redis is running, and that ssl=true is given only if it uses TLS.",
+    };
 
     // The parser's own messages quote the text. A second endpoint is most likely the tail of a password that holds a comma.
     private static ConfigurationOptions? Parse(string text)
@@ -53,7 +67,7 @@ internal sealed class RedisAddress
         try
         {
             // A Redis whose disk is full refuses PING, and would seem unreachable. Without that command the client probes with TIME.
-            var parsed = ConfigurationOptions.Parse($"{text},$PING=");
+            var parsed = ConfigurationOptions.Parse($"{Defaults},{text},$PING=");
             return parsed.EndPoints.Count == 1 && !EndPointCollection.ToString(parsed.EndPoints[0]).AsSpan().ContainsAny("@/ ")
                 ? parsed
                 : null;

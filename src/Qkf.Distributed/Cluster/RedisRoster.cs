@@ -5,7 +5,7 @@ using Qkf.Distributed.Storage;
 namespace Qkf.Distributed.Cluster;
 
 /// <summary>A running job has a reminder, which activates its coordinator on a living silo. Call this from that coordinator.</summary>
-internal sealed class RedisRoster(RedisStore store, IReminderRegistry reminders) : IJobRoster
+internal sealed class RedisRoster(RedisStore store, IReminderRegistry reminders, OwnMembership membership) : IJobRoster
 {
     public static readonly TimeSpan WakePeriod = TimeSpan.FromSeconds(3);
 
@@ -13,8 +13,8 @@ internal sealed class RedisRoster(RedisStore store, IReminderRegistry reminders)
 
     public async Task AddAsync(string job)
     {
-        await store.ListJobAsync(job);
         await StorageException.GuardAsync(() => reminders.RegisterOrUpdateReminder(Coordinator(job), Reminder, WakePeriod, WakePeriod));
+        await store.ListJobAsync(job);
     }
 
     public Task StopWakingAsync(string job) => StorageException.GuardAsync(async () =>
@@ -23,11 +23,7 @@ internal sealed class RedisRoster(RedisStore store, IReminderRegistry reminders)
             await reminders.UnregisterReminder(Coordinator(job), reminder);
     });
 
-    public async Task RemoveAsync(string job)
-    {
-        await store.UnlistJobAsync(job);
-        await StopWakingAsync(job);
-    }
+    public async Task<bool> IsMemberAsync() => await membership.ReadAsync() == MembershipState.Member;
 
     private static GrainId Coordinator(string job) => GrainId.Create(CoordinatorGrain.TypeName, job);
 }

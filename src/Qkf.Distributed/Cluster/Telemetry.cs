@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
 using OpenTelemetry;
 using OpenTelemetry.Resources;
 using Qkf.Distributed.Coordination;
@@ -24,7 +25,7 @@ internal static class Telemetry
             if (settings.JsonLogs)
                 logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = (Timestamp, true));
             else
-                logging.AddSimpleConsole(options => (options.TimestampFormat, options.UseUtcTimestamp, options.SingleLine) = (Timestamp + " ", true, true));
+                logging.AddSimpleConsole(UseSingleLines);
 
             // Such as Logging__LogLevel__Orleans=Information.
             logging.AddConfiguration(new ConfigurationBuilder().AddEnvironmentVariables().Build().GetSection("Logging"));
@@ -33,6 +34,9 @@ internal static class Telemetry
         if (!string.IsNullOrEmpty(Environment.GetEnvironmentVariable("OTEL_EXPORTER_OTLP_ENDPOINT")))
             AddExport(services, settings);
     }
+
+    private static void UseSingleLines(SimpleConsoleFormatterOptions options) =>
+        (options.TimestampFormat, options.UseUtcTimestamp, options.SingleLine) = (Timestamp + " ", true, true);
 
     private static void AddExport(IServiceCollection services, SiloSettings settings)
     {

@@ -1,32 +1,38 @@
 using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Logging;
+using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Scheduling;
 
 namespace Qkf.Distributed.Coordination;
 
 /// <summary>
-/// Keeps every silo's cores supplied with blocks, tries a block elsewhere when its silo fails, and gives back each result once, in block
-/// order. It runs on the coordinator's scheduler, and so needs no locks.
+/// Keeps every silo's cores supplied with blocks, tries a block elsewhere when its silo fails or cannot store it, and gives back each
+/// result once, in block order. It runs on the coordinator's scheduler, and so needs no locks.
 /// </summary>
 internal sealed class BlockDispatcher(
     string job, IGrainFactory grains, IClusterMembershipService membership, JobMetrics metrics, ILogger log)
 {
-    /// <summary>
-    /// How far the cluster may run ahead of its slowest block, in blocks for each place. This bounds the coordinator's memory.
-    /// </summary>
+    // How far the cluster may run ahead of its slowest block: in blocks for each place, and in bytes of results that wait to be merged.
     private const int Lead = 4;
+    private const long LeadBytes = 1L << 30;
 
-    private const int RestMilliseconds = 2000;
     private static readonly TimeSpan MembershipPeriod = TimeSpan.FromMilliseconds(500);
 
-    private readonly Dictionary<SiloAddress, Worker> workers = [];
     private readonly Dictionary<int, BlockReport> reports = [];
     private readonly SortedSet<int> retries = [];
     private readonly HashSet<Task> attempts = [];
+    private Dictionary<SiloAddress, Worker> workers = [];
+    private MembershipVersion? membershipVersion;
+    private int longestResult = 1;
     private int next;
 
     /// <summary>Units that are done in blocks not yet given back.</summary>
     public long UnitsUnderWay => reports.Values.Sum(report => report.UnitsDone);
+
+    /// <summary>The fault in storage that blocks are waiting out, where no silo is free of it.</summary>
+    public string? Problem => reports.Values.FirstOrDefault(report => report.Problem is not null)?.Problem;
+
+    private bool HasHealthyWorker => workers.Values.Any(worker => worker.IsHealthy);
 
     public async IAsyncEnumerable<BlockReport> RunAsync(int first, int count, [EnumeratorCancellation] CancellationToken cancellation)
     {
@@ -63,18 +69,29 @@ internal sealed class BlockDispatcher(
 
     private void Assign(int awaited, int count, CancellationToken cancellation)
     {
-        var active = membership.CurrentSnapshot.Members.Values
-            .Where(member => member.Status == SiloStatus.Active)
-            .Select(
-                member => workers.GetValueOrDefault(member.SiloAddress) ?? (workers[member.SiloAddress] = new Worker(member.SiloAddress)))
-            .ToList();
-        var limit = Math.Min(count, awaited + Lead * active.Sum(worker => worker.Places));
-        while ((retries.Count > 0 || next < limit) && active.Where(worker => worker.IsFree).MinBy(worker => worker.Load) is { } chosen)
+        if (membership.CurrentSnapshot is var snapshot && snapshot.Version != membershipVersion)
+        {
+            membershipVersion = snapshot.Version;
+            workers = snapshot.Members.Values
+                .Where(member => member.Status == SiloStatus.Active)
+                .Select(member => workers.GetValueOrDefault(member.SiloAddress) ?? new(member.SiloAddress))
+                .ToDictionary(worker => worker.Silo);
+        }
+
+        var lead = Math.Min(Lead * workers.Values.Sum(worker => worker.Places), LeadBytes / longestResult);
+        var limit = Math.Min(count, awaited + lead);
+        var hasHealthyWorker = HasHealthyWorker;
+        while ((retries.Count > 0 || next < limit) && workers.Values.Where(MayTakeBlock).MinBy(worker => worker.Load) is { } chosen)
         {
             var block = retries.Count > 0 ? retries.Min : next++;
             retries.Remove(block);
             attempts.Add(AttemptAsync(block, chosen, cancellation));
         }
+
+        // While others work, a silo that has failed is tried with one new block at a time, and never with one that is already late.
+        bool MayTakeBlock(Worker worker) => worker.IsHealthy || !hasHealthyWorker
+            ? worker.Blocks < worker.Places && worker.HasRested(Worker.ShortestRest)
+            : worker.Blocks == 0 && retries.Count == 0 && worker.HasRested(worker.Backoff);
     }
 
     private async Task AttemptAsync(int block, Worker worker, CancellationToken cancellation)
@@ -83,19 +100,35 @@ internal sealed class BlockDispatcher(
         worker.Blocks++;
         try
         {
-            do
+            while (!cancellation.IsCancellationRequested)
             {
-                reports[block] = await grain.PollAsync(job, block);
-                worker.Cores = reports[block].Cores;
+                var report = await grain.PollAsync(job, block);
+                worker.Cores = report.Cores;
+                if (report.Result is not null)
+                {
+                    longestResult = Math.Max(longestResult, report.ResultLength);
+                    reports[block] = report with { Result = await ReadResultAsync(grain, report) };
+                    worker.Succeed();
+                    return;
+                }
+
+                if (report.Problem is not null)
+                {
+                    worker.Fail();
+                    if (HasHealthyWorker)
+                    {
+                        Retry(block, worker, report.Problem);
+                        return;
+                    }
+                }
+
+                reports[block] = report;
             }
-            while (reports[block].Result is null && !cancellation.IsCancellationRequested);
         }
         catch (Exception fault) when (Faults.IsPassing(fault))
         {
-            worker.RestsUntil = Environment.TickCount64 + RestMilliseconds;
-            retries.Add(block);
-            metrics.Retries.Add(1);
-            log.BlockRetried(job, block, worker.Silo.Endpoint, fault.GetType().Name);
+            worker.Fail();
+            Retry(block, worker, fault.GetType().Name);
         }
         finally
         {
@@ -103,8 +136,30 @@ internal sealed class BlockDispatcher(
         }
     }
 
+    private static async Task<byte[]> ReadResultAsync(IBlockGrain grain, BlockReport report)
+    {
+        var result = report.Result!;
+        Array.Resize(ref result, report.ResultLength);
+        for (var chunk = 1; chunk < Chunks.Count(result.Length); chunk++)
+            (await grain.ReadAsync(chunk)).Value.CopyTo(Chunks.Of(result, chunk));
+        return result;
+    }
+
+    private void Retry(int block, Worker worker, string cause)
+    {
+        reports.Remove(block);
+        retries.Add(block);
+        metrics.Retries.Add(1);
+        log.BlockRetried(job, block, worker.Silo.Endpoint, cause);
+    }
+
     private sealed class Worker(SiloAddress silo)
     {
+        public static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(1);
+
+        private int failures;
+        private long failedAt;
+
         public SiloAddress Silo => silo;
 
         /// <summary>Taken to be like this silo's until a report says otherwise.</summary>
@@ -112,13 +167,20 @@ internal sealed class BlockDispatcher(
 
         public int Blocks { get; set; }
 
-        public long RestsUntil { get; set; }
-
         /// <summary>A spare block keeps the cores busy while another is stored or on its way.</summary>
         public int Places => Cores + 1;
 
         public double Load => (double)Blocks / Cores;
 
-        public bool IsFree => Blocks < Places && Environment.TickCount64 >= RestsUntil;
+        public bool IsHealthy => failures == 0;
+
+        /// <summary>Doubles with each failure in a row, up to half a minute.</summary>
+        public TimeSpan Backoff => ShortestRest * (1 << Math.Min(failures, 5));
+
+        public bool HasRested(TimeSpan rest) => IsHealthy || Environment.TickCount64 - failedAt >= rest.TotalMilliseconds;
+
+        public void Fail() => (failures, failedAt) = (failures + 1, Environment.TickCount64);
+
+        public void Succeed() => failures = 0;
     }
 }

@@ -1,17 +1,18 @@
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
+using Orleans.Placement;
+using Orleans.Runtime.Placement;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
 
 namespace Qkf.Distributed.Coordination;
 
 /// <summary>
-/// The life of a job: its stored record, the requests of clients, and a <see cref="JobDriver"/> that works in the background for as
-/// long as the record says that the job is running, whether or not a client is there.
+/// The life of a job: it answers clients, and keeps a <see cref="JobSession"/> at work for as long as the stored record says that the
+/// job is running, whether or not a client is there. Outside a session it trusts nothing but that record.
 /// </summary>
-[GrainType(TypeName)]
+[GrainType(TypeName), RandomPlacement]
 internal sealed class CoordinatorGrain(
-    [PersistentState("job")] IPersistentState<JobRecord> stored,
     JobCache jobs,
     IBlobStore blobs,
     IJobRoster roster,
@@ -22,203 +23,239 @@ internal sealed class CoordinatorGrain(
 {
     public const string TypeName = "coordinator";
 
-    private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(1);
+    private readonly Dictionary<int, byte[]> uploads = [];
+    private JobSession? session;
+    private string? loggedProblem;
 
-    private JobRecord? record;
-    private JobDriver? driver;
-    private string? storageFault;
-    private Task driving = Task.CompletedTask;
-    private CancellationTokenSource? stop;
+    // Calls for the status interleave with the others, and must not start a session in the middle of a change.
+    private bool isChanging;
 
     private string Id => this.GetPrimaryKeyString();
 
     private JobStore Store => new(blobs, Id);
 
-    private JobStatus? Status => record is not { IsRunning: true } ? record?.Status : (driver?.Status ?? record.Status) with
-    {
-        Problem = storageFault,
-        Coordinator = silo.SiloAddress.Endpoint.ToString(),
-    };
+    private JobSession? Working => session is { Completion.IsCompleted: false } ? session : null;
 
-    public override Task OnActivateAsync(CancellationToken cancellationToken)
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
-        record = stored.RecordExists ? stored.State : null;
-        StartDriving();
+        isChanging = true;
+        return session?.StopAsync() ?? Task.CompletedTask;
+    }
+
+    public void Dispose() => session?.Dispose();
+
+    public Task UploadAsync(int chunk, Immutable<byte[]> bytes)
+    {
+        JobDefinition.RequireSize(uploads.Values.Sum(upload => (long)upload.Length));
+        uploads[chunk] = bytes.Value;
         return Task.CompletedTask;
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => StopDrivingAsync();
-
-    public void Dispose() => stop?.Dispose();
-
-    public async Task<JobStatus> SubmitAsync(string clientVersion, JobDefinition definition)
+    public async Task<JobStatus> SubmitAsync(string clientVersion, JobDefinition definition, int uploaded)
     {
         if (clientVersion != Versions.Program)
             throw new RefusedException(Versions.Mismatch(cluster: Versions.Program, own: clientVersion));
+        definition = WithUploads(definition, uploaded);
         if (definition.ComputeId() != Id)
             throw new RefusedException($"The campaign that was sent does not have the id {Id}.");
-        if (record is { Status.Phase: JobPhase.Finished } || (record is { IsRunning: true } && storageFault is null))
-            return Status!;
+        await CheckOwnershipAsync();
+        if (await StatusAsync(TimeSpan.Zero) is { Phase: JobPhase.Running or JobPhase.Finished } known)
+            return known;
 
         var job = await jobs.OpenAsync(Id, definition);
-        return (await ChangeAsync(async () =>
-        {
-            if (record is { Status.Phase: JobPhase.Finished })
-                return;
-            await roster.AddAsync(Id);
-            if (record is null)
-                await Store.CreateAsync(definition);
-            var status = new JobStatus(Id, definition.Kind, job.Title, job.UnitName, job.Units, DateTime.UtcNow);
-            await SaveAsync((record ?? new JobRecord(Versions.Program, status, [])).In(JobPhase.Running));
-        }))!;
+        return (await StartAsync(definition, new(Id, definition.Kind, job.Title, job.UnitName, job.Units, DateTime.UtcNow)))!;
     }
+
+    public async Task<JobStatus?> ResumeAsync() =>
+        await StatusAsync(TimeSpan.Zero) is var status && status is null or { Phase: JobPhase.Running or JobPhase.Finished }
+            ? status
+            : await StartAsync(definition: null, status);
 
     public async Task<JobStatus?> StatusAsync(TimeSpan patience)
     {
-        await driving.WaitAsync(TimeSpan.FromSeconds(Math.Clamp(patience.TotalSeconds, 0, 5))).SettleAsync();
-        return Status;
+        if (Working is { } awaited)
+            await awaited.Completion.WaitAsync(TimeSpan.FromSeconds(Math.Clamp(patience.TotalSeconds, 0, 5))).SettleAsync();
+        var status = Working?.Status ?? await WakeAsync();
+        if (status is not { Phase: JobPhase.Running })
+            return status;
+        NoteProblem(status.Problem);
+        return status with { Coordinator = silo.SiloAddress.Endpoint.ToString() };
     }
 
-    public Task<JobStatus?> CancelAsync() =>
-        ChangeAsync(() => record is { IsRunning: true } ? SaveAsync(record.In(JobPhase.Cancelled)) : Task.CompletedTask);
+    public async Task<JobStatus?> CancelAsync() => await Store.ReadStatusAsync() is var status && status is { Phase: JobPhase.Running }
+        ? await ChangeAsync(store => store.CancelAsync())
+        : status;
 
-    public async Task<JobStatus?> DeleteAsync()
+    public async Task<bool> DeleteAsync()
     {
-        // A full Redis can refuse even a cancellation, and deleting is the cure.
-        if (record is { IsRunning: true } && storageFault is null)
+        // A job that waits for room may be deleted as it is, since that is the cure.
+        if (await IsRunningAsync() && Working?.Status.Problem is null)
             throw new RefusedException($"Campaign {Id} is running. Stop it first with 'qkf cancel {Id}'.");
-        var last = Status;
-        await ChangeAsync(async () =>
-        {
-            // The record goes first: blobs without one are merely litter, which the same command clears.
-            await StorageException.GuardAsync(stored.ClearStateAsync);
-            record = null;
-            await Store.RemoveAsync();
-            await roster.RemoveAsync(Id);
-        });
-        return last;
-    }
-
-    public async Task<Immutable<byte[]>> ReadAsync(int file, int chunk) => record is { Status.Phase: JobPhase.Finished }
-        ? new(await Store.ReadChunkAsync(file, chunk))
-        : throw new RefusedException($"Campaign {Id} has no tables to fetch.");
-
-    /// <summary>
-    /// Activation has already restarted a running job. Any other is tidied, here in case its silo died before it could be.
-    /// </summary>
-    public Task ReceiveReminder(string reminderName, TickStatus status) => record is { IsRunning: true }
-        ? Task.CompletedTask
-        : ChangeAsync(() => record is { IsRunning: true } ? Task.CompletedTask : TidyAsync());
-
-    /// <summary>Makes a change while the driver is stopped, so that the record has one writer at a time.</summary>
-    private async Task<JobStatus?> ChangeAsync(Func<Task> change)
-    {
-        await StopDrivingAsync();
-        try
-        {
-            await ReloadAsync();
-            await change();
-        }
-        finally
-        {
-            StartDriving();
-        }
-
-        return Status;
-    }
-
-    private void StartDriving()
-    {
-        if (record is not { IsRunning: true })
-            return;
-        stop = new CancellationTokenSource();
-        driving = DriveAsync(stop.Token);
-    }
-
-    private async Task StopDrivingAsync()
-    {
-        stop?.Cancel();
-        await driving.SettleAsync();
-    }
-
-    /// <summary>Faults in storage are waited out for ever. Each new try starts from the stored record, as a new activation would.</summary>
-    private async Task DriveAsync(CancellationToken cancellation)
-    {
-        for (var retry = false; ; retry = true)
-        {
-            try
-            {
-                if (retry)
-                    await RecoverAsync();
-                if (record is { IsRunning: true })
-                    await SaveAsync(await RunToEndAsync(record, cancellation));
-                await TidyAsync();
-                return;
-            }
-            catch (StorageException fault)
-            {
-                if (storageFault is null)
-                    log.JobWaiting(Id, fault.Message);
-                storageFault = fault.Message;
-                await Task.Delay(RetryDelay, cancellation);
-            }
-        }
-    }
-
-    /// <summary>Saving the record unchanged shows that storage works again, which a long block might not for minutes.</summary>
-    private async Task RecoverAsync()
-    {
-        await ReloadAsync();
-        if (record is { IsRunning: true })
-            await SaveAsync(record);
-    }
-
-    private async Task<JobRecord> RunToEndAsync(JobRecord start, CancellationToken cancellation)
-    {
-        try
-        {
-            if (start.Program != Versions.Program)
-            {
-                throw new RefusedException(
-                    $"Campaign {Id} was begun by qkf {start.Program}, and qkf {Versions.Program} cannot continue it.");
-            }
-
-            log.JobRunning(Id, start.Status.Title, start.Status.UnitsDone, start.Status.Units, start.Status.UnitName);
-            driver = new JobDriver(await jobs.LoadAsync(Id), start, Store, new BlockDispatcher(Id, GrainFactory, membership, metrics, log));
-            return await driver.RunAsync(SaveAsync, cancellation);
-        }
-        catch (Exception fault) when (fault is not StorageException && !cancellation.IsCancellationRequested)
-        {
-            return record!.In(fault is RefusedException ? JobPhase.Refused : JobPhase.Failed, fault.Message);
-        }
-        finally
-        {
-            driver = null;
-        }
-    }
-
-    private async Task TidyAsync()
-    {
-        if (record is { Status.Phase: JobPhase.Finished })
-            await Store.RemoveWorkAsync();
+        var existed = await ChangeAsync(store => store.DeleteAsync());
         await roster.StopWakingAsync(Id);
+        return existed;
     }
 
-    private async Task SaveAsync(JobRecord next)
+    public async Task<Immutable<byte[]>> ReadAsync(int file, int chunk)
     {
-        stored.State = next;
-        await StorageException.GuardAsync(stored.WriteStateAsync);
-        (record, storageFault) = (next, null);
-        if (!next.IsRunning)
-            log.JobEnded(Id, next.Status.Phase, next.Status.Problem ?? "");
+        if (await Store.ReadChunkAsync(file, chunk) is { } bytes)
+            return new(bytes);
+        throw await StatusAsync(TimeSpan.Zero) switch
+        {
+            { Phase: JobPhase.Running } => new TimeoutException("Storage lost the tables, and they are being written again."),
+            { Phase: JobPhase.Finished } => new RefusedException($"Part of campaign {Id} is lost. 'qkf delete {Id}', and run it again."),
+            _ => new RefusedException($"Campaign {Id} has no tables to fetch."),
+        };
     }
 
-    /// <summary>
-    /// A write that seemed to fail may have been made, and then only reading again gives the version that the next one needs.
-    /// </summary>
-    private async Task ReloadAsync()
+    /// <summary>Restarts a job whose coordinator died, and tidies one whose coordinator died before it could.</summary>
+    public async Task ReceiveReminder(string reminderName, TickStatus status)
     {
-        await StorageException.GuardAsync(stored.ReadStateAsync);
-        record = stored.RecordExists ? stored.State : null;
+        try
+        {
+            if (Working is { } working)
+            {
+                NoteProblem(working.Status.Problem);
+                await CheckOwnershipAsync();
+            }
+            else if (await WakeAsync() is not { Phase: JobPhase.Running })
+            {
+                await TidyAsync();
+            }
+        }
+        catch (Exception fault) when (fault is StorageException or TimeoutException)
+        {
+            // The next tick tries again.
+        }
+    }
+
+    private JobDefinition WithUploads(JobDefinition rest, int uploaded)
+    {
+        var chunks = Enumerable.Range(0, uploaded)
+            .Select(chunk => uploads.GetValueOrDefault(chunk) ?? throw new TimeoutException("The coordinator moved during the upload."));
+        using var content = new MemoryStream();
+        foreach (var chunk in chunks.Append(rest.Content))
+            content.Write(chunk);
+        uploads.Clear();
+        JobDefinition.RequireSize(content.Length);
+        return rest with { Content = content.ToArray() };
+    }
+
+    private async Task<JobStatus?> StartAsync(JobDefinition? definition, JobStatus fresh)
+    {
+        // The reminder comes first, so that it clears away a job that never gets its record.
+        await roster.AddAsync(Id);
+        await ChangeAsync(async store =>
+        {
+            var stored = await store.ReadStatusAsync();
+            if (stored is { Phase: JobPhase.Finished })
+                return false;
+            if (definition is not null)
+                await store.CreateAsync(definition);
+            await store.WriteStatusAsync((stored ?? fresh).In(JobPhase.Running));
+            return true;
+        });
+        return await WakeAsync();
+    }
+
+    /// <summary>A client may have cancelled or deleted the job by going straight to a full Redis.</summary>
+    private async Task CheckOwnershipAsync()
+    {
+        if (Working is { Fault: null or { IsUnreachable: false } } working && await working.IsTakenOverAsync())
+            await working.StopAsync();
+    }
+
+    private async Task<bool> IsRunningAsync()
+    {
+        try
+        {
+            return await StatusAsync(TimeSpan.Zero) is { Phase: JobPhase.Running };
+        }
+        catch (RefusedException)
+        {
+            // Its record cannot be read.
+            return false;
+        }
+    }
+
+    /// <summary>Reads the record, and starts a session if the job needs one.</summary>
+    private async Task<JobStatus?> WakeAsync()
+    {
+        try
+        {
+            var status = await Store.ReadStatusAsync();
+
+            // A coordinator that has lost the job leaves it to the activation that the cluster now knows.
+            if (session is { Completion: { IsCompletedSuccessfully: true, Result: false } })
+            {
+                DeactivateOnIdle();
+            }
+            else if (status is { Phase: JobPhase.Running } && Working is null && !isChanging)
+            {
+                session?.Dispose();
+                session = new(status, blobs, roster, jobs, new(Id, GrainFactory, membership, metrics, log), log);
+            }
+
+            return status;
+        }
+        catch (StorageException fault) when (fault.IsUnreachable)
+        {
+            MoveToAnotherSilo();
+            throw;
+        }
+    }
+
+    /// <summary>Makes a change as the job's owner, with no session at work.</summary>
+    private async Task<T> ChangeAsync<T>(Func<JobStore, Task<T>> change)
+    {
+        isChanging = true;
+        try
+        {
+            await (session?.StopAsync() ?? Task.CompletedTask);
+            return await change(await Store.TakeOverAsync(roster.IsMemberAsync));
+        }
+        catch (OwnershipLostException fault)
+        {
+            DeactivateOnIdle();
+            throw Faults.ForCaller(fault);
+        }
+        finally
+        {
+            isChanging = false;
+        }
+    }
+
+    private Task<JobStatus?> TidyAsync() => ChangeAsync(async store =>
+    {
+        var status = await store.ReadStatusAsync();
+        if (status is null)
+            await store.DeleteAsync();
+        else if (status.Phase == JobPhase.Finished)
+            await store.RemoveWorkAsync();
+        if (status?.Phase != JobPhase.Running)
+            await roster.StopWakingAsync(Id);
+        return status;
+    });
+
+    private void NoteProblem(string? problem)
+    {
+        if (problem is not null && problem != loggedProblem)
+            log.JobWaiting(Id, problem);
+        loggedProblem = problem;
+        if (Working?.Fault is { IsUnreachable: true })
+            MoveToAnotherSilo();
+    }
+
+    /// <summary>It may be only this silo that cannot reach Redis.</summary>
+    private void MoveToAnotherSilo()
+    {
+        var others = membership.CurrentSnapshot.Members.Values
+            .Where(member => member.Status == SiloStatus.Active && !member.SiloAddress.Equals(silo.SiloAddress))
+            .ToList();
+        if (others.Count == 0)
+            return;
+        RequestContext.Set(IPlacementDirector.PlacementHintKey, others[Random.Shared.Next(others.Count)].SiloAddress);
+        MigrateOnIdle();
+        RequestContext.Remove(IPlacementDirector.PlacementHintKey);
     }
 }

@@ -10,7 +10,8 @@ internal interface IJobRoster
 
     Task StopWakingAsync(string job);
 
-    Task RemoveAsync(string job);
+    /// <summary>Whether this silo is still one of the cluster's, by the stored membership table and not by its own view.</summary>
+    Task<bool> IsMemberAsync();
 }
 
 /// <summary>An embedded silo has one job and dies with its client, so there is nothing to find.</summary>
@@ -20,5 +21,5 @@ internal sealed class NoRoster : IJobRoster
 
     public Task StopWakingAsync(string job) => Task.CompletedTask;
 
-    public Task RemoveAsync(string job) => Task.CompletedTask;
+    public Task<bool> IsMemberAsync() => Task.FromResult(true);
 }

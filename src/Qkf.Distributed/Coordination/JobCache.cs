@@ -11,9 +11,7 @@ internal sealed class JobCache(IBlobStore blobs, Func<JobDefinition, IJob> open)
     private readonly Dictionary<string, (Task<IJob> Job, long Used)> entries = [];
 
     /// <summary>A job that is being submitted, and so may not be stored yet.</summary>
-    public Task<IJob> OpenAsync(string id, JobDefinition definition) => definition.Content.Length <= JobDefinition.MaxBytes
-        ? Get(id, () => Task.FromResult(definition))
-        : throw new RefusedException($"The input is larger than the limit of {JobDefinition.MaxBytes / 1_000_000} MB.");
+    public Task<IJob> OpenAsync(string id, JobDefinition definition) => Get(id, () => Task.FromResult(definition));
 
     public Task<IJob> LoadAsync(string id) => Get(id, new JobStore(blobs, id).ReadDefinitionAsync);
 

@@ -1,4 +1,7 @@
 using System.Diagnostics;
+using System.Text;
+using System.Text.RegularExpressions;
+using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
 
@@ -7,33 +10,61 @@ namespace Qkf.Distributed.Coordination;
 /// <summary>
 /// A command's side of one job. Calls are repeated while silos recover, and fail with the cause once the host's patience is spent.
 /// </summary>
-internal sealed class JobClient(IJobHost host, string id, CancellationToken cancellation)
+internal sealed partial class JobClient(IJobHost host, string id, CancellationToken cancellation)
 {
     public const string Reassurance = "Finished work is kept: run the same command again.";
 
+    private const string Unanswered =
+        "The campaign's coordinator does not answer. Check that the silos can reach each other, and be reached from here.";
+
     private static readonly TimeSpan PollPeriod = TimeSpan.FromMilliseconds(250);
-
-    /// <summary>How much longer to wait for a cluster whose silos are alive, and so presumably busy replacing a dead one.</summary>
-    private static readonly TimeSpan RecoveryLimit = TimeSpan.FromMinutes(2);
-
-    private readonly ICoordinatorGrain coordinator = host.Grains.GetGrain<ICoordinatorGrain>(id);
 
     public string Id => id;
 
-    public Task<JobStatus> SubmitAsync(JobDefinition definition) => CallAsync(() => coordinator.SubmitAsync(Versions.Program, definition));
+    private ICoordinatorGrain Coordinator => field ??= host.Grains.GetGrain<ICoordinatorGrain>(id);
 
-    public Task<JobStatus?> StatusAsync() => CallAsync(() => coordinator.StatusAsync(TimeSpan.Zero));
+    public Task<JobStatus> SubmitAsync(JobDefinition definition) => CallAsync(async () =>
+    {
+        JobDefinition.RequireSize(definition.Content.Length);
+        var uploaded = definition.Content.Length / Chunks.Size;
+        if (uploaded > 0 && await Coordinator.StatusAsync(TimeSpan.Zero) is { Phase: JobPhase.Running or JobPhase.Finished } known)
+            return known;
+        for (var chunk = 0; chunk < uploaded; chunk++)
+            await Coordinator.UploadAsync(chunk, new(Chunks.Of(definition.Content, chunk).ToArray()));
+        var rest = definition with { Content = definition.Content[(uploaded * Chunks.Size)..] };
+        return await Coordinator.SubmitAsync(Versions.Program, rest, uploaded);
+    });
 
-    public Task<JobStatus?> CancelAsync() => CallAsync(coordinator.CancelAsync);
+    public async Task<JobStatus?> StatusAsync()
+    {
+        if (host.FullStore is not { } store)
+            return await CallAsync(() => Coordinator.StatusAsync(TimeSpan.Zero));
+        var status = await new JobStore(store, id).ReadStatusAsync();
+        return status is { Phase: JobPhase.Running } ? status with { Problem = StorageException.OutOfMemory } : status;
+    }
 
-    public Task<JobStatus?> DeleteAsync() => CallAsync(coordinator.DeleteAsync);
+    public async Task<JobStatus?> CancelAsync() => host.FullStore is not { } store ? await CallAsync(Coordinator.CancelAsync)
+        : await StatusAsync() is null ? null
+        : await (await new JobStore(store, id).TakeOverAsync()).CancelAsync();
+
+    /// <summary>Returns whether there was such a job.</summary>
+    public async Task<bool> DeleteAsync() => host.FullStore is { } store
+        ? await (await new JobStore(store, id).TakeOverAsync()).DeleteAsync()
+        : await CallAsync(Coordinator.DeleteAsync);
+
+    public static string HowToResume(JobStatus status) => status.Version == Versions.Program && status.BegunBy is null
+        ? "The command that started it resumes it."
+        : $"qkf {status.BegunBy ?? status.Version} began it. 'qkf resume {status.Id}' finishes it with this version.";
+
+    /// <summary>Continues a job from its stored definition.</summary>
+    public Task<JobStatus?> ResumeAsync() => CallAsync(Coordinator.ResumeAsync);
 
     /// <summary>Waits for the job to finish, and throws if it ends in any other way.</summary>
     public async Task<JobStatus> FollowAsync(Action<JobStatus> progress)
     {
         while (true)
         {
-            var status = await CallAsync(async () => await coordinator.StatusAsync(PollPeriod) switch
+            var status = await CallAsync(async () => await Coordinator.StatusAsync(PollPeriod) switch
             {
                 { Phase: JobPhase.Running, Problem: { } problem } => throw new StorageException(problem),
                 var healthy => healthy,
@@ -45,15 +76,15 @@ internal sealed class JobClient(IJobHost host, string id, CancellationToken canc
                     break;
                 case JobPhase.Finished:
                     progress(status);
-                    return status;
+                    return status with { Summary = status.Summary ?? await ReadSummaryAsync(status) };
                 case JobPhase.Refused:
                     throw new RefusedException(status.Problem!);
                 case JobPhase.Failed:
                     throw new ClusterException($"Campaign {id} failed. {status.Problem}");
                 case JobPhase.Cancelled:
-                    throw new ClusterException($"Campaign {id} was cancelled. The command that started it resumes it.");
+                    throw new ClusterException($"Campaign {id} was cancelled. {HowToResume(status)}");
                 default:
-                    throw new ClusterException($"Campaign {id} is no longer on the cluster.");
+                    throw new ClusterException($"Campaign {id} is no longer on the cluster. The command that started it starts it again.");
             }
         }
     }
@@ -61,29 +92,43 @@ internal sealed class JobClient(IJobHost host, string id, CancellationToken canc
     /// <summary>Copies the tables of a finished job.</summary>
     public async Task DownloadAsync(JobStatus status, Func<string, Stream> createFile)
     {
-        foreach (var (number, file) in status.Files.Index())
+        foreach (var (number, file) in status.Files.Index().Where(file => file.Item.Name != ResultFolder.SummaryFile))
         {
             // Nor does a silo choose a path on a client.
-            if (Path.GetExtension(file.Name) != ".parquet" || !file.Name[..^".parquet".Length].All(letter => letter is (>= 'a' and <= 'z') or '_'))
+            if (!TableName().IsMatch(file.Name))
                 throw new ClusterException($"Campaign {id} has a file that is not a result table.");
             await using var stream = createFile(file.Name);
-            var received = 0L;
-            for (var chunk = 0; chunk < file.Chunks; chunk++)
-            {
-                var bytes = (await CallAsync(() => coordinator.ReadAsync(number, chunk))).Value;
-                stream.Write(bytes);
-                received += bytes.Length;
-            }
-
-            if (received != file.Bytes)
-                throw new ClusterException($"{file.Name} of campaign {id} has {received} bytes and should have {file.Bytes}.");
+            await CopyAsync(number, file, stream);
         }
+    }
+
+    [GeneratedRegex(@"^[a-z_]+\.parquet\z")]
+    private static partial Regex TableName();
+
+    private async Task<string> ReadSummaryAsync(JobStatus status)
+    {
+        using var summary = new MemoryStream();
+        await CopyAsync(status.Files.Length - 1, status.Files[^1], summary);
+        return Encoding.UTF8.GetString(summary.ToArray());
+    }
+
+    private async Task CopyAsync(int number, JobFile file, Stream destination)
+    {
+        var received = 0L;
+        for (var chunk = 0; chunk < file.Chunks; chunk++)
+        {
+            var bytes = (await CallAsync(() => Coordinator.ReadAsync(number, chunk))).Value;
+            destination.Write(bytes);
+            received += bytes.Length;
+        }
+
+        if (received != file.Bytes)
+            throw new ClusterException($"{file.Name} of campaign {id} has {received} bytes and should have {file.Bytes}.");
     }
 
     private async Task<T> CallAsync<T>(Func<Task<T>> call)
     {
-        var trying = Stopwatch.StartNew();
-        var outage = Stopwatch.StartNew();
+        Stopwatch? failing = null, outage = null;
         while (true)
         {
             try
@@ -94,11 +139,11 @@ internal sealed class JobClient(IJobHost host, string id, CancellationToken canc
             {
                 if (Faults.Find<RefusedException>(fault) is { } refusal)
                     throw refusal;
+                failing ??= Stopwatch.StartNew();
                 var cause = Faults.Find<StorageException>(fault)?.Message ?? await host.DiagnoseAsync(fault);
-                if (cause is null && trying.Elapsed < host.Patience + RecoveryLimit)
-                    outage.Restart();
-                else if (outage.Elapsed >= host.Patience)
-                    throw new ClusterException($"{cause ?? "The cluster does not answer."} {Reassurance}");
+                outage = cause is null ? null : outage ?? Stopwatch.StartNew();
+                if (outage?.Elapsed >= host.Patience || failing.Elapsed >= host.Patience + host.RecoveryLimit)
+                    throw new ClusterException($"{cause ?? Unanswered} {Reassurance}");
             }
 
             await Task.Delay(PollPeriod, cancellation);

@@ -1,49 +1,75 @@
 using System.Diagnostics;
+using System.Text;
+using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
 
 namespace Qkf.Distributed.Coordination;
 
-/// <summary>Takes a job from a stored record to its end: merges blocks in order, saves as it goes, and writes the tables.</summary>
-internal sealed class JobDriver(IJob job, JobRecord record, JobStore store, BlockDispatcher dispatcher)
+/// <summary>Takes a job from its stored totals to its end: merges blocks in order, saves as it goes, and writes the tables.</summary>
+internal sealed class JobDriver(IJob job, JobStatus start, JobStore store, BlockDispatcher dispatcher)
 {
     private const int MostRepairs = 3;
 
-    private static readonly TimeSpan SavePeriod = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ShortestSavePeriod = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestSavePeriod = TimeSpan.FromSeconds(30);
 
-    public JobStatus Status => record.Status with { UnitsDone = Math.Min(job.Units, record.Status.UnitsDone + dispatcher.UnitsUnderWay) };
+    private MergedBlocks? merged;
 
-    /// <summary>Returns the finished record, which is not yet saved.</summary>
-    public async Task<JobRecord> RunAsync(Func<JobRecord, Task> save, CancellationToken cancellation)
+    /// <summary>As it stands, with the blocks that are under way.</summary>
+    public JobStatus Status => Merged with
     {
-        var totals = job.OpenTotals(record.Totals);
-        var clock = Stopwatch.StartNew();
-        var saveDue = SavePeriod;
-        await foreach (var block in dispatcher.RunAsync(record.Merged, job.Blocks, cancellation))
-        {
-            totals.Merge(record.Merged, block.Result!);
-            record = record.After(block);
-            if (clock.Elapsed < saveDue && record.Merged < job.Blocks)
-                continue;
-            clock.Restart();
-            await save(record with { Totals = totals.Save() });
+        UnitsDone = Math.Min(job.Units, Merged.UnitsDone + dispatcher.UnitsUnderWay),
+        Problem = dispatcher.Problem,
+    };
 
-            // However large the totals, saving them takes no more than a tenth of the time.
-            saveDue = SavePeriod + 10 * clock.Elapsed;
+    private JobStatus Merged => merged is null ? start : start with { UnitsDone = merged.Units, BlocksBySilo = new(merged.BySilo) };
+
+    /// <summary>Returns the status of the finished job, which is not yet saved.</summary>
+    public async Task<JobStatus> RunAsync(CancellationToken cancellation)
+    {
+        var totals = await MergeAsync(cancellation);
+        for (var repairs = 0; repairs <= MostRepairs; repairs++)
+        {
+            var files = new JobFileWriter(store);
+            var parts = ReadParts(TaskScheduler.Current, cancellation);
+            var summary = await Task.Factory.StartNew(
+                () => totals.WriteTables(parts, files.Create), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            await Task.Run(() => files.Create(ResultFolder.SummaryFile).Write(Encoding.UTF8.GetBytes(summary)), cancellation);
+            if (await files.CompleteAsync() is { } written)
+                return Merged with { Phase = JobPhase.Finished, UnitsDone = job.Units, Files = written };
         }
 
-        var files = new JobFileWriter(store, cancellation);
-        var parts = ReadParts(TaskScheduler.Current, cancellation);
-        var summary = await Task.Factory.StartNew(
-            () => totals.WriteTables(parts, files.Create), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        var status =
-            record.Status with { Phase = JobPhase.Finished, UnitsDone = job.Units, Files = await files.CompleteAsync(), Summary = summary };
-        return record with { Status = status, Parts = [], Totals = null };
+        throw new WorkLostException();
+    }
+
+    private async Task<IJobTotals> MergeAsync(CancellationToken cancellation)
+    {
+        (merged, var saved) = await store.ReadTotalsAsync();
+        var totals = job.OpenTotals(saved);
+        var clock = Stopwatch.StartNew();
+        var saveDue = ShortestSavePeriod;
+        await foreach (var block in dispatcher.RunAsync(merged.Count, job.Blocks, cancellation))
+        {
+            totals.Merge(merged.Count, block.Result!);
+            merged.Add(block.Silo, block.UnitsDone, block.Parts);
+            if (clock.Elapsed < saveDue)
+                continue;
+            clock.Restart();
+            await store.WriteTotalsAsync(merged, totals.Save());
+            await store.WriteStatusAsync(Merged);
+
+            // However large the totals, saving them takes about a tenth of the time at most. An outage makes a save look slow.
+            var cost = clock.Elapsed;
+            saveDue = cost + ShortestSavePeriod + (10 * cost < LongestSavePeriod ? 10 * cost : LongestSavePeriod);
+        }
+
+        return totals;
     }
 
     /// <summary>Blocks the thread that writes the tables while the coordinator's scheduler fetches each part.</summary>
     private IEnumerable<byte[]> ReadParts(TaskScheduler scheduler, CancellationToken cancellation) =>
-        from block in record.Parts.Index()
+        from block in merged!.Parts.Index()
         from part in Enumerable.Range(0, block.Item)
         select Task.Factory.StartNew(
             () => ReadPartAsync(block.Index, part, cancellation), cancellation, TaskCreationOptions.None, scheduler)
@@ -59,7 +85,7 @@ internal sealed class JobDriver(IJob job, JobRecord record, JobStore store, Bloc
             if (await store.ReadPartAsync(block, part) is { } bytes)
                 return bytes;
             if (repairs == MostRepairs)
-                throw store.Damaged();
+                throw new WorkLostException();
             await store.ForgetCheckpointAsync(block);
             await dispatcher.RunAsync(block, block + 1, cancellation).CountAsync(cancellation);
         }

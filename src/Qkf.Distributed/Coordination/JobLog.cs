@@ -16,6 +16,12 @@ internal static partial class JobLog
     [LoggerMessage(3, LogLevel.Warning, "Campaign {Campaign} waits for storage: {Problem}")]
     public static partial void JobWaiting(this ILogger log, string campaign, string problem);
 
-    [LoggerMessage(4, LogLevel.Warning, "Campaign {Campaign} will retry block {Block}, which failed on {Silo} with {Fault}")]
+    [LoggerMessage(4, LogLevel.Warning, "Campaign {Campaign} will retry block {Block}, which failed on {Silo}: {Fault}")]
     public static partial void BlockRetried(this ILogger log, string campaign, int block, IPEndPoint silo, string fault);
+
+    [LoggerMessage(5, LogLevel.Warning, "Campaign {Campaign} was left unfinished by qkf {Version}, and is computed again from the start")]
+    public static partial void JobRestarted(this ILogger log, string campaign, string version);
+
+    [LoggerMessage(6, LogLevel.Warning, "Campaign {Campaign} is no longer this silo's to coordinate")]
+    public static partial void JobTakenOver(this ILogger log, string campaign);
 }

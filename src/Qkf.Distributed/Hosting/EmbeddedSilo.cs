@@ -1,8 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
-using Orleans.Providers;
-using Orleans.Runtime.Hosting;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
@@ -21,6 +19,10 @@ internal sealed class EmbeddedSilo : IJobHost
     /// <summary>Nobody else can make room on the disk or restart this silo while the command waits.</summary>
     public TimeSpan Patience => TimeSpan.Zero;
 
+    public TimeSpan RecoveryLimit => TimeSpan.FromMinutes(2);
+
+    public IBlobStore? FullStore => null;
+
     public static Task<EmbeddedSilo> StartAsync(string folder) => StartAsync(new FolderBlobStore(folder), JobKinds.Open);
 
     public static async Task<EmbeddedSilo> StartAsync(IBlobStore blobs, Func<JobDefinition, IJob> open)
@@ -31,9 +33,7 @@ internal sealed class EmbeddedSilo : IJobHost
             silo.Configure<SiloMessagingOptions>(options => options.WaitForMessageToBeQueuedForOutboundTime = TimeSpan.Zero);
             silo.Services
                 .AddSingleton(blobs)
-                .AddSingleton<IJobRoster, NoRoster>()
-                .AddGrainStorage(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (services, _) =>
-                    ActivatorUtilities.CreateInstance<BlobGrainStorage>(services));
+                .AddSingleton<IJobRoster, NoRoster>();
             NoListener.Register(silo.Services);
         }).Build();
         await host.StartAsync();

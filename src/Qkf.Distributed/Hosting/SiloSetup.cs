@@ -11,10 +11,10 @@ namespace Qkf.Distributed.Hosting;
 /// <summary>What embedded and cluster silos have in common.</summary>
 internal static class SiloSetup
 {
-    /// <summary>Room for the largest definition, which is also more than the largest totals.</summary>
-    public const int MaxMessageBytes = JobDefinition.MaxBytes + (1 << 20);
+    /// <summary>Room for a chunk, and for Orleans' own messages.</summary>
+    public const int MaxMessageBytes = 16 << 20;
 
-    /// <summary>The caller adds membership, grain storage, an <see cref="IBlobStore"/> and an <see cref="IJobRoster"/>.</summary>
+    /// <summary>The caller adds membership, an <see cref="IBlobStore"/> and an <see cref="IJobRoster"/>.</summary>
     public static ISiloBuilder AddJobs(this ISiloBuilder silo, Func<JobDefinition, IJob> open)
     {
         PinnedPlacement.Register(silo.Services);

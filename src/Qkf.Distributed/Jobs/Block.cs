@@ -28,7 +28,7 @@ internal sealed class Block(int index, IBlockStore store, TimeSlice slice, IGrai
         where TGrain : IGrainWithStringKey => ManyGrains<TGrain>.Get(grains, keyPrefix + name);
 
     /// <summary>
-    /// Lets other blocks have the core, and throws if this one is no longer wanted. It is nearly free, so call it after every slice of work.
+    /// Lets other blocks have the core, and throws if this one is no longer wanted. It is nearly free, so call it often.
     /// </summary>
     public ValueTask ShareAsync() => slice.ShareAsync();
 

@@ -1,3 +1,5 @@
+using Qkf.Data.Tables;
+
 namespace Qkf.Distributed.Jobs;
 
 /// <summary>
@@ -15,6 +17,12 @@ internal interface IJob
     long Units { get; }
 
     int Blocks { get; }
+
+    /// <summary>What its tables will say about the work.</summary>
+    TableMetadata Metadata { get; }
+
+    /// <summary>The job as this release defines it, whichever release wrote the definition that it was opened from.</summary>
+    JobDefinition Redefine();
 
     /// <summary>
     /// Computes one block, on the block grain's scheduler, and returns what <see cref="IJobTotals.Merge"/> needs of it. A block may be

@@ -22,5 +22,11 @@ internal sealed record JobDefinition(string Kind, byte[] Content)
         return Convert.ToHexStringLower(hash.GetHashAndReset())[..IdLength];
     }
 
+    public static void RequireSize(long bytes)
+    {
+        if (bytes > MaxBytes)
+            throw new RefusedException($"The input is larger than the limit of {MaxBytes / 1_000_000} MB.");
+    }
+
     public static bool IsId(string text) => text.Length == IdLength && text.All(char.IsAsciiHexDigitLower);
 }

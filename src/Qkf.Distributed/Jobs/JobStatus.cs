@@ -1,6 +1,6 @@
 namespace Qkf.Distributed.Jobs;
 
-/// <summary>The numbers are stored, and must not change.</summary>
+/// <summary>0.1.0 stored these numbers, so they must not change.</summary>
 internal enum JobPhase
 {
     Running = 0,
@@ -41,7 +41,17 @@ internal sealed record JobStatus(string Id, string Kind, string Title, string Un
     [Id(5)]
     public JobFile[] Files { get; init; } = [];
 
-    /// <summary>The JSON summary of a finished job.</summary>
+    /// <summary>The JSON summary of a finished job, once it has been read. 0.1.0 stored it here; now it is the last of the files.</summary>
     [Id(6)]
     public string? Summary { get; init; }
+
+    /// <summary>The release whose blocks make up the job.</summary>
+    [Id(7)]
+    public string Version { get; init; } = Versions.Program;
+
+    /// <summary>The release that left the job unfinished, if it has been computed again from its definition.</summary>
+    [Id(8)]
+    public string? BegunBy { get; init; }
+
+    public JobStatus In(JobPhase phase, string? problem = null) => this with { Phase = phase, Problem = problem };
 }

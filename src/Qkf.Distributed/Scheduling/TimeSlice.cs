@@ -1,8 +1,8 @@
 namespace Qkf.Distributed.Scheduling;
 
 /// <summary>
-/// A block's claim on one of the silo's cores. Blocks take short turns, first come first served, so campaigns get equal time whatever
-/// the length of their blocks, and no number of them can crowd health probes out of the thread pool.
+/// A block's claim on one of the silo's cores. Blocks get short slices of time, first come first served, so campaigns get equal
+/// time whatever the length of their blocks, and no number of them can crowd health probes out of the thread pool.
 /// </summary>
 internal sealed class TimeSlice(Cores cores, CancellationToken cancellation) : IDisposable
 {

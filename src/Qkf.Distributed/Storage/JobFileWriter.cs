@@ -6,39 +6,32 @@ namespace Qkf.Distributed.Storage;
 /// <summary>
 /// Stores a job's tables in chunks that fit a message, as they are written. Writing blocks, so keep it off the thread pool.
 /// </summary>
-internal sealed class JobFileWriter(JobStore store, CancellationToken cancellation)
+internal sealed class JobFileWriter(JobStore store)
 {
-    private const int ChunkBytes = 2 << 20;
-
     private readonly List<ChunkStream> files = [];
 
     public Stream Create(string name)
     {
         var number = files.Count;
-        files.Add(new ChunkStream(name, (chunk, bytes) =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            return store.WriteChunkAsync(number, chunk, bytes);
-        }));
+        files.Add(new ChunkStream(name, (chunk, bytes) => store.WriteChunkAsync(number, chunk, bytes)));
         return files[number];
     }
 
     /// <summary>
     /// Stores the last chunk of each file. Disposing of a stream does not, since that also happens when writing has failed.
+    /// Returns null if storage has lost a chunk meanwhile, as Redis can when it restarts.
     /// </summary>
-    public async Task<JobFile[]> CompleteAsync()
+    public async Task<JobFile[]?> CompleteAsync()
     {
         var written = await Task.WhenAll(files.Select(file => file.CompleteAsync()));
         var found = await Task.WhenAll(
             written.SelectMany((file, number) => Enumerable.Range(0, file.Chunks).Select(chunk => store.HasChunkAsync(number, chunk))));
-        return found.Contains(false)
-            ? throw new StorageException("Part of a table was lost from storage, and is being written again.")
-            : written;
+        return found.Contains(false) ? null : written;
     }
 
     private sealed class ChunkStream(string name, Func<int, ReadOnlyMemory<byte>, Task> writeChunk) : ForwardStream
     {
-        private readonly byte[] chunk = GC.AllocateUninitializedArray<byte>(ChunkBytes);
+        private readonly byte[] chunk = GC.AllocateUninitializedArray<byte>(Chunks.Size);
         private int stored;
         private int filled;
 
@@ -52,13 +45,13 @@ internal sealed class JobFileWriter(JobStore store, CancellationToken cancellati
         {
             while (!bytes.IsEmpty)
             {
-                if (filled == ChunkBytes)
+                if (filled == Chunks.Size)
                 {
                     writeChunk(stored, chunk).GetAwaiter().GetResult();
                     (stored, filled) = (stored + 1, 0);
                 }
 
-                var count = Math.Min(bytes.Length, ChunkBytes - filled);
+                var count = Math.Min(bytes.Length, Chunks.Size - filled);
                 bytes[..count].CopyTo(chunk.AsSpan(filled));
                 bytes = bytes[count..];
                 filled += count;

@@ -46,6 +46,8 @@ internal sealed class TrackingJob : IJob
 
     public int Blocks { get; }
 
+    public TableMetadata Metadata => new TableMetadata(Kind, Tracking.Scenario.Resolved, seed).With("runs", $"{Blocks}");
+
     public TrackingScenario Tracking { get; }
 
     /// <summary>One for each of the scenario's filters.</summary>
@@ -70,6 +72,8 @@ internal sealed class TrackingJob : IJob
                 Recording.Write(recording, tracking, writer);
         }));
     }
+
+    public JobDefinition Redefine() => Define(Tracking, seed, Blocks, recording);
 
     public IEnumerable<Frame> Frames(int run) => recording ?? SceneSimulator.Frames(Tracking, seed, (ulong)run);
 
@@ -97,7 +101,7 @@ internal sealed class TrackingJob : IJob
         public string WriteTables(IEnumerable<byte[]> parts, Func<string, Stream> createFile)
         {
             var json = totals.Summarize().ToJson();
-            var metadata = new TableMetadata(Kind, job.Tracking.Scenario.Resolved, job.seed).With("summary", json);
+            var metadata = job.Metadata.With("summary", json);
             new TrackingTables(job.Tracking, job.HasTruth).Write(parts, createFile, metadata);
             return json;
         }

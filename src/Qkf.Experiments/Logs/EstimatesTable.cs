@@ -33,11 +33,13 @@ internal sealed class EstimatesTable
     public static EstimatesTable Csv(TextWriter output, LogRun run) =>
         new(new CsvTableWriter(output, Columns(run.Scenario)), run, hasDetail: false);
 
+    public static TableMetadata Describe(LogRun run) => new TableMetadata(LogRun.Kind, run.Scenario.Resolved, run.Seed)
+        .With("log", Path.GetFileName(run.Log.Name))
+        .With("smoothed", run.Smooth ? "true" : "false");
+
     public static EstimatesTable Parquet(Stream output, LogRun run)
     {
-        var metadata = new TableMetadata(LogRun.Kind, run.Scenario.Resolved, run.Seed)
-            .With("log", Path.GetFileName(run.Log.Name))
-            .With("smoothed", run.Smooth ? "true" : "false");
+        var metadata = Describe(run);
         if (run.Log.Origin is { } origin)
             metadata = metadata.With("time_origin", origin.UtcDateTime.ToString("O", CultureInfo.InvariantCulture));
         return new(new ParquetTableWriter(output, [.. Columns(run.Scenario), .. DetailColumns(run)], metadata), run, hasDetail: true);

@@ -92,7 +92,8 @@ internal sealed class ClusterBenchmark : IBenchmark
             "redis-server", "--bind", "127.0.0.1", "--port", $"{port}", "--appendonly", "yes", "--save", "", "--dir", folder);
         var address = new RedisAddress($"127.0.0.1:{port}");
         var silo = await StartSiloAsync(address, core: 0);
-        await using var cluster = await ClusterConnection.OpenAsync(address, null, TimeSpan.FromMinutes(1), CancellationToken.None);
+        await using var cluster =
+            await ClusterConnection.OpenAsync(address, null, TimeSpan.FromMinutes(1), evenIfFull: false, CancellationToken.None);
         var definition = CampaignJob.Define(campaign);
         var job = new JobClient(cluster, definition.ComputeId(), CancellationToken.None);
         await job.SubmitAsync(definition);

@@ -65,20 +65,19 @@ public sealed class ResumeTests : IDisposable
         .Select(table => $"/proc/net/{table}").Where(File.Exists)
         .Any(table => File.ReadAllText(table).Contains($" {inode} ", StringComparison.Ordinal));
 
-    /// <summary>Returns once the coordinator's stored record holds blocks that this process has done.</summary>
+    /// <summary>Returns once the coordinator's stored totals hold blocks that this process has done.</summary>
     private async Task<Child> StartAndAwaitProgressAsync(string[] arguments)
     {
-        var before = Record();
+        var before = Saved();
         var command = Tool.Command(arguments);
         command.Environment["DOTNET_PROCESSOR_COUNT"] = "1";
         var child = new Child(command);
         await Until.TrueAsync(
-            "progress is saved", () => child.HasExited || (Record() is { Length: > 10_000 } now && now.Written != before.Written));
+            "progress is saved", () => child.HasExited || (Saved() is { } now && now != before));
         Assert.False(child.HasExited, child.Log);
         return child;
     }
 
-    private (long Length, DateTime Written) Record() => Directory.GetFiles(folder.Path, "job", SearchOption.AllDirectories) is [var path]
-        ? (new FileInfo(path).Length, File.GetLastWriteTimeUtc(path))
-        : default;
+    private DateTime? Saved() =>
+        Directory.GetFiles(folder.Path, "*-totals", SearchOption.AllDirectories) is [var path] ? File.GetLastWriteTimeUtc(path) : null;
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Text;
+using Qkf.Data.Tables;
 using Qkf.Distributed.Campaigns;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Hosting;
@@ -52,7 +53,7 @@ public sealed class CoordinatorTests : IDisposable
         var job = new Letters((block, attempt) =>
         {
             if (block.Index == 2 && attempt == 1)
-                File.Delete(Directory.GetFiles(folder.Path, "part-2-0", SearchOption.AllDirectories).Single());
+                File.Delete(Directory.GetFiles(folder.Path, "*part-2-0", SearchOption.AllDirectories).Single());
             return Task.CompletedTask;
         });
         Assert.Equal("abcdefgh abcdefgh", (await RunAsync(job)).Summary);
@@ -144,6 +145,10 @@ public sealed class CoordinatorTests : IDisposable
         public long Units => Blocks;
 
         public int Blocks => 8;
+
+        public TableMetadata Metadata => new("letters", "", 0);
+
+        public JobDefinition Redefine() => Definition;
 
         public async Task<byte[]> RunAsync(Block block)
         {

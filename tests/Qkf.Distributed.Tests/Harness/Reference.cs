@@ -7,7 +7,7 @@ internal sealed class Reference
 {
     private readonly Lazy<Task<string[]>> hashes;
 
-    private Reference(params string[] command) => (Command, hashes) = (command, new(ComputeAsync));
+    public Reference(params string[] command) => (Command, hashes) = (command, new(ComputeAsync));
 
     /// <summary>Long enough to be struck midway.</summary>
     public static Reference Long { get; } = new(

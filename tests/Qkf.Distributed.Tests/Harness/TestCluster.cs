@@ -118,5 +118,5 @@ internal sealed class TestCluster : IAsyncDisposable
     }
 
     private async Task<ClusterConnection> ObserverAsync() =>
-        observer ??= await ClusterConnection.OpenAsync(new RedisAddress(Address), null, TimeSpan.FromMinutes(2), CancellationToken.None);
+        observer ??= await ClusterConnection.OpenAsync(new(Address), null, TimeSpan.FromMinutes(2), evenIfFull: false, default);
 }

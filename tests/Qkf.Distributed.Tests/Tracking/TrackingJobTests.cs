@@ -46,11 +46,19 @@ public sealed class TrackingJobTests : IDisposable
     {
         var tracking = Radar("qekf", "simulation.steps=130", "tracking.simulation.targets=600", "tracking.modes=[{}, {}]");
         var definition = TrackingJob.Define(tracking, seed: 1, runs: 1);
-        var store = new FailingOnce(new FolderBlobStore(folder["disturbed-state"]), "part-0-1");
+        var parts = new ConcurrentQueue<string>();
+        var store = new WatchedStore(new FolderBlobStore(folder["disturbed-state"]), (name, _) =>
+        {
+            if (name.Split("-part-") is not [_, var part] || part.Contains('.', StringComparison.Ordinal))
+                return;
+            parts.Enqueue(part);
+            if (parts.Count == 2)
+                throw new TimeoutException();
+        });
 
         var disturbed = await RunAsync(definition, store, "disturbed");
 
-        Assert.Equal(["part-0-0", "part-0-1", "part-0-1"], store.Parts.Take(3));
+        Assert.Equal(["0-0", "0-1", "0-1"], parts.Take(3));
         Assert.Equal(
             Reference.Hashes(await RunAsync(definition, new FolderBlobStore(folder["state"]), "calm")), Reference.Hashes(disturbed));
     }
@@ -81,8 +89,8 @@ public sealed class TrackingJobTests : IDisposable
 
         // The second silo wrote later parts, and read the first one for the tables, but did not compute it again.
         var writes = commands.Log.Split('\n').Where(line => line.Contains("\"HSET\"", StringComparison.OrdinalIgnoreCase)).ToList();
-        Assert.Contains(writes, line => line.Contains("\"part-0-", StringComparison.Ordinal));
-        Assert.DoesNotContain(writes, line => line.Contains("\"part-0-0\"", StringComparison.Ordinal));
+        Assert.Contains(writes, line => line.Contains("-part-0-", StringComparison.Ordinal));
+        Assert.DoesNotContain(writes, line => line.Contains("-part-0-0\"", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -108,28 +116,5 @@ public sealed class TrackingJobTests : IDisposable
         var results = Directory.CreateDirectory(folder[name]).FullName;
         await client.DownloadAsync(await client.FollowAsync(_ => { }), file => File.Create(Path.Combine(results, file)));
         return results;
-    }
-
-    /// <summary>Lists the parts that it is asked to write, and times out the first time that it is asked for one of them.</summary>
-    private sealed class FailingOnce(IBlobStore store, string failing) : IBlobStore
-    {
-        public ConcurrentQueue<string> Parts { get; } = new();
-
-        public Task OpenAsync(string job) => store.OpenAsync(job);
-
-        public Task WriteAsync(string job, Shelf shelf, string name, ReadOnlyMemory<byte> bytes)
-        {
-            if (name.StartsWith("part-", StringComparison.Ordinal))
-                Parts.Enqueue(name);
-            return name == failing && Parts.Count(failing.Equals) == 1
-                ? throw new TimeoutException()
-                : store.WriteAsync(job, shelf, name, bytes);
-        }
-
-        public Task<byte[]?> ReadAsync(string job, Shelf shelf, string name) => store.ReadAsync(job, shelf, name);
-
-        public Task<bool> ContainsAsync(string job, Shelf shelf, string name) => store.ContainsAsync(job, shelf, name);
-
-        public Task RemoveAsync(string job, Shelf shelf) => store.RemoveAsync(job, shelf);
     }
 }
