@@ -124,7 +124,7 @@ public sealed partial record Scenario
     internal ImmutableArray<string> Inputs { get; }
 
     /// <summary>The inputs that the dynamics read, which a log must give from its first row on.</summary>
-    internal IEnumerable<int> DynamicsInputs => Dynamics.Model.Structure.Inputs.Span.ToArray();
+    internal IEnumerable<int> DynamicsInputs => Dynamics.Inputs.Span.ToArray();
 
     internal LogFormat Log { get; }
 

@@ -56,6 +56,12 @@ internal sealed record CompiledModel : Model
     /// <summary>The values and then the Jacobian of a model that reads no input, as part of a larger routine.</summary>
     internal Symbol[] Linearize(Symbol[] state, Symbol[] clock) => linearization.Value.Replay(state, [], clock);
 
+    /// <summary>The values and then the Jacobian, in terms of the compiled code's own arguments.</summary>
+    internal Symbol[] Symbols() => linearization.Value.Replay(
+        Symbol.Loads(Routines.A, 0, Pattern.Full(StateSize)),
+        Symbol.Loads(Routines.B, 0, Pattern.Full(inputCount)),
+        Symbol.Loads(Routines.C, 0, Pattern.Full(2)));
+
     internal override void EvaluateColumns(
         MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> outputs, int firstColumn = 0)
     {

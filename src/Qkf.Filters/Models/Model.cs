@@ -16,6 +16,7 @@ public abstract record Model
     private const double RelativeStep = 6e-6;
 
     private readonly ValueArray<int> reads;
+    private readonly ValueArray<double> switchingTimes;
 
     /// <summary>A function from <paramref name="stateSize"/> numbers to <paramref name="outputSize"/>.</summary>
     protected Model(int stateSize, int outputSize)
@@ -37,6 +38,26 @@ public abstract record Model
         get => reads.Items;
         init => reads = Require.Indices(value, StateSize, "states read");
     }
+
+    /// <summary>
+    /// For a derivative or a noise density: the times at which it jumps or has a corner, such as the start and end of a burn. The
+    /// integrator stops at each. It cannot see into code, and may step over a short event of which it is not told.
+    /// </summary>
+    internal ImmutableArray<double> SwitchingTimes
+    {
+        get => switchingTimes.Items;
+        init => switchingTimes = new(Require.Finite(value.AsSpan(), "switching time").Distinct().Order().ToArray());
+    }
+
+    /// <summary>
+    /// For a derivative or a noise density: the longest step that the integrator may take. Where the times of events are not known, make
+    /// it shorter than the shortest of them. There is no limit unless it is set.
+    /// </summary>
+    internal double LargestStep
+    {
+        get;
+        init => field = value > 0 ? value : throw Require.Refusal($"The largest step is {value}; it must be above zero.");
+    } = double.PositiveInfinity;
 
     internal virtual ModelStructure Structure => new(Pattern.Full(OutputSize * StateSize));
 

@@ -27,13 +27,14 @@ internal sealed class ModelBuilder(int stateSize)
         var inputCount = loads.Where(load => load.Source.Argument == Inputs).Select(load => load.Source.Cell + 1).DefaultIfEmpty().Max();
 
         // A staircase has a constant derivative too.
-        var hasSteps = Symbol.InOrder(outputs)
-            .Exists(symbol => symbol.Operation is Operation.Sign or Operation.Floor or Operation.Less && ReadsState(Loads([symbol])));
+        var hasSteps = ReadsState(Loads([.. Symbol.InOrder(outputs).Where(IsStep)]));
         var structure = new ModelStructure(Pattern.Where(jacobian.Length, cell => !jacobian[cell].IsZero))
         {
             IsAffine = !hasSteps && !ReadsState(jacobianLoads),
             IsAutonomous = inputCount == 0 && !loads.Contains(Time),
             HasFixedJacobian = jacobianLoads.TrueForAll(load => load == Dt),
+            HasJumps = hasSteps,
+            ZeroOutputs = new(outputs.ToArray().Index().Where(output => output.Item.IsZero).Select(output => output.Index).ToArray()),
             ReadsTime = loads.Contains(Time),
             Inputs = new(loads.Where(load => load.Source.Argument == Inputs).Select(load => load.Source.Cell).ToArray()),
         };
@@ -45,6 +46,8 @@ internal sealed class ModelBuilder(int stateSize)
 
     private static List<Symbol> Loads(ReadOnlySpan<Symbol> roots) =>
         Symbol.InOrder(roots).FindAll(symbol => symbol.Operation == Operation.Load);
+
+    private static bool IsStep(Symbol symbol) => symbol.Operation is Operation.Sign or Operation.Floor or Operation.Less or Operation.Atan2;
 
     private static bool ReadsState(List<Symbol> loads) => loads.Exists(load => load.Source.Argument == States);
 }

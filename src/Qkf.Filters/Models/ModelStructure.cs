@@ -16,6 +16,12 @@ internal sealed record ModelStructure(Pattern Jacobian)
 
     public bool ReadsTime { get; init; } = true;
 
+    /// <summary>It is known to jump as the state moves.</summary>
+    public bool HasJumps { get; init; }
+
+    /// <summary>The outputs that are known to be zero throughout.</summary>
+    public ValueArray<int> ZeroOutputs { get; init; }
+
     /// <summary>The inputs that it is known to read.</summary>
     public ValueArray<int> Inputs { get; init; }
 }

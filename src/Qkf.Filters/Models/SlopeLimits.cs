@@ -21,7 +21,7 @@ internal static class SlopeLimits
     /// <param name="context">What else it read.</param>
     /// <param name="values">Its values there.</param>
     /// <param name="jacobian">Its slopes there, row by row.</param>
-    /// <param name="roundsCorners">Whether to take the mean of two sides that differ, as the slope of <c>abs</c> does at zero.</param>
+    /// <param name="roundsCorners">Whether to take the mean of two sides that differ, as for <c>abs</c>, or the only finite one.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Mend(
         Model model,
@@ -80,6 +80,8 @@ internal static class SlopeLimits
 
     private static double Join(Limit? left, Limit? right, bool roundsCorners) => (left, right) switch
     {
+        ({ Slope: double.NaN }, { } other) when roundsCorners => other.Slope,
+        ({ } other, { Slope: double.NaN }) when roundsCorners => other.Slope,
         ({ } a, { } b) when roundsCorners || Math.Abs(a.Slope - b.Slope) <= a.Error + b.Error => (a.Slope + b.Slope) / 2,
         (null, { } only) => only.Slope,
         ({ } only, null) => only.Slope,

@@ -4,18 +4,22 @@ using Qkf.Numerics.Algebra;
 namespace Qkf.Filters.Motion;
 
 /// <summary>Dynamics given by the state's derivative.</summary>
-internal abstract record Flow : Dynamics
+internal abstract record Flow : ModelDynamics
 {
-    protected Flow(Model derivative, Matrix<double>? density)
-        : base(derivative, density, "process noise density")
+    public const string NoiseName = "process noise density";
+
+    protected Flow(Model derivative, ProcessNoiseModel density)
+        : base(derivative, density)
     {
-        // Over a step, a state affects every state that it reaches through a chain of derivatives.
-        var (size, slopes) = (Size, derivative.Structure.Jacobian);
+        // Over a step, a state affects every state that it reaches through a chain of derivatives. One that moves a jump's instant
+        // can affect any.
+        var (size, slopes) = (Size, derivative.Structure.HasJumps ? Pattern.Full(Size * Size) : derivative.Structure.Jacobian);
         var reach = Matrix<double>.Build.Dense(size, size, (i, j) => i == j || slopes[(i * size) + j] ? 1 : 0);
         for (var links = 1; links < size; links *= 2)
             reach = (reach * reach).PointwiseSign();
 
-        var spread = reach * Matrix<double>.Build.Dense(size, size, (i, j) => Noise[Packed.Index(i, j)] != 0 ? 1 : 0) * reach.Transpose();
+        var noise = Matrix<double>.Build.Dense(size, size, (i, j) => Noise.Pattern[Packed.Index(i, j)] ? 1 : 0);
+        var spread = reach * noise * reach.Transpose();
         Reach = Pattern.Of(new(reach.ToRowMajorArray()));
         TransitionPattern = Reach.Then(Pattern.Of(new(spread.EnumerateRows().SelectMany((row, i) => row.Take(i + 1)).ToArray())));
     }
@@ -24,4 +28,11 @@ internal abstract record Flow : Dynamics
 
     /// <summary>Where the step's Jacobian can be other than zero.</summary>
     protected Pattern Reach { get; }
+
+    public static Flow Of(Model derivative, ProcessNoiseModel density) =>
+        derivative.Structure is { IsAffine: true, ReadsTime: false } && density.IsSteady
+            ? new LinearFlow(derivative, density)
+            : new IntegratedFlow(derivative, density);
+
+    internal sealed override Dynamics WithNoise(Model noise, NoiseLabels? labels) => Of(Model, new(Size, noise, labels ?? new(NoiseName)));
 }

@@ -1,4 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
 using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Compilation;
 using Qkf.Numerics.Integration;
@@ -15,18 +14,20 @@ internal sealed record LinearFlow : Flow
     private readonly Derived<Kernel> affineMap;
     private readonly Derived<Lazy<SolutionSeries>> series;
     private readonly bool isAutonomous;
-    private readonly bool hasFixedSlopes;
 
-    public LinearFlow(Model derivative, Matrix<double>? density)
+    // Whether F, Q and G depend on nothing but the length of the step.
+    private readonly bool isRepeatable;
+
+    public LinearFlow(Model derivative, ProcessNoiseModel density)
         : base(derivative, density)
     {
         affineMap = new(Kernel.For(new AffineMap(Size, Reach)));
         series = new(new(Expand));
-        (isAutonomous, hasFixedSlopes) = (derivative.Structure.IsAutonomous, derivative.Structure.HasFixedJacobian);
+        (isAutonomous, isRepeatable) = (derivative.Structure.IsAutonomous, derivative.Structure.HasFixedJacobian && !HasVaryingNoise);
     }
 
     // A solution is F, packed Q, G, and last the offset G b.
-    private int TransitionLength => (Size * Size) + Noise.Length;
+    private int TransitionLength => (Size * Size) + Noise.Pattern.Length;
 
     private int SolutionLength => TransitionLength + (Size * Size) + Size;
 
@@ -63,7 +64,7 @@ internal sealed record LinearFlow : Flow
         var solution = work.Take(SolutionLength);
         var line = work.Take(Size + (Size * Size));
         Model.Linearize(work.Zeros<double>(Size), context, line[..Size], line[Size..]);
-        if (hasFixedSlopes && series.Value.Value.IsFor(line[Size..]))
+        if (isRepeatable && series.Value.Value.IsFor(line[Size..]))
         {
             series.Value.Value.Solve(context.Dt, solution, work);
         }
@@ -71,17 +72,17 @@ internal sealed record LinearFlow : Flow
         {
             Discretization.Solve(
                 new MatrixSpan<double>(line[Size..], Size, Size),
-                Noise.Span,
+                Noise.At(work.Zeros<double>(Size), context, work),
                 context.Dt,
                 new MatrixSpan<double>(solution, Size, Size),
-                solution.Slice(Size * Size, Noise.Length),
+                solution.Slice(Size * Size, Noise.Pattern.Length),
                 new MatrixSpan<double>(solution[TransitionLength..], Size, Size),
                 work);
         }
 
         Integrate(solution, line[..Size], solution[^Size..]);
 
-        if (hasFixedSlopes && remembered.Value[slot] is null)
+        if (isRepeatable && remembered.Value[slot] is null)
             Volatile.Write(ref remembered.Value[slot], new(context.Dt, solution.ToArray()));
         return solution;
     }
@@ -90,10 +91,10 @@ internal sealed record LinearFlow : Flow
     private SolutionSeries Expand()
     {
         using var scope = Workspace.Open();
-        var (work, inputs) = (scope.Work, Model.Structure.Inputs.Items.DefaultIfEmpty(-1).Max() + 1);
+        var (work, inputs) = (scope.Work, InputCount);
         var slopes = work.Matrix(Size, Size);
         Model.Linearize(work.Zeros<double>(Size), new(0, 1, work.Zeros<double>(inputs)), work.Take(Size), slopes.Cells);
-        return new(slopes, Noise.Span, work);
+        return new(slopes, Noise.Fixed.Span, work);
     }
 
     private ReadOnlySpan<double> Offset(ReadOnlySpan<double> solution, in ModelContext context, Workspace work) =>

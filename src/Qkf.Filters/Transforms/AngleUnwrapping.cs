@@ -21,7 +21,7 @@ internal static class AngleUnwrapping
         Workspace work)
     {
         dynamics.Move(states, context, moved, work);
-        if (angles.IsEmpty || dynamics.IsAffine || dynamics is not Motion.DiscreteMap)
+        if (angles.IsEmpty || dynamics.IsAffine || dynamics is Motion.Flow)
             return;
 
         var isDoubtful = false;

@@ -60,8 +60,29 @@ internal static class Calculus
         };
     }
 
+    /// <summary>How far each output may be from exact, to first order, if each operation and each of the chosen loads rounds once.</summary>
+    public static Symbol[] RoundingBounds(Symbol[] outputs, Predicate<Symbol> isRounded)
+    {
+        const double UnitRoundoff = 1.1102230246251565e-16;
+        var bounds = new Dictionary<Symbol, Symbol>();
+        foreach (var f in Symbol.InOrder(outputs))
+        {
+            Symbol[] inner = [.. f.Operands.ToArray().Select(operand => bounds[operand])];
+            bounds[f] = f.Operation switch
+            {
+                Constant or Sign or Floor or Less => 0,
+                Load => isRounded(f) ? Symbol.Apply(Abs, f) : 0,
+                Select => Choose(f.Operands[0], inner[1], inner[2]),
+                Min or Max => Choose(Symbol.Less(0, Symbol.Apply(Abs, f - f.Operands[0])), inner[1], inner[0]),
+                _ => inner.Index().Aggregate(Symbol.Apply(Abs, f), (sum, x) => sum + (Symbol.Apply(Abs, Partial(f, x.Index)) * x.Item)),
+            };
+        }
+
+        return [.. outputs.Select(output => UnitRoundoff * bounds[output])];
+    }
+
     /// <summary>Whether the function's slope is not finite at some point where its value is.</summary>
-    public static bool CanBeSteep(Operation function) => function is Sqrt or Cbrt or Pow or Asin or Acos or Atan2;
+    private static bool CanBeSteep(Operation function) => function is Sqrt or Cbrt or Pow or Asin or Acos or Atan2;
 
     private static Slope Differentiate(Symbol f, Dictionary<Symbol, Slope> slopes)
     {

@@ -1,5 +1,6 @@
 using Qkf.Filters;
 using Qkf.Filters.Models;
+using Qkf.Numerics.Symbolic;
 using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Expressions;
@@ -15,10 +16,18 @@ internal sealed class ModelCompiler
         // A model has at least one state, even if it reads only the clock.
         builder = new(Math.Max(states.Count, 1));
         scope = constants.ForModel(builder, states, inputs);
+        (States, Inputs) = (states, inputs);
     }
 
-    public Model Compile(IEnumerable<Setting> expressions) =>
-        builder.Build([.. expressions.Select(expression => expression.Formula(scope))]);
+    public IReadOnlyList<string> States { get; }
+
+    public IReadOnlyList<string> Inputs { get; }
+
+    public Model Compile(IEnumerable<Setting> expressions) => Build([.. expressions.Select(Formula)]);
+
+    public Symbol Formula(Setting expression) => expression.Formula(scope);
+
+    public Model Build(Symbol[] formulas) => builder.Build(formulas);
 
     /// <summary>An expression that reads nothing but the clock, as a function of time.</summary>
     public Func<double, double> CompileSignal(Setting expression, double dt)
