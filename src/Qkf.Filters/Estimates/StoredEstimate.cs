@@ -77,6 +77,20 @@ internal sealed record StoredEstimate
         }
     }
 
+    // A filter's own rounding must pass, so this is far less strict than an estimate's constructor.
+    private static void RequireCovariance(ReadOnlySpan<double> packed, int size)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                var limit = Math.Sqrt(packed[Packed.Index(i, i)]) * Math.Sqrt(packed[Packed.Index(j, j)]);
+                if (double.IsNaN(limit) || (limit > 0 && Math.Abs(packed[Packed.Index(i, j)]) > 2 * limit))
+                    throw Require.Refusal($"The covariance is not positive semi-definite: see row {i + 1}, column {j + 1}.");
+            }
+        }
+    }
+
     private Estimate ToEstimate()
     {
         var size = (int)Require.Positive(Mean.Length, "number of states");
@@ -87,7 +101,7 @@ internal sealed record StoredEstimate
         var step = Report.ToRecord() with { InputCount = Inputs.Length, HasControls = InputsAreControls };
         double[] moments = [.. Mean, .. Covariance.SelectMany(row => row)];
         if (step.Status != StepStatus.Failed)
-            Require.Finite(moments, "mean or covariance");
+            RequireCovariance(Require.Finite(moments, "mean or covariance").AsSpan(size), size);
 
         var memory = Memory.Where(entry => entry.Value is { Length: > 0 }).ToList();
         double[] cells = [.. moments, .. Report.Residual, .. memory.SelectMany(entry => entry.Value), .. Inputs];
