@@ -9,8 +9,8 @@ namespace Qkf.Filters.Rules;
 /// <param name="Iterations">The most steps that are taken.</param>
 internal sealed record IteratedRule(int Iterations) : UpdateRule
 {
-    // A step of 1e-8 deviations.
-    private const double Converged = 1e-16;
+    // A step of a millionth of a deviation.
+    private const double Converged = 1e-12;
 
     private const int MostHalvings = 20;
 
@@ -23,18 +23,25 @@ internal sealed record IteratedRule(int Iterations) : UpdateRule
             if (next.Nees(current.Mean) < Converged)
                 return next;
 
-            // A full step can overshoot on a sharp curve, and then swing to and fro for ever.
-            for (var halvings = 0; !(innovation.Misfit(next.Mean) <= misfit * (1 + 1e-12)); halvings++)
-            {
-                if (halvings == MostHalvings)
-                    return iteration == 0 ? innovation.KalmanUpdate() : next;
-                next = Halfway(current, next);
-            }
-
-            (current, misfit) = (next, innovation.Misfit(next.Mean));
+            // Points make the first step a little biased, so it may lead uphill however short it is. The later ones put that right.
+            if ((Shortened(current, next, misfit, innovation) ?? (iteration == 0 ? next : null)) is not { } taken)
+                return next.WithMoments([.. current.Mean, .. next.PackedCovariance]);
+            (current, misfit) = (taken, innovation.Misfit(taken.Mean));
         }
 
         return current;
+    }
+
+    /// <summary>A full step can overshoot on a sharp curve, and then swing to and fro for ever. Null if no part of it helps.</summary>
+    private static Estimate? Shortened(Estimate from, Estimate to, double misfit, Innovation innovation)
+    {
+        for (var halvings = 0; halvings < MostHalvings; halvings++, to = Halfway(from, to))
+        {
+            if (innovation.Misfit(to.Mean) <= misfit * (1 + 1e-12))
+                return to;
+        }
+
+        return null;
     }
 
     private static Estimate Halfway(Estimate from, Estimate to)

@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using MathNet.Numerics;
+using Qkf.Numerics.Symbolic;
 using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Qkf.Filters.Rules;
@@ -17,6 +18,9 @@ internal sealed record MixtureRule(bool IsGuarded) : SequentialRule
 
     // Gaussians about the noise's mean, with their variances as multiples of its own. They take what the stated shape cannot explain.
     private static readonly (double Weight, double Variance)[] Tails = [(0.01, 1), (0.002, 9), (0.002, 900)];
+
+    // Smaller exponents would soon give subnormal numbers, which are slow.
+    private static Lanes Vanishing => Vector256.Create(-300.0);
 
     public override ScalarUpdate For(Noise noise)
     {
@@ -42,27 +46,34 @@ internal sealed record MixtureRule(bool IsGuarded) : SequentialRule
 
     private static ScalarCorrection Correct((Lanes Weight, Lanes Mean, Lanes Variance)[] groups, double residual, double signalVariance)
     {
-        // Exponents are taken from the largest, and u from that Gaussian's, so that a gross outlier neither underflows nor cancels.
-        Lanes r = Vector256.Create(residual), z = Vector256.Create(Math.Max(signalVariance, 1e-150));
-        var (nearest, slope) = (double.PositiveInfinity, 0.0);
-        foreach (var (_, m, v) in groups)
+        var count = groups.Length;
+        var scratch = count <= 4 ? stackalloc Lanes[3 * count] : new Lanes[3 * count];
+        Span<Lanes> precision = scratch[..count], u = scratch.Slice(count, count), p = scratch.Slice(2 * count, count);
+        Lanes r = Vector256.Create(residual), z = Vector256.Create(double.MaxNative(signalVariance, 1e-150));
+        var least = Vector256.Create(double.PositiveInfinity);
+        for (var k = 0; k < count; k++)
         {
-            var u = (r - m) / (z + v);
-            var distances = (r - m) * u;
-            for (var k = 0; k < Lanes.Count; k++)
-                (nearest, slope) = distances[k] < nearest ? (distances[k], u[k]) : (nearest, slope);
+            precision[k] = Lanes.One / (z + groups[k].Variance);
+            u[k] = (r - groups[k].Mean) * precision[k];
+            least = Vector256.MinNative(least, p[k] = (r - groups[k].Mean) * u[k]);
         }
 
+        // Exponents are taken from the largest, so that a gross outlier does not underflow in every Gaussian.
+        var nearest = double.MinNative(double.MinNative(least[0], least[1]), double.MinNative(least[2], least[3]));
         Lanes total = default, first = default, second = default;
-        foreach (var (w, m, v) in groups)
+        for (var k = 0; k < count; k++)
         {
-            Lanes u = (r - m) / (z + v), precision = Lanes.One / (z + v), offset = u - Vector256.Create(slope);
-            var p = w * Vector256.Sqrt(precision) * Vector256.Exp(Vector256.Max((Vector256.Create(nearest) - ((r - m) * u)) / 2, Vector256.Create(-700.0)));
-            (total, first, second) = (total + p, first + (p * offset), second + (p * (precision - (offset * offset))));
+            var exponent = (Vector256.Create(nearest) - p[k]) * 0.5;
+            var height = ElementaryLanes.Exp(Vector256.MaxNative(exponent, Vanishing)) & Vector256.GreaterThan(exponent, Vanishing);
+            total += p[k] = groups[k].Weight * Vector256.Sqrt(precision[k]) * height;
         }
 
         var density = Vector256.Sum(total);
-        var mean = Vector256.Sum(first) / density;
-        return new(slope + mean, (Vector256.Sum(second) / density) + (mean * mean), Math.Log(density) - (nearest / 2) - Constants.LogSqrt2Pi);
+        for (var k = 0; k < count; k++)
+            first += (p[k] /= density) * u[k];
+        var g = Vector256.Create(Vector256.Sum(first));
+        for (var k = 0; k < count; k++)
+            second += p[k] * (precision[k] - ((u[k] - g) * (u[k] - g)));
+        return new(g[0], Vector256.Sum(second), Math.Log(density) - (nearest / 2) - Constants.LogSqrt2Pi);
     }
 }

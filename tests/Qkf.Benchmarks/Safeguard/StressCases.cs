@@ -3,6 +3,9 @@ namespace Qkf.Benchmarks.Safeguard;
 /// <summary>A change to the built-in rendezvous, as <c>--set</c> would make it.</summary>
 internal sealed record StressCase(string Name, params string[] Overrides)
 {
+    /// <summary>Whether the first half of each run is as built in.</summary>
+    public bool StartsHalfway { get; init; }
+
     public static StressCase operator +(StressCase a, StressCase b) => new($"{a.Name}, {b.Name}", [.. a.Overrides, .. b.Overrides]);
 }
 
@@ -23,9 +26,13 @@ internal static class StressCases
     private static readonly StressCase Wide = new("wide prior", "state.variance=[1e-2, 1e-2, 1e-2, 1e-7, 1e-7, 1e-7]");
     private static readonly StressCase Gate = new("gate 30", [.. SafeguardStudy.Filters.Select(name => $"filters.{name}.gate=30")]);
 
+    private static readonly StressCase Gaussian = Really("truly Gaussian", "std = 2.517e-3");
+    private static readonly StressCase Mirrored = Really("truly mirrored", "values = [-1e-3, 3e-3, 9e-3], weights = [15, 2, 1]");
+
     // The assumed values, and one time in a hundred an extra Gaussian error of 0.05 rad.
     private static readonly StressCase Outliers = Really(
-        "1% outliers", "means = [1e-3, -3e-3, -9e-3, 1e-3, -3e-3, -9e-3], stds = [0, 0, 0, 0.05, 0.05, 0.05], weights = [1485, 198, 99, 15, 2, 1]");
+        "1% outliers",
+        "means = [1e-3, -3e-3, -9e-3, 1e-3, -3e-3, -9e-3], stds = [0, 0, 0, 0.05, 0.05, 0.05], weights = [1485, 198, 99, 15, 2, 1]");
 
     public static IReadOnlyList<StressCase> All { get; } =
     [
@@ -43,9 +50,11 @@ internal static class StressCases
         Wide + Six,
         Wide + Gamma,
         Wide + Mixture,
-        Really("truly Gaussian", "std = 2.517e-3"),
+        Gaussian,
         Really("truly gamma", """distribution = "gamma", shape = 2, scale = 1.78e-3, mean = 0"""),
-        Really("truly mirrored", "values = [-1e-3, 3e-3, 9e-3], weights = [15, 2, 1]"),
+        Mirrored,
+        Gaussian with { Name = "Gaussian from halfway", StartsHalfway = true },
+        Mirrored with { Name = "mirrored from halfway", StartsHalfway = true },
         Really("truly 1.5 times larger", "values = [1.5e-3, -4.5e-3, -13.5e-3], weights = [15, 2, 1]"),
         Really("truly half as large", "values = [0.5e-3, -1.5e-3, -4.5e-3], weights = [15, 2, 1]"),
         Gamma + Really("truly Gaussian", "std = 2.546e-3"),
