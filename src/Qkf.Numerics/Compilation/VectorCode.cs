@@ -90,6 +90,9 @@ internal sealed class VectorCode(ILGenerator il, int width)
     [DynamicDependency(Methods, typeof(Vector128))]
     [DynamicDependency(Methods, typeof(Vector256))]
     [DynamicDependency(Methods, typeof(Vector512))]
+    [DynamicDependency(Methods, typeof(Vector128<>))]
+    [DynamicDependency(Methods, typeof(Vector256<>))]
+    [DynamicDependency(Methods, typeof(Vector512<>))]
     [DynamicDependency(Methods, typeof(double))]
     [DynamicDependency(Methods, typeof(Elementary))]
     [DynamicDependency(Methods, typeof(ElementaryLanes))]
@@ -108,11 +111,11 @@ internal sealed class VectorCode(ILGenerator il, int width)
     {
         (OpCode? Scalar, string? Name) form = operation switch
         {
-            Operation.Add => (OpCodes.Add, nameof(Vector128.Add)),
-            Operation.Subtract => (OpCodes.Sub, nameof(Vector128.Subtract)),
-            Operation.Multiply => (OpCodes.Mul, nameof(Vector128.Multiply)),
-            Operation.Divide => (OpCodes.Div, nameof(Vector128.Divide)),
-            Operation.Negate => (OpCodes.Neg, nameof(Vector128.Negate)),
+            Operation.Add => (OpCodes.Add, "op_Addition"),
+            Operation.Subtract => (OpCodes.Sub, "op_Subtraction"),
+            Operation.Multiply => (OpCodes.Mul, "op_Multiply"),
+            Operation.Divide => (OpCodes.Div, "op_Division"),
+            Operation.Negate => (OpCodes.Neg, "op_UnaryNegation"),
             Operation.MultiplyAdd => (null, Fused.NeedsLibrary ? nameof(double.FusedMultiplyAdd) : nameof(double.MultiplyAddEstimate)),
             Operation.Sqrt or Operation.Abs or Operation.Floor or Operation.Round or Operation.MinNative or Operation.Min or Operation.Max =>
                 (null, $"{operation}"),
@@ -121,7 +124,7 @@ internal sealed class VectorCode(ILGenerator il, int width)
         if (form.Scalar is { } code && width == 1)
             il.Emit(code);
         else if (form.Name is not null)
-            Call(functions, form.Name, Number, operands);
+            CallOnNumbers(form.Name, operands);
         return form.Name is not null;
     }
 
@@ -133,7 +136,7 @@ internal sealed class VectorCode(ILGenerator il, int width)
         switch (operation)
         {
             case Operation.InvertAbove when Operands(2) is [var pivot, var floor]:
-                Binary(nameof(Vector128.BitwiseAnd), Binary(Above, pivot, floor), Binary(nameof(Vector128.Divide), one, pivot))();
+                Binary("op_BitwiseAnd", Binary(Above, pivot, floor), Binary("op_Division", one, pivot))();
                 return true;
             case Operation.Less when Operands(2) is [var a, var b]:
                 Choose(Binary(Above, b, a), one, Choose(Binary(nameof(Vector128.GreaterThanOrEqual), a, b), zero, Constant(double.NaN)))();
@@ -152,7 +155,7 @@ internal sealed class VectorCode(ILGenerator il, int width)
 
         Action Constant(double value) => (() => il.Emit(OpCodes.Ldc_R8, value)) + (Action)Broadcast;
 
-        Action Binary(string name, Action a, Action b) => a + b + (() => Call(functions, name, Number, 2));
+        Action Binary(string name, Action a, Action b) => a + b + (() => CallOnNumbers(name, 2));
 
         Action Choose(Action mask, Action a, Action b) => mask + a + b + (() => Call(functions, nameof(Vector128.ConditionalSelect), Number, 3));
     }
@@ -173,6 +176,10 @@ internal sealed class VectorCode(ILGenerator il, int width)
             reshape?.Invoke();
         }
     }
+
+    // Only the operators are intrinsics. Vector128.Add and its like wrap them, and the JIT stops inlining in a long method.
+    private void CallOnNumbers(string name, int count) =>
+        Call(name.StartsWith("op_", StringComparison.Ordinal) ? Number : functions, name, Number, count);
 
     private void Call(Type owner, string name, Type operand, int count = 1) =>
         il.Emit(OpCodes.Call, Found.GetOrAdd((owner, name, operand, count), Find));
