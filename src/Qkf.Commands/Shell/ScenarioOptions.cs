@@ -8,11 +8,7 @@ internal sealed class ScenarioOptions
 {
     private readonly Argument<string> scenario = new("SCENARIO") { Description = "A TOML file, or the name of a scenario" };
 
-    private readonly Option<string[]> overrides = new("--set")
-    {
-        Description = "Override a scenario value, such as simulation.steps=60; repeatable",
-        HelpName = "KEY=VALUE",
-    };
+    private readonly Option<string[]> overrides = Overrides();
 
     private readonly Option<string[]> filters = new("--filters")
     {
@@ -27,6 +23,12 @@ internal sealed class ScenarioOptions
         if (withFilters)
             command.Add(filters);
     }
+
+    public static Option<string[]> Overrides() => new("--set")
+    {
+        Description = "Override a scenario value, such as simulation.steps=60; repeatable",
+        HelpName = "KEY=VALUE",
+    };
 
     public string Source(ParseResult arguments) => arguments.GetRequiredValue(scenario);
 

@@ -13,6 +13,7 @@ internal static class CommandList
         new ReplayCommand(),
 
         // Recorded logs.
+        new InspectCommand(),
         new FilterCommand(),
         new FitNoiseCommand(),
         new SimulateCommand(),

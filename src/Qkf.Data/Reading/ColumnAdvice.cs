@@ -12,7 +12,7 @@ internal static class ColumnAdvice
     public static string For(string name, InputTable table)
     {
         var format = table.Format;
-        if (format.Header.IsEmpty && table.Header.Count(IsNumber) * 2 > table.Header.Count)
+        if (LacksHeader(table))
             return $"If the file has no header, {format.Add("header = [\"time\", ...]")}, with a name for each column.";
 
         var listed = $"The columns are {TablePlace.QuoteAll(table.Header.Where(header => header.Length > 0))}.";
@@ -28,7 +28,7 @@ internal static class ColumnAdvice
     public static string ForTime(InputTable table)
     {
         var format = table.Format;
-        if (format.Header.IsEmpty && table.Header.Count(IsNumber) * 2 > table.Header.Count)
+        if (LacksHeader(table))
             return For("", table);
         var header = table.Header.Where(LooksLikeTime).ToArray() is [var only] ? only : null;
         var unit = header is not null && TimeUnit.OfHeader(header) is { } named ? $" and time_unit = \"{named.Name}\"" : "";
@@ -55,10 +55,15 @@ internal static class ColumnAdvice
             ? $"{Key(name)} = {{ column = {TablePlace.Literal(header)}, unit = {TablePlace.Literal(unit)} }}"
             : $"{Key(name)} = {TablePlace.Literal(header)}";
 
-    private static string Key(string name) =>
+    public static string Key(string name) =>
         name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-') ? name : TablePlace.Literal(name);
 
-    private static bool IsNumber(string cell) =>
-        double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out _)
+    /// <summary>Whether what was taken for the header is more likely a row.</summary>
+    public static bool LacksHeader(InputTable table) =>
+        table is CsvTable && table.Format.Header.IsEmpty && table.Header.Count(IsValue) * 2 >= Math.Max(1, table.Header.Count);
+
+    /// <summary>Whether a cell is a number or a date, and so not a name.</summary>
+    public static bool IsValue(string cell) =>
+        (double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number))
         || DateText.ParseIso(cell) is not null;
 }

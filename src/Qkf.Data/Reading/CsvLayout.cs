@@ -6,7 +6,8 @@ namespace Qkf.Data.Reading;
 /// <param name="FirstLine">That of the header, or else of the first row; counted from 1.</param>
 /// <param name="Separator">A space stands for any run of spaces.</param>
 /// <param name="TitleLines">How many lines above it are neither empty nor comments.</param>
-internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines)
+/// <param name="Lines">The start of the file, from which this was found. The last may be incomplete.</param>
+internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, string[] Lines)
 {
     /// <summary>The header must start within this many characters.</summary>
     public const int SearchLength = 1 << 20;
@@ -21,6 +22,9 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines)
         var separators = separator?.ToString() ?? AllSeparators;
         return format.Header.IsEmpty ? ByHeader(lines, separators, expected, !format.Where.IsEmpty) : ByWidth(lines, separators, format);
     }
+
+    public string Describe() =>
+        $"text separated by {Separator switch { ',' => "commas", ';' => "semicolons", '\t' => "tabs", '|' => "bars", _ => "spaces" }}";
 
     private static string[] Sample(TextReader text)
     {
@@ -52,16 +56,35 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines)
             select new { line.Index, separator, known }).FirstOrDefault();
         if (best is null)
             return null;
-        var index = best.known == 0 ? CommentAbove(lines, best.Index, best.separator) ?? best.Index : best.Index;
-        return new(index + 1, best.separator, lines[..index].Count(IsContent));
+        var (index, chosen) = best.known == 0 ? ByShape(lines, separators) ?? (best.Index, best.separator) : (best.Index, best.separator);
+        return new(index + 1, chosen, lines[..index].Count(IsContent), lines);
     }
 
-    /// <summary>Where no name is known and the first plain line is a row, the header may be the last comment that is as wide.</summary>
-    private static int? CommentAbove(string[] lines, int first, char separator)
+    /// <summary>
+    /// Where no name is known, the table starts at the first line that is as wide as most. If that holds values, the header may be a
+    /// comment above it.
+    /// </summary>
+    private static (int Index, char Separator)? ByShape(string[] lines, string separators)
     {
-        var cells = Split(lines[first], separator);
-        var above = Array.FindLastIndex(lines, first, line => Comment.Is(line) && Split(Comment.Unmark(line), separator).Length == cells.Length);
-        return above >= 0 && cells.Any(cell => cell.Trim() is [>= '0' and <= '9' or '-', ..]) ? above : null;
+        string[] rows = [.. lines.Where(IsContent)];
+        var shape = (
+            from each in separators
+            from widths in rows.CountBy(row => Split(row, each).Length)
+            where widths.Key > 1 && (each != ' ' || !rows[^1].AsSpan().ContainsAny(",;\t|"))
+            orderby widths.Value descending, each == ','
+            select new { Separator = each, Width = widths.Key }).FirstOrDefault();
+        if (shape is null)
+            return null;
+
+        // A spreadsheet pads a title to the table's width.
+        var first = Array.FindIndex(lines, line => IsContent(line) && Fits(line));
+        if (first < 0)
+            return null;
+        var above = Array.FindLastIndex(lines, first, line => Comment.Is(line) && Fits(Comment.Unmark(line)));
+        return (above >= 0 && Split(lines[first], shape.Separator).Any(ColumnAdvice.IsValue) ? above : first, shape.Separator);
+
+        bool Fits(string line) => Split(line, shape.Separator) is var cells && cells.Length == shape.Width
+            && cells.Count(cell => !string.IsNullOrWhiteSpace(cell)) >= Math.Max(2, shape.Width / 2);
     }
 
     /// <summary>For a file with no header: the separator that gives most lines as many cells as there are names.</summary>
@@ -78,10 +101,10 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines)
             .ThenByDescending(each => rows.Count(row => row.Contains(each, StringComparison.Ordinal)))
             .ThenBy(each => each == ',')
             .First();
-        return new(Array.FindIndex(lines, IsContent) + 1, separator, 0);
+        return new(Array.FindIndex(lines, IsContent) + 1, separator, 0, lines);
     }
 
-    private static string[] Split(string line, char separator) =>
+    public static string[] Split(string line, char separator) =>
         line.Split(separator, separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : StringSplitOptions.None);
 
     /// <summary>Any sentence has spaces, so they separate cells only if nothing else does and the next row has as many.</summary>
@@ -93,6 +116,6 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines)
     private static bool IsBlank(string line) =>
         line.All(letter => char.IsWhiteSpace(letter) || letter is ',' or ';' or '"' or '\uFEFF' or '\0');
 
-    private static bool IsContent(string line) =>
+    public static bool IsContent(string line) =>
         !IsBlank(line) && !Comment.Is(line.TrimStart('"')) && !line.StartsWith("sep=", StringComparison.OrdinalIgnoreCase);
 }

@@ -49,8 +49,7 @@ internal sealed partial class CsvTable : InputTable
 
     public override IReadOnlyList<string> Header => header;
 
-    public override string Layout =>
-        $"text separated by {layout.Separator switch { ',' => "commas", ';' => "semicolons", '\t' => "tabs", '|' => "bars", _ => "spaces" }}";
+    public CsvLayout Layout => layout;
 
     public override IEnumerable<string> Warnings
     {

@@ -5,7 +5,9 @@ namespace Qkf.Data.Reading;
 /// <summary>A user's table in a file: separated text, Parquet or a workbook, gzipped or not. Its content tells which, not its name.</summary>
 internal sealed class InputFile : IDisposable
 {
-    private readonly Func<InputTable> open;
+    private readonly Func<TableFormat, InputTable> open;
+    private readonly string? kind;
+    private readonly bool isGzipped;
     private Stream stream;
 
     /// <param name="path">A file, a pipe, or <c>-</c> for standard input.</param>
@@ -22,29 +24,29 @@ internal sealed class InputFile : IDisposable
             // A header is found, and Parquet is read, by going back and forth, which a pipe does not allow.
             if (!stream.CanSeek)
                 Replace(ScratchFile.Copy(stream, _ => cancellation.ThrowIfCancellationRequested()));
-            if (IsGzipped = GzipFile.IsGzip(stream))
+            if (isGzipped = GzipFile.IsGzip(stream))
                 Replace(GzipFile.Unpack(stream, name, cancellation));
 
             if (ParquetFile.IsParquet(stream) || (stream.Length > 0 && name.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase)))
             {
                 var parquet = new ParquetFile(stream, name);
                 IsOwn = OwnLayout.IsMarked(parquet.Metadata);
-                open = () => new ParquetTable(parquet, name, Format());
+                (open, kind) = (each => new ParquetTable(parquet, name, each), "Parquet");
             }
             else if (Workbook.IsWorkbook(stream))
             {
                 var sheet = Workbook.ReadSheet(stream, name, format, Expected(), cancellation);
                 Replace(sheet.Text);
-                (Sheet, Warnings) = (sheet.Name, sheet.Warnings);
-                open = () => CsvTable.Open(stream, new(sheet.Place, "row"), format, Expected(), Workbook.Separator);
+                (kind, Warnings) = ($"a workbook, sheet {TablePlace.Quote(sheet.Name)}", sheet.Warnings);
+                open = each => CsvTable.Open(stream, new(sheet.Place, "row"), each, Expected(), Workbook.Separator);
             }
             else
             {
                 IsOwn = OwnLayout.IsMarked(stream, name);
-                open = () => CsvTable.Open(stream, new(name, "line"), Format(), Expected());
+                open = each => CsvTable.Open(stream, new(name, "line"), each, Expected());
             }
 
-            Table = open();
+            Table = open(Format());
         }
         catch
         {
@@ -63,18 +65,24 @@ internal sealed class InputFile : IDisposable
 
     public string Path { get; }
 
-    public InputTable Table { get; }
+    public InputTable Table { get; private set; }
 
     /// <summary>Whether it is in the <see cref="OwnLayout"/>, to which the user's keys do not apply.</summary>
     public bool IsOwn { get; }
 
-    public bool IsGzipped { get; }
-
-    /// <summary>The sheet that is read, if the file is a workbook.</summary>
-    public string? Sheet { get; }
+    /// <summary>What kind of file it is, in a few words.</summary>
+    public string Layout => (kind ?? ((CsvTable)Table).Layout.Describe()) + (isGzipped ? ", gzipped" : "");
 
     /// <summary>What was passed over, once the last row has been read.</summary>
     public IEnumerable<string> Warnings { get => field.Concat(Table.Warnings); } = [];
+
+    /// <summary>Puts <see cref="Table"/> back before its first row, to be read in another format.</summary>
+    public void Restart(TableFormat format)
+    {
+        var restarted = open(format);
+        Table.Dispose();
+        Table = restarted;
+    }
 
     /// <summary>Goes through the rows from the first, and leaves <see cref="Table"/> where it is.</summary>
     public T Rescan<T>(Func<InputTable, T> scan)
@@ -82,7 +90,7 @@ internal sealed class InputFile : IDisposable
         var position = stream.Position;
         try
         {
-            using var rows = open();
+            using var rows = open(Table.Format);
             return scan(rows);
         }
         finally

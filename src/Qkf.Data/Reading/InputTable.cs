@@ -14,9 +14,6 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
 
     public abstract IReadOnlyList<string> Header { get; }
 
-    /// <summary>How the file is laid out, in a few words.</summary>
-    public abstract string Layout { get; }
-
     /// <summary>Where the current row is, counted from 1: a line of a text file, or a row of any other.</summary>
     public long Line { get; protected set; }
 
@@ -46,9 +43,11 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
             : alike.Where(i => Header[i] == header).ToArray() is [var exact] ? exact
             : throw HeaderError(
                 $"Columns {alike[0] + 1} and {alike[1] + 1} are both named {TablePlace.Quote(header)}. Rename or remove one.");
-        used.Add(column);
+        MarkUsed(column);
         return column;
     }
+
+    public void MarkUsed(int column) => used.Add(column);
 
     /// <summary>Whether anything has asked for this column by name.</summary>
     public bool IsUsed(int column) => used.Contains(column);

@@ -16,8 +16,6 @@ internal sealed class ParquetTable : InputTable
 
     public override IReadOnlyList<string> Header { get; }
 
-    public override string Layout => "Parquet";
-
     public override ReadOnlySpan<char> Text(int column) => file.Load(column, group).Text(row);
 
     public override bool HoldsSeconds(int column) => file.Columns[column].Type.Meaning == StoredMeaning.Seconds;

@@ -44,7 +44,7 @@ internal sealed class RowSpool(int width, int share = 1) : IDisposable
             lateness = Math.Max(lateness, Latest - row[0]);
     }
 
-    /// <summary>The rows in order of time, and as they were added where times are equal.</summary>
+    /// <summary>The rows in order of time, and as they were added where times are equal. Threads may each have a cursor.</summary>
     public RowCursor Read() => lateness == 0 ? new Stored(this) : new Sorted(this);
 
     public byte[] Hash()
@@ -77,8 +77,11 @@ internal sealed class RowSpool(int width, int share = 1) : IDisposable
             if (cellsRead < spool.cellsInFile)
             {
                 (Cells, Start, end) = (chunk, 0, (int)Math.Min(chunk.Length, spool.cellsInFile - cellsRead));
-                spool.file!.Position = cellsRead * sizeof(double);
-                spool.file.ReadExactly(MemoryMarshal.AsBytes(chunk.AsSpan(0, end)));
+                lock (spool.file!)
+                {
+                    spool.file.Position = cellsRead * sizeof(double);
+                    spool.file.ReadExactly(MemoryMarshal.AsBytes(chunk.AsSpan(0, end)));
+                }
             }
             else
             {

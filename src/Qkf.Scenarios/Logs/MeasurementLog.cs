@@ -84,6 +84,13 @@ internal sealed class MeasurementLog : IDisposable
     /// <param name="cancellation">Stops the reading.</param>
     public static MeasurementLog Open(IReadOnlyList<string> paths, string? truthPath, Scenario scenario, CancellationToken cancellation = default)
     {
+        CheckPaths(paths, truthPath);
+        return new(paths, truthPath, scenario, cancellation);
+    }
+
+    /// <summary>Refuses too many files, and one that would be read twice.</summary>
+    public static void CheckPaths(IReadOnlyList<string> paths, string? truthPath)
+    {
         if (paths.Count > Limits.Logs)
             throw new InputException($"There are {paths.Count} logs, and the limit is {Limits.Logs}. Join some of them, or filter fewer at once.");
         var places = paths.Select(path => path is "-" or "" ? path : Path.GetFullPath(path)).ToList();
@@ -92,8 +99,6 @@ internal sealed class MeasurementLog : IDisposable
             throw new InputException(
                 paths[places.IndexOf(twice)], null, twice == "-" ? "Standard input can be read only once." : "This log is named twice.");
         }
-
-        return new(paths, truthPath, scenario, cancellation);
     }
 
     /// <summary>

@@ -17,6 +17,8 @@ public sealed class ParquetLogTests : FilterFixture
     [InlineData("time, y::double as y, true_x::float as true_x, 's' as sensor", "snappy, parquet_version v2")]
     [InlineData("time::decimal(18, 3) as time, y::decimal(4, 1) as y, true_x::utinyint as true_x", "snappy, parquet_version v2")]
     [InlineData("time '00:00:00' + to_seconds(time) as time, y, true_x", "snappy")]
+    [InlineData("to_seconds(time) as time, y::decimal(38, 32) as y, true_x::ubigint as true_x", "snappy")]
+    [InlineData("date '2026-03-01' + (time > 0)::int as date, time '23:59:59' + to_seconds(time) as time, y, true_x", "snappy")]
     public async Task Any_column_types_give_the_result_of_the_csv_file(string columns, string codec)
     {
         var expected = await Filter(RandomWalk, Log, "--csv");
@@ -49,6 +51,20 @@ public sealed class ParquetLogTests : FilterFixture
     [InlineData("select 1 as time, 2 as y where false", "has no rows")]
     public async Task A_fault_is_refused_with_its_place(string rows, string message) =>
         (await FilterFile(RandomWalk, Write(rows))).Refused(message);
+
+    [Theory]
+    [InlineData("1700000000000000001 + 1000 * i")]
+    [InlineData("make_timestamp_ns(1700000000000000001 + 1000 * i)")]
+    [InlineData("(1700000000000000001 + 1000 * i)::decimal(25, 2)")]
+    public async Task Stamps_keep_their_nanoseconds_and_a_struct_its_nulls(string stamp)
+    {
+        const string Pose = "case i when 1 then null when 2 then {p: {x: null}} else {p: {x: i + 1}} end";
+        var parquet = Write($"select {{stamp: {stamp}}} as header, {Pose} as pose from range(4) t(i)");
+
+        var read = await FilterFile(RandomWalk + "\n[log]\ntime = 'header.stamp'\ntime_unit = 'ns'\ncolumns.y = 'pose.p.x'", parquet, "--csv");
+
+        Assert.Equal((await Filter(RandomWalk, "time,y\n0,1\n1e-6,\n2e-6,\n3e-6,4\n", "--csv")).Output, read.Succeeded().Output);
+    }
 
     [Fact]
     public async Task A_file_cut_short_anywhere_is_refused()

@@ -1,0 +1,103 @@
+using Qkf.Data.Reading;
+using Qkf.Data.Times;
+
+namespace Qkf.Data.Inspection;
+
+/// <summary>The times of a table, as a filter would get them.</summary>
+internal sealed class TimeProfile
+{
+    private const int MostSteps = 100_000;
+
+    public TimeProfile(InputFile file, CancellationToken cancellation)
+    {
+        var (reader, steps) = (new TimeReader(file), new List<double>());
+        var (earliest, latest) = (double.PositiveInfinity, double.NegativeInfinity);
+        while (file.Table.MoveNext())
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var time = reader.Read();
+            var step = time - latest;
+            (Repeats, Late) = (Repeats + (step == 0 ? 1 : 0), Late + (step < 0 ? 1 : 0));
+            if (step > 0 && double.IsFinite(step))
+            {
+                if (steps.Count < MostSteps)
+                    steps.Add(step);
+                if (!(step <= LongestStep))
+                    (LongestStep, LongestStepLine) = (step, file.Table.Line);
+            }
+
+            (earliest, latest) = (Math.Min(earliest, time), Math.Max(latest, time));
+        }
+
+        steps.Sort();
+        UsualStep = steps.Count > 0 ? steps[steps.Count / 2] : double.NaN;
+        (From, To, Span) = (reader.Scale.Describe(earliest), reader.Scale.Describe(latest), latest - earliest);
+        (Source, IsInSeconds, Warnings) = (reader.Describe(), !reader.IsPlain, [.. reader.Warnings]);
+    }
+
+    /// <summary>The columns and their units.</summary>
+    public string Source { get; }
+
+    /// <summary>If not, the times are numbers in whatever unit the scenario has.</summary>
+    public bool IsInSeconds { get; }
+
+    public string From { get; }
+
+    public string To { get; }
+
+    public double Span { get; }
+
+    /// <summary>The median of the first 100,000 steps.</summary>
+    public double UsualStep { get; }
+
+    public double LongestStep { get; } = double.NaN;
+
+    /// <summary>The row that ends the longest step.</summary>
+    public long LongestStepLine { get; }
+
+    /// <summary>The rows that have the time of the row before.</summary>
+    public long Repeats { get; }
+
+    /// <summary>The rows that are earlier than one above them.</summary>
+    public long Late { get; }
+
+    public string[] Warnings { get; }
+
+    /// <summary>The column that most likely holds the time, with its unit; two for seconds and their fraction; or none.</summary>
+    public static TimePart[] Guess(IReadOnlyList<ColumnProfile> columns)
+    {
+        var best = columns.Index()
+            .Where(column => column.Item.First is not null && column.Item.Name.Length > 0)
+            .Select(column => (column.Index, Score: Score(column.Item, column.Index)))
+            .Where(column => column.Score > 0)
+            .OrderByDescending(column => column.Score)
+            .Select(column => (int?)column.Index)
+            .FirstOrDefault();
+        if (best is not { } index)
+            return [];
+
+        // ROS 2 writes seconds and nanoseconds, and GNSS receivers the week and its seconds.
+        var (chosen, next) = (columns[index], columns.ElementAtOrDefault(index + 1));
+        if (next is { Type: "integer" } && chosen.Type == "integer" && TimeUnit.OfHeader($"_{chosen.Name}") == TimeUnit.Second
+            && TimeUnit.OfHeader($"_{next.Name}") is { Length: < Nanoseconds.PerSecond } fraction)
+        {
+            return [new(chosen.Name, TimeUnit.Second), new(next.Name, fraction)];
+        }
+
+        if (!chosen.IsNumeric)
+            return [new(chosen.Name)];
+        return [new(chosen.Name, TimeUnit.OfStamp(chosen.Least, chosen.Name) ?? TimeUnit.OfHeader(chosen.Name))];
+    }
+
+    private static int Score(ColumnProfile column, int index)
+    {
+        var key = ColumnName.UnmarkedKey(column.Name);
+        var isStamp = column.IsNumeric && TimeUnit.OfStamp(column.Least, column.Name) is not null;
+        var isNamed = ColumnAdvice.LooksLikeTime(column.Name);
+
+        // A date beside a time of day is joined to it, so the time of day is the one to name.
+        return key == "TIME" ? 100
+            : !column.CouldBeTime && !(isNamed && (isStamp || column.Type is "text" or "mixed" || key is "DATE" or "T")) ? 0
+            : (isNamed ? 20 : 0) + (column.Type == "time" ? 12 : column.Type == "date" || isStamp ? 10 : 0) + (index <= 1 ? 1 : 0);
+    }
+}
