@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using Qkf.Data.Reading;
 using Qkf.Data.Times;
@@ -25,6 +26,7 @@ internal sealed class TableProfile
         // The last cell counts as one that is read, so that a line that was cut short is reported.
         table.MarkUsed(Columns.Length - 1);
         Warnings.AddRange([.. file.Warnings, .. table.WhyEmpty is { } why ? [$"{Place.File}: {why}"] : Array.Empty<string>()]);
+        Warnings.AddRange(Columns.Select(column => column.Fault).OfType<string>());
         if (guessesTime)
             Format = Format with { Time = [.. TimeProfile.Guess(Columns)] };
         if (Format.Time.IsEmpty || Rows == 0 || Problem is not null)
@@ -37,7 +39,7 @@ internal sealed class TableProfile
 
     public TablePlace Place { get; }
 
-    /// <summary>Such as "text separated by commas, gzipped".</summary>
+    /// <summary>Such as "text separated by commas, compressed".</summary>
     public string Layout { get; }
 
     public TableFormat Format { get; }
@@ -77,6 +79,8 @@ internal sealed class TableProfile
         Add(Format.Time.IsEmpty ? "# time" : "time", Format.Time.IsEmpty ? "\"ITS HEADER\"" : OneOrList([.. Format.Time.Select(part => part.Column)]));
         if (!Format.Time.IsEmpty && Format.Time.All(part => part.Unit is not null))
             Add("time_unit", OneOrList([.. Format.Time.Select(part => part.Unit!.Name)]));
+        if (Format.TimeOffset != 0)
+            Add("time_offset", Format.TimeOffset.ToString(CultureInfo.InvariantCulture));
         if (Format.TimePattern is { } pattern)
             Add("time_format", TablePlace.Literal(pattern));
         foreach (var choice in PatternsToChooseFrom())

@@ -66,6 +66,15 @@ internal sealed class TimeProfile
     /// <summary>The column that most likely holds the time, with its unit; two for seconds and their fraction; or none.</summary>
     public static TimePart[] Guess(IReadOnlyList<ColumnProfile> columns)
     {
+        // A date beside a time of day is joined to it, so the time of day is the one to name.
+        foreach (var (first, second) in columns.Zip(columns.Skip(1)))
+        {
+            if (first.Type == "date" && second.Type == "time")
+                return ColumnName.Key(first.Name) == "DATE" ? [new(second.Name)] : [new(first.Name), new(second.Name)];
+            if (ColumnName.Key(first.Name).Contains("WEEK", StringComparison.Ordinal) && first.Type == "integer" && second.CouldBeTime)
+                return [new(first.Name, TimeUnit.Named("week")), new(second.Name, second.Greatest > 604_800 ? TimeUnit.Named("ms") : TimeUnit.Second)];
+        }
+
         var best = columns.Index()
             .Where(column => column.Item.First is not null && column.Item.Name.Length > 0)
             .Select(column => (column.Index, Score: Score(column.Item, column.Index)))
@@ -76,7 +85,7 @@ internal sealed class TimeProfile
         if (best is not { } index)
             return [];
 
-        // ROS 2 writes seconds and nanoseconds, and GNSS receivers the week and its seconds.
+        // ROS 2 writes seconds and nanoseconds.
         var (chosen, next) = (columns[index], columns.ElementAtOrDefault(index + 1));
         if (next is { Type: "integer" } && chosen.Type == "integer" && TimeUnit.OfHeader($"_{chosen.Name}") == TimeUnit.Second
             && TimeUnit.OfHeader($"_{next.Name}") is { Length: < Nanoseconds.PerSecond } fraction)
@@ -95,9 +104,8 @@ internal sealed class TimeProfile
         var isStamp = column.IsNumeric && TimeUnit.OfStamp(column.Least, column.Name) is not null;
         var isNamed = ColumnAdvice.LooksLikeTime(column.Name);
 
-        // A date beside a time of day is joined to it, so the time of day is the one to name.
         return key == "TIME" ? 100
             : !column.CouldBeTime && !(isNamed && (isStamp || column.Type is "text" or "mixed" || key is "DATE" or "T")) ? 0
-            : (isNamed ? 20 : 0) + (column.Type == "time" ? 12 : column.Type == "date" || isStamp ? 10 : 0) + (index <= 1 ? 1 : 0);
+            : (isNamed ? 20 : 0) + (column.Type is "time" or "date" || isStamp ? 10 : 0) + (index <= 1 ? 1 : 0);
     }
 }

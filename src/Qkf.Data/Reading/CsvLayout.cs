@@ -1,10 +1,11 @@
 using System.Text;
+using Qkf.Data.Times;
 
 namespace Qkf.Data.Reading;
 
 /// <summary>Where a text table starts, and what separates its cells.</summary>
 /// <param name="FirstLine">That of the header, or else of the first row; counted from 1.</param>
-/// <param name="Separator">A space stands for any run of spaces.</param>
+/// <param name="Separator">A space stands for any run of spaces and tabs.</param>
 /// <param name="TitleLines">How many lines above it are neither empty nor comments.</param>
 /// <param name="Lines">The start of the file, from which this was found. The last may be incomplete.</param>
 internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, string[] Lines)
@@ -22,6 +23,13 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
         var separators = separator?.ToString() ?? AllSeparators;
         return format.Header.IsEmpty ? ByHeader(lines, separators, expected, !format.Where.IsEmpty) : ByWidth(lines, separators, format);
     }
+
+    /// <summary>
+    /// Between spaces, a date and its time of day are two cells, and often have one name, as do a GPS week and its seconds in RTKLIB's
+    /// files. This gives the first of the two a name of its own.
+    /// </summary>
+    public string[] Complete(string[] header) =>
+        Separator == ' ' && Lines.Skip(FirstLine).FirstOrDefault(IsContent) is { } row ? Completed(header, Split(row, ' ')) : header;
 
     public string Describe() =>
         $"text separated by {Separator switch { ',' => "commas", ';' => "semicolons", '\t' => "tabs", '|' => "bars", _ => "spaces" }}";
@@ -80,8 +88,13 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
         var first = Array.FindIndex(lines, line => IsContent(line) && Fits(line));
         if (first < 0)
             return null;
-        var above = Array.FindLastIndex(lines, first, line => Comment.Is(line) && Fits(Comment.Unmark(line)));
+        if (rows.IndexOf(lines[first]) is > 0 and var row && shape.Separator == ' ' && FitsAsHeader(rows[row - 1]))
+            return (lines.IndexOf(rows[row - 1]), ' ');
+        var above = Array.FindLastIndex(lines, first, line => Comment.Is(line) && FitsAsHeader(Comment.Unmark(line)));
         return (above >= 0 && Split(lines[first], shape.Separator).Any(ColumnAdvice.IsValue) ? above : first, shape.Separator);
+
+        bool FitsAsHeader(string line) =>
+            Fits(line) || (shape.Separator == ' ' && Completed(Split(line, ' '), Split(lines[first], ' ')).Length == shape.Width);
 
         bool Fits(string line) => Split(line, shape.Separator) is var cells && cells.Length == shape.Width
             && cells.Count(cell => !string.IsNullOrWhiteSpace(cell)) >= Math.Max(2, shape.Width / 2);
@@ -99,19 +112,31 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
             .OrderByDescending(each => rows.Count(row => Split(row.TrimEnd(), each).Length == format.Header.Length))
             .ThenByDescending(each => rows.Count(row => each != ' ' && row.Contains(each, StringComparison.Ordinal)))
             .ThenByDescending(each => rows.Count(row => row.Contains(each, StringComparison.Ordinal)))
-            .ThenBy(each => each == ',')
+            .ThenBy(each => each is ',' or ' ')
             .First();
         return new(Array.FindIndex(lines, IsContent) + 1, separator, 0, lines);
     }
 
     public static string[] Split(string line, char separator) =>
-        line.Split(separator, separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : StringSplitOptions.None);
+        separator == ' ' ? line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) : line.Split(separator);
+
+    private static string[] Completed(string[] header, string[] row)
+    {
+        if (row.Length != header.Length + 1 || header.Length == 0)
+            return header;
+        if (header[0] == "GPST" && row[0].All(char.IsAsciiDigit))
+            return ["week", .. header];
+        var date = Enumerable.Range(0, header.Length).FirstOrDefault(i => IsDate(row[i]) && ClockText.Parse(row[i + 1], true) is not null, -1);
+        return date < 0 ? header : [.. header[..date], TimeReader.DateColumn, .. header[date..]];
+
+        static bool IsDate(string cell) => DateText.HasYearLast(cell) || DateText.Parse(cell, null) is not null;
+    }
 
     /// <summary>Any sentence has spaces, so they separate cells only if nothing else does and the next row has as many.</summary>
     private static bool IsAligned(string[] cells, IEnumerable<string> below, bool hasOtherRecords) =>
         !cells.Any(cell => cell.AsSpan().ContainsAny(",;\t|"))
-        && below.Where(IsContent).Take(hasOtherRecords ? 100 : 1).Select(line => Split(line, ' ').Length).DefaultIfEmpty(cells.Length)
-            .Contains(cells.Length);
+        && below.Where(IsContent).Take(hasOtherRecords ? 100 : 1).Select(line => Split(line, ' ')).DefaultIfEmpty(cells)
+            .Any(row => row.Length == Completed(cells, row).Length);
 
     private static bool IsBlank(string line) =>
         line.All(letter => char.IsWhiteSpace(letter) || letter is ',' or ';' or '"' or '\uFEFF' or '\0');

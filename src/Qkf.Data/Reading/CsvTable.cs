@@ -44,7 +44,7 @@ internal sealed partial class CsvTable : InputTable
             throw TooLong(Line);
         }
 
-        header = format.Header.IsEmpty ? ReadHeader() : [.. format.Header];
+        header = format.Header.IsEmpty ? layout.Complete(ReadHeader()) : [.. format.Header];
     }
 
     public override IReadOnlyList<string> Header => header;

@@ -2,12 +2,12 @@ using Qkf.Data.Text;
 
 namespace Qkf.Data.Reading;
 
-/// <summary>A user's table in a file: separated text, Parquet or a workbook, gzipped or not. Its content tells which, not its name.</summary>
+/// <summary>A user's table in a file: separated text, Parquet or a workbook, compressed or not. Its content tells which, not its name.</summary>
 internal sealed class InputFile : IDisposable
 {
     private readonly Func<TableFormat, InputTable> open;
     private readonly string? kind;
-    private readonly bool isGzipped;
+    private readonly bool isPacked;
     private Stream stream;
 
     /// <param name="path">A file, a pipe, or <c>-</c> for standard input.</param>
@@ -24,8 +24,9 @@ internal sealed class InputFile : IDisposable
             // A header is found, and Parquet is read, by going back and forth, which a pipe does not allow.
             if (!stream.CanSeek)
                 Replace(ScratchFile.Copy(stream, _ => cancellation.ThrowIfCancellationRequested()));
-            if (isGzipped = GzipFile.IsGzip(stream))
-                Replace(GzipFile.Unpack(stream, name, cancellation));
+            var unpacked = PackedFile.Unpack(stream, name, cancellation);
+            if (isPacked = unpacked is not null)
+                Replace(unpacked!);
 
             if (ParquetFile.IsParquet(stream) || (stream.Length > 0 && name.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase)))
             {
@@ -71,7 +72,7 @@ internal sealed class InputFile : IDisposable
     public bool IsOwn { get; }
 
     /// <summary>What kind of file it is, in a few words.</summary>
-    public string Layout => (kind ?? ((CsvTable)Table).Layout.Describe()) + (isGzipped ? ", gzipped" : "");
+    public string Layout => (kind ?? ((CsvTable)Table).Layout.Describe()) + (isPacked ? ", compressed" : "");
 
     /// <summary>What was passed over, once the last row has been read.</summary>
     public IEnumerable<string> Warnings { get => field.Concat(Table.Warnings); } = [];

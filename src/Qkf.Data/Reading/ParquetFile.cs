@@ -87,26 +87,30 @@ internal sealed class ParquetFile
         if (column.Field is not DataField { IsArray: false } data)
             throw new InputException(name, null, $"Column '{column.Name}' must hold one value a row.");
         var rows = RowsOf(group);
+        var chunk = reader.Metadata!.RowGroups[group].Columns
+            .Find(each => each.MetaData?.PathInSchema.SequenceEqual(data.Path.ToList()) == true)?.MetaData;
+
+        // Parquet.Net expects its own bare blocks under this name, and makes up numbers from Hadoop's framed ones without an error.
+        var hasBareBlocks = reader.Metadata.CreatedBy?.StartsWith("Parquet.Net", StringComparison.OrdinalIgnoreCase) == true;
+        if (chunk?.Codec == CompressionCodec.LZO || (chunk?.Codec == CompressionCodec.LZ4 && !hasBareBlocks))
+        {
+            throw new InputException(
+                name, null, $"Column '{column.Name}' is compressed with Hadoop's {chunk.Codec} codec, which is not supported. "
+                + "Write the file again with Snappy, Zstandard, gzip or LZ4_RAW.");
+        }
+
         Guard(
             async () =>
             {
                 await column.LoadAsync(reader.OpenRowGroupReader(group), rows);
                 return column.Group = group;
             },
-            () => WhyUnreadable(column, data, group));
+            () => WhyUnreadable(column, chunk, group));
         return column;
     }
 
-    private string WhyUnreadable(ParquetColumn column, DataField data, int group)
+    private string WhyUnreadable(ParquetColumn column, ColumnMetaData? chunk, int group)
     {
-        var chunk = reader.Metadata!.RowGroups[group].Columns
-            .Find(each => each.MetaData?.PathInSchema.SequenceEqual(data.Path.ToList()) == true)?.MetaData;
-        if (chunk?.Codec is CompressionCodec.LZ4 or CompressionCodec.LZO)
-        {
-            return $"Column '{column.Name}' is compressed with Hadoop's {chunk.Codec} codec, which is not supported. "
-                + "Write the file again with Snappy, Zstandard, gzip or LZ4_RAW.";
-        }
-
         var firstRow = 1 + reader.RowGroups.Take(group).Sum(earlier => earlier.RowCount);
         var meaning = column.Type.Meaning == StoredMeaning.Plain ? "" : $" as {column.Type.Meaning.ToString().ToLowerInvariant()}";
         return $"The Parquet file is damaged, or column '{column.Name}' is in a form that is not supported ({chunk?.Type}{meaning}, "

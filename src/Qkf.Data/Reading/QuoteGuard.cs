@@ -2,7 +2,8 @@ namespace Qkf.Data.Reading;
 
 /// <summary>
 /// Sep takes every quotation mark as opening or closing a cell, so the one in <c>5" mast</c> would swallow the rows after it. This reader
-/// turns a mark that is not at the start of a cell, or within a quoted one, into an apostrophe.
+/// turns a mark that is not at the start of a cell, or within a quoted one, into an apostrophe. Where spaces separate the cells,
+/// it also turns tabs into spaces.
 /// </summary>
 internal sealed class QuoteGuard(TextReader text, char separator) : TextReader
 {
@@ -25,6 +26,9 @@ internal sealed class QuoteGuard(TextReader text, char separator) : TextReader
     public override int Read(Span<char> buffer)
     {
         var block = buffer[..text.Read(buffer)];
+
+        if (separator == ' ')
+            block.Replace('\t', ' ');
 
         // Most files have no quotes at all, and then only a block's last line bears on the next block.
         var skipped = position == Position.Quoted || block.Contains('"') ? 0 : Math.Max(0, block.LastIndexOfAny('\n', '\r'));

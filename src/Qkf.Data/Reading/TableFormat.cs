@@ -20,6 +20,9 @@ internal sealed record TableFormat
     /// <summary>A .NET pattern for times that are written as text.</summary>
     public string? TimePattern { get; init; }
 
+    /// <summary>Added to every time, to bring the file onto the clock of the others.</summary>
+    public double TimeOffset { get; init; }
+
     /// <summary>Where to find the names that are not headers themselves.</summary>
     public ImmutableDictionary<string, ColumnSource> Columns { get; init; } = ImmutableDictionary<string, ColumnSource>.Empty;
 
@@ -41,7 +44,7 @@ internal sealed record TableFormat
     /// <summary>What the time column is called in the tables that Qkf writes.</summary>
     public string OwnTimeColumn => HasPlainTime ? Time[0].Column : DefaultTimeColumn;
 
-    private bool HasPlainTime => Time is [{ Unit: null }] && TimePattern is null;
+    private bool HasPlainTime => Time is [{ Unit: null }] && TimePattern is null && TimeOffset == 0;
 
     /// <summary>The format of a table that Qkf wrote in the scenario's own names and units, whatever the user's files look like.</summary>
     public TableFormat OfOwnFiles() => new() { Section = Section, Time = [new(OwnTimeColumn)] };

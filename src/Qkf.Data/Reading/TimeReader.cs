@@ -16,6 +16,7 @@ internal sealed class TimeReader
     private readonly InputFile file;
     private readonly InputTable table;
     private readonly int[] columns;
+    private readonly Int128 offset;
     private readonly List<string> warnings = [];
     private readonly FlaggedRows rounded = new();
     private TimeColumn[] parts = [];
@@ -25,7 +26,7 @@ internal sealed class TimeReader
 
     public TimeReader(InputFile file)
     {
-        (this.file, table) = (file, file.Table);
+        (this.file, table, offset) = (file, file.Table, Nanoseconds.OfSeconds(file.Table.Format.TimeOffset));
         columns = [.. table.Format.Time.Select(part => table.FindHeader(part.Column) is >= 0 and var column
             ? column
             : throw table.HeaderError($"There is no column {TablePlace.Quote(part.Column)} for the time. {ColumnAdvice.ForTime(table)}"))];
@@ -58,14 +59,16 @@ internal sealed class TimeReader
     public double Read()
     {
         if (IsPlain && table.TryNumber(Column, out var number) && !double.IsNaN(number))
-            return Check(number);
+            return Check(Shifted(number));
         if (parts.Length == 0)
             return Check(ReadFirst());
-        var time = Nanoseconds.ToSeconds(Sum().Value - Scale.Origin);
-        if (isTimeOfDay && time < previous - (12 * 3600) && previous <= 24 * 3600)
+        var time = Nanoseconds.ToSeconds(Sum().Value + offset - Scale.Origin);
+        if (isTimeOfDay && time < previous - (12 * 3600) && previous - table.Format.TimeOffset <= 24 * 3600)
             throw table.Error(Column, "The time of day goes back by over 12 hours. If midnight has passed, give each time its date.");
         return Check(time);
     }
+
+    private double Shifted(double number) => offset == 0 ? number : number + table.Format.TimeOffset;
 
     private double Check(double time)
     {
@@ -78,19 +81,22 @@ internal sealed class TimeReader
     {
         parts = ChooseParts();
         var (first, unit) = (Sum(), parts[0].Unit);
-        var seconds = Nanoseconds.ToSeconds(first.Value);
+        var seconds = Nanoseconds.ToSeconds(first.Value + offset);
         isTimeOfDay = first.Form == TimeForm.Clock;
         if (first.Form == TimeForm.Number)
         {
             var number = table.Number(Column);
             WarnOfStamp(number, unit);
             if (IsPlain = parts is [{ Unit: null }])
-                return number;
+                return Shifted(number);
         }
 
         if (!first.IsDate && Math.Abs(seconds) < LargeStamp)
             return seconds;
-        Scale = new(first.Value, first.IsDate || (first.Form == TimeForm.Number && unit!.IsUnixTime(seconds)));
+
+        // Days and weeks count from other years than 1970, unless an offset has moved them there.
+        var isUnixTime = first.Form == TimeForm.Number && (offset == 0 ? unit! : TimeUnit.Second).IsUnixTime(seconds);
+        Scale = new(first.Value + offset, first.IsDate || isUnixTime);
         return 0;
     }
 

@@ -32,7 +32,7 @@ internal static class Workbook
 
     static Workbook() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    public static bool IsWorkbook(Stream stream) => IsZip(stream) || stream.StartsWith([0xD0, 0xCF, 0x11, 0xE0]);
+    public static bool IsWorkbook(Stream stream) => PackedFile.IsZip(stream) || stream.StartsWith([0xD0, 0xCF, 0x11, 0xE0]);
 
     public static SheetText ReadSheet(Stream stream, string name, TableFormat format, string[] expected, CancellationToken cancellation)
     {
@@ -73,14 +73,12 @@ internal static class Workbook
         }
     }
 
-    private static bool IsZip(Stream stream) => stream.StartsWith("PK\x03\x04"u8);
-
     /// <summary>An archive states the sizes of its parts, and the framework unpacks no more than is stated.</summary>
     private static void RequireLimits(Stream stream, string name)
     {
         if (stream.Length > MostBytes)
             throw TooLarge(name);
-        if (!IsZip(stream))
+        if (!PackedFile.IsZip(stream))
             return;
 
         using var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
@@ -90,19 +88,19 @@ internal static class Workbook
         if (!parts.Any(part => part.Name.StartsWith("workbook.", StringComparison.OrdinalIgnoreCase)))
         {
             throw new InputException(name, null, archive.GetEntry("content.xml") is null
-                ? "This is a zip archive. Unpack it, and name the files in it."
+                ? "This is a zip archive of several files. Unpack it, and name those to read."
                 : "This is an OpenDocument spreadsheet. Save it as .xlsx or CSV.");
         }
 
         var unpacked = archive.Entries.Sum(entry => (double)entry.Length);
         var shared = parts.Where(part => part.Name.StartsWith("sharedStrings", StringComparison.OrdinalIgnoreCase)
             || part.Name.StartsWith("styles", StringComparison.OrdinalIgnoreCase)).Sum(part => (double)part.Length);
-        if (unpacked > MostBytes || shared > MostSharedBytes || unpacked > Math.Max(GzipFile.SmallBytes, GzipFile.MostRatio * stream.Length))
+        if (unpacked > MostBytes || shared > MostSharedBytes || unpacked > Math.Max(PackedFile.SmallBytes, PackedFile.MostRatio * stream.Length))
             throw TooLarge(name);
     }
 
     private static InputException TooLarge(string name) => new(
-        name, null, $"A workbook may unpack to at most {MostBytes >> 20} MB and {GzipFile.MostRatio} times its size, with "
+        name, null, $"A workbook may unpack to at most {MostBytes >> 20} MB and {PackedFile.MostRatio} times its size, with "
         + $"{MostSharedBytes >> 20} MB of shared text and {MostCells / 1_000_000} million cells in a sheet. Save the sheet as CSV.");
 
     /// <summary>Ranks each sheet by the most expected names in one of its first rows.</summary>

@@ -33,6 +33,7 @@ internal readonly record struct ParsedTime(TimeForm Form, Int128 Value)
 internal static partial class DateText
 {
     private const int Longest = 100;
+    private const string CTime = "ddd MMM d HH:mm:ss yyyy";
     private const DateTimeStyles Styles =
         DateTimeStyles.AdjustToUniversal | DateTimeStyles.AllowWhiteSpaces | DateTimeStyles.NoCurrentDateDefault;
 
@@ -53,7 +54,9 @@ internal static partial class DateText
             return null;
         var whole = WithoutFraction(text, out var fraction).Replace("UTC", "GMT", StringComparison.Ordinal);
         var culture = order == DayOrder.DayFirst && HasYearLast(text) ? DayFirst : MonthFirst;
-        return DateTime.TryParse(whole, culture, Styles, out var date) ? Of(date, fraction) : null;
+        return DateTime.TryParse(whole, culture, Styles, out var date) || DateTime.TryParseExact(whole, CTime, culture, Styles, out date)
+            ? Of(date, fraction)
+            : null;
     }
 
     /// <summary>By a .NET pattern. The seconds may have any fraction, whatever the pattern says, and one with no date reads a clock.</summary>
@@ -119,8 +122,9 @@ internal static partial class DateText
     {
         string[] dates = ["d/M/yyyy", "M/d/yyyy", "d/M/yy", "M/d/yy", "yy/M/d", "d/MMM/yy", "d/MMM/yyyy"];
         string[] clocks = ["", " H:mm", " H:mm:ss", " h:mm tt", " h:mm:ss tt", "'T'H:mm:ss", " H:mm:ssK"];
-        var separator = text.FirstOrDefault(letter => letter is '/' or '-' or '.' or ' ', '/');
-        var patterns = dates.SelectMany(date => clocks.Select(clock => date.Replace('/', separator) + clock))
+        var separator = WithoutFraction(text.AsSpan(0, Math.Min(text.Length, Longest)), out _).FirstOrDefault(letter => letter is '/' or '-' or '.', ' ');
+        var patterns = dates.Select(date => date.Replace('/', separator))
+            .SelectMany(date => clocks.Select(clock => date + clock).Append($"H:mm:ss {date}"))
             .Concat(["H:mm", "mm:ss"])
             .Where(pattern => ParseExact(text, pattern) is not null)
             .DistinctBy(pattern => (pattern[0], ParseExact(text, pattern)));

@@ -83,7 +83,7 @@ internal sealed class Timeline
                 throw new InputException(
                     file.Place.File, null, FormattableString.Invariant($"{spans} {years} {gap / Year:G3} years, so the files have ")
                     + "different clocks or units. Logs are merged by time: use those of one recording, or give a file its own time_unit "
-                    + "under [log.files.\"NAME\"].");
+                    + "or time_offset under [log.files.\"NAME\"].");
             }
 
             if (gap > 10 * longest && longest > 0)

@@ -122,8 +122,8 @@ internal sealed class TruthTrack : IDisposable
         if (!(shared >= 0))
         {
             throw new InputException(
-                Name, null, $"The truth does not overlap the log. {spans} Both must be of one recording and on one clock; check time "
-                + "and time_unit in [log] and [log.truth].");
+                Name, null, $"The truth does not overlap the log. {spans} Both must be of one recording and on one clock; check time, "
+                + "time_unit and time_offset in [log] and [log.truth].");
         }
 
         if (shared < 0.9 * (log.Latest - log.Earliest))

@@ -12,7 +12,7 @@ namespace Qkf.Scenarios.Sections;
 /// <param name="lookedUp">The names that a lookup may give values to.</param>
 internal sealed class FileFormatReader(IReadOnlyList<Quantity> quantities, IReadOnlyList<string> labels, ImmutableArray<string> lookedUp)
 {
-    public static readonly string[] Keys = ["time", "time_unit", "time_format", "lookup", .. TableKeys];
+    public static readonly string[] Keys = ["time", "time_unit", "time_format", "time_offset", "lookup", .. TableKeys];
 
     private const int LongestHeader = 200;
     private const int MostColumns = 4096;
@@ -40,7 +40,9 @@ internal sealed class FileFormatReader(IReadOnlyList<Quantity> quantities, IRead
                 : format with { TimePattern = text };
         }
 
-        return format;
+        return section?["time_offset"] is not { } offset ? format
+            : Math.Abs(offset.Number()) <= 1e12 ? format with { TimeOffset = offset.Number() }
+            : throw offset.Error("The offset is in seconds, and may be at most 1e12.");
 
         static TimePart WithUnit(TimePart part, Setting unit) => part with
         {

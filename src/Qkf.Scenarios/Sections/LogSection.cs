@@ -70,6 +70,7 @@ internal sealed class LogSection
             Header = [],
             Where = [],
             Sheet = null,
+            TimeOffset = 0,
         };
         var truthReader = new FileFormatReader([.. states, .. truths], [LogFormat.TargetColumn], [.. states.Select(state => state.Name)]);
         return new(

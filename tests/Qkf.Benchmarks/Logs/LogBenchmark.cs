@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using MathNet.Numerics.Distributions;
 
 namespace Qkf.Benchmarks.Logs;
 
@@ -8,6 +7,7 @@ namespace Qkf.Benchmarks.Logs;
 internal sealed class LogBenchmark : IBenchmark
 {
     private const int Million = 1_000_000;
+    private const int Turns = 3;
 
     private const string Scenario = """
         [state]
@@ -28,61 +28,81 @@ internal sealed class LogBenchmark : IBenchmark
 
     public string Name => "log";
 
-    public string Description => "Speed and memory of qkf filter on one and ten million rows; name an installed qkf to measure that one";
+    public string Description => "qkf filter on one file, four with truth, and gzip: [FOLDER_OF_AN_EARLIER_Qkf.Cli.dll] [speed|memory]";
 
     public async Task RunAsync(string[] arguments)
     {
-        string[] pin = OperatingSystem.IsLinux() ? ["taskset", "--cpu-list", "0"] : [];
         var folder = Directory.CreateTempSubdirectory("qkf-benchmark-").FullName;
-        var (scenario, log) = (Path.Combine(folder, "scenario.toml"), Path.Combine(folder, "log.csv"));
         try
         {
-            await File.WriteAllTextAsync(scenario, Scenario);
-            WriteLog(log, Million);
-            var baseline = OnlyParse(log);
-            var small = new[] { await FilterAsync(), await FilterAsync(), await FilterAsync() }.OrderBy(cost => cost.Wall).ElementAt(1);
-            WriteLog(log, 10 * Million);
-            var large = await FilterAsync();
-
-            Console.WriteLine(pin.Length > 0 ? "On one core, with uneven times:" : "On all cores, with uneven times:");
-            Print(Million, small);
-            Print(10 * Million, large);
-            Console.WriteLine($"A million rows take {small.Wall / baseline:F1} times as long as ReadLine, Split and Parse alone ({baseline.TotalSeconds:F2} s)");
-            Console.WriteLine(
-                $"Peak memory at ten million rows is {(double)large.PeakBytes / small.PeakBytes:F2} times that at one million");
+            await File.WriteAllTextAsync(Path.Combine(folder, "plain.toml"), Scenario);
+            await File.WriteAllTextAsync(Path.Combine(folder, "merged.toml"), Scenario.Replace("[log]", "[log]\ntime_unit = 'ns'", StringComparison.Ordinal));
+            Console.WriteLine(OperatingSystem.IsLinux() ? "On one core, with uneven times:" : "On all cores, with uneven times:");
+            if (!arguments.Contains("memory"))
+                await CompareSpeedsAsync(folder, arguments.FirstOrDefault(Directory.Exists));
+            if (!arguments.Contains("speed"))
+                await CompareMemoryAsync(folder);
         }
         finally
         {
             Directory.Delete(folder, recursive: true);
         }
-
-        Task<ProcessCost> FilterAsync() =>
-            ProcessCost.MeasureAsync(
-                [.. pin, .. ProcessCost.Qkf(arguments), "filter", scenario, log, "--out", Path.Combine(folder, "out"), "--force"]);
     }
 
-    private static void Print(int rows, ProcessCost cost) => Console.WriteLine(
-        $"{rows,10:N0} rows: {cost.Wall.TotalSeconds:F2} s ({cost.Cpu.TotalSeconds:F2} s of CPU), "
-        + $"{rows / cost.Wall.TotalSeconds:N0} rows a second, peak memory {cost.PeakBytes / 1e6:F0} MB");
-
-    /// <summary>A robot that ranges to four anchors in turn. No two steps need be of one length, as in a real recording.</summary>
-    private static void WriteLog(string path, int rows)
+    /// <summary>The contenders take turns, and each is judged by the least CPU time of its turns, which other work disturbs least.</summary>
+    private static async Task CompareSpeedsAsync(string folder, string? earlier)
     {
-        using var file = new StreamWriter(path);
-        var (random, time) = (new Random(1), 0.0);
-        file.WriteLine("time,anchor,ax,ay,range,true_x,true_y");
-        for (var row = 0; row < rows; row++)
+        var (plain, merged) = (LogFiles.Plain(folder, Million), LogFiles.Merged(folder, Million));
+        List<(string Name, string Build, string[] Files)> contenders =
+        [
+            ("One CSV file", AppContext.BaseDirectory, plain),
+            ("The same, gzipped", AppContext.BaseDirectory, LogFiles.Gzipped(plain)),
+            ("Four files and truth", AppContext.BaseDirectory, merged),
+        ];
+        if (earlier is not null)
+            contenders.Insert(0, ("One CSV file, earlier build", earlier, plain));
+
+        var costs = new List<(int Contender, ProcessCost Cost)>();
+        for (var turn = 0; turn < Turns; turn++)
         {
-            time += 0.1 + (0.05 * random.NextDouble());
-            double ax =
-                2.5 * ((row >> 1) & 1), ay = 2.5 * (row & 1), x = 1.2 + (0.8 * Math.Cos(time / 5)), y = 1.2 + (0.8 * Math.Sin(time / 7));
-            var range = double.Hypot(x - ax, y - ay) + Gamma.Sample(random, 2.7, 1 / 0.07);
-            file.WriteLine($"{Fixed(time):F4},{row & 3},{Fixed(ax):F4},{Fixed(ay):F4},{Fixed(range):F4},{Fixed(x):F4},{Fixed(y):F4}");
+            foreach (var (index, (_, build, files)) in contenders.Index())
+                costs.Add((index, await FilterAsync(folder, build, files)));
         }
 
-        // A decimal is formatted several times faster than a double.
-        static decimal Fixed(double value) => (decimal)value;
+        ProcessCost[] best = [.. costs.GroupBy(each => each.Contender, each => each.Cost).Select(turns => turns.MinBy(cost => cost.Cpu)!)];
+        foreach (var (contender, cost) in contenders.Zip(best))
+            Print(contender.Name, Million, cost, $"{best[0].Cpu / cost.Cpu:F2} times the rate of the first");
+        var parsing = OnlyParse(plain[^1]);
+        Console.WriteLine($"One file takes {best[^3].Wall / parsing:F1} times as long as ReadLine, Split and Parse alone");
     }
+
+    private static async Task CompareMemoryAsync(string folder)
+    {
+        (string Name, Func<int, string[]> Write)[] forms =
+        [
+            ("One CSV file", rows => LogFiles.Plain(folder, rows)),
+            ("The same, gzipped", rows => LogFiles.Gzipped(LogFiles.Plain(folder, rows))),
+            ("Four files and truth", rows => LogFiles.Merged(folder, rows)),
+        ];
+        foreach (var (name, write) in forms)
+        {
+            var small = await FilterAsync(folder, AppContext.BaseDirectory, write(Million));
+            var large = await FilterAsync(folder, AppContext.BaseDirectory, write(10 * Million));
+            Print(name, 10 * Million, large, $"{(double)large.PeakBytes / small.PeakBytes:F2} times the memory of a million");
+        }
+    }
+
+    private static Task<ProcessCost> FilterAsync(string folder, string build, string[] files)
+    {
+        string[] pin = OperatingSystem.IsLinux() ? ["taskset", "--cpu-list", "0"] : [];
+        var scenario = Path.Combine(folder, files.Length > 1 ? "merged.toml" : "plain.toml");
+        return ProcessCost.MeasureAsync(
+            [.. pin, "dotnet", Path.Combine(build, ProcessCost.Tool), "filter", scenario, .. files, "--out", Path.Combine(folder, "out"), "--force"]);
+    }
+
+    private static void Print(string name, int rows, ProcessCost cost, string ratio) => Console.WriteLine(
+        $"{name,-28}{rows,11:N0} rows: {cost.Wall.TotalSeconds:F2} s ({cost.Cpu.TotalSeconds:F2} s of CPU), "
+        + $"{rows / cost.Wall.TotalSeconds:N0} rows a second, {cost.PeakBytes / 1e6:F0} MB; {ratio}");
 
     private static TimeSpan OnlyParse(string path)
     {

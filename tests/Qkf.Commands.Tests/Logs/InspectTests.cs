@@ -26,6 +26,9 @@ public sealed class InspectTests : FilterFixture
     [InlineData("Date;Clock;y\n01.03.2026;23:59:59,75;1\n02.03.2026;00:00:00,25;2\n", "")]
     [InlineData("y,Elapsed time (ms)\n1,0\n2,500\n", "")]
     [InlineData("# Fix,Provider,y,UnixTimeMillis\n# Raw,a\nFix,GPS,1,1772353800000\nRaw,1\nFix,GPS,2,1772353800500\n", "")]
+    [InlineData("% program : RTKPOST\n%  GPST     y  Q\n2026/03/01 23:59:59.750  1  5\n2026/03/02 00:00:00.250  2  5\n", "")]
+    [InlineData("% program : RTKPOST\n%  GPST     y  Q\n2367 149380.000  1  5\n2367 149380.500  2  5\n", "")]
+    [InlineData("# Timestamp,Type of mobile,y\n13/01/2026 12:00:00,Class A,1\n13/01/2026 12:00:00.5,Class B,2\n", "")]
     [InlineData("0.0 1\n0.5 2\n", "columns.y = 'column2'")]
     public async Task The_table_that_it_prints_reads_the_log(string log, string further)
     {
@@ -51,8 +54,8 @@ public sealed class InspectTests : FilterFixture
     }
 
     [Theory]
-    [InlineData("log.csv")]
-    [InlineData("log.parquet")]
+    [InlineData("simulated.csv")]
+    [InlineData("simulated.parquet")]
     public async Task A_simulated_log_is_not_converted_by_keys_that_describe_other_files(string name)
     {
         const string Simulated = RandomWalk + "\nsource = 'id'\n[simulation]\ndt = 0.5\nsteps = 3\n";

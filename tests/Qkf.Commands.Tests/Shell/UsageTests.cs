@@ -9,7 +9,7 @@ public sealed class UsageTests
     [InlineData("fliter", "'fliter' is not a command. Did you mean 'filter'?")]
     [InlineData("filter scalar", "LOG is missing. See 'qkf filter --help'.")]
     [InlineData("filter scalar --smoth log.csv", "--smoth is not an option. Did you mean '--smooth'?")]
-    [InlineData("filter scalar log.csv other.csv", "'other.csv'")]
+    [InlineData("simulate scalar log.csv other.csv", "'other.csv'")]
     [InlineData("filter scalar log.csv --seed -1", "--seed takes a whole number from 0")]
     [InlineData("filter scalar log.csv --seed", "--seed")]
     [InlineData("filter scalar log.csv --json --csv", "Choose one")]

@@ -28,6 +28,28 @@ public sealed class ContainerTests : WalkFixture
     }
 
     [Fact]
+    public void A_zip_archive_is_read_if_it_holds_one_file()
+    {
+        Assert.Equal(Two, RowsIn(Zip("day/log.csv", "__MACOSX/day/._log.csv")));
+        AssertRefused(() => RowsIn(Zip("a.csv", "b.csv")), "several files");
+
+        static byte[] Zip(params string[] names)
+        {
+            using var bytes = new MemoryStream();
+            using (var archive = new ZipArchive(bytes, ZipArchiveMode.Create))
+            {
+                foreach (var name in names)
+                {
+                    using var entry = archive.CreateEntry(name).Open();
+                    entry.Write("time,z\n0,1.5\n1,2.125\n"u8);
+                }
+            }
+
+            return bytes.ToArray();
+        }
+    }
+
+    [Fact]
     public void A_gzip_file_or_a_workbook_that_is_cut_short_anywhere_is_refused()
     {
         var gzip = Gzip(Encoding.UTF8.GetBytes("time,z\n" + string.Concat(Enumerable.Range(0, 40).Select(row => $"{row},{row * row}\n"))));

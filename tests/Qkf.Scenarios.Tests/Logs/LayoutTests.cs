@@ -26,6 +26,10 @@ public sealed class LayoutTests : WalkFixture
     [InlineData("where = { id = [3, 'b'], ok = true }", "id,ok,time,z\n3.0,TRUE,0,1.5\n4,true,0,9\n3,false,0,9\nb,1,1,2.5\n")]
     [InlineData("where = { Fix = 'Fix' }", "# Raw,a,b,c\n# Fix,time,z\nRaw,1,2,3\nFix,0,1.5\nFix,1,2.5\n")]
     [InlineData("header = ['kind', 'time', 'z']\nwhere = { kind = 'range2' }", "odom 0 1 2 3\nrange2 0 1.5\nodom 1 1 2 3\nrange2 1 2.5\n")]
+    [InlineData("header = ['time', 'id', 'z']", "0\t7  1.5\n1 7 \t 2.5\n")]
+    [InlineData("", "z time note\n1.5 2026-03-01 23:59:59 a\n2.5 2026-03-02 00:00:00 b\n")]
+    [InlineData("time_format = 'H:mm:ss M/d/yyyy'", "time,z\n23:59:59.000 03/01/2026,1.5\n00:00:00.000 03/02/2026,2.5\n")]
+    [InlineData("time_offset = -10", "time,z\n10,1.5\n11,2.5\n")]
     [InlineData("columns = { sensor = '' }", "time,sensor,z\n0,BMP280,1.5\n1,BMP280,2.5\n")]
     [InlineData("", "time,z\n0,1.5D+00\n1,0.25d1\n")]
     public void Each_layout_gives_the_same_rows_and_no_warning(string keys, string log)

@@ -99,6 +99,7 @@ public sealed class MergeTests : WalkFixture
     [InlineData("time_unit = 'ms'", "time,x\n1772353799000,0\n1772353801000,20\n")]
     [InlineData("time_unit = 'ms'\ntruth.time = 'utc'", "utc,x\n2026-03-01 08:29:59,0\n2026-03-01 08:30:01,20\n")]
     [InlineData("time_unit = 'ms'\ntruth.time = 't'", "t,x\n1772353799,0\n1772353801,20\n")]
+    [InlineData("time_unit = 'ms'\ntruth = { time = ['w', 's'], time_unit = ['week', 's'], time_offset = '315964800 - 18' }", "w,s,x\n2408,30617,0\n2408,30619,20\n")]
     public void Truth_shares_the_logs_origin(string keys, string truth) =>
         Assert.Equal([10, 15], Read(row => row.Truth[0], keys, ["time,z\n1772353800000,1\n1772353800500,1\n"], truth));
 
