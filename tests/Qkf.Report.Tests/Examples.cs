@@ -39,6 +39,12 @@ public sealed class Examples : IDisposable
                 "run", "scalar", "--runs", "20", "--set", $"title='{Markup}'", "--set", $"units={{ x = '{Markup}', y = '{Markup}' }}",
                 "--sweep", $"units.time='{Markup}','s'",
             ],
+            "dispersed" =>
+            [
+                "run", "scalar", "--runs", "400", "--filters", "ekf", "--set", "simulation.steps=10", "--set", "constants={ idle = 0, bias = 0 }",
+                "--set", "simulation.constants={ idle = { std = 1 }, bias = { std = 0.2 } }",
+                "--set", "sensors.angle.true_measure='atan(x) + bias'", "--set", "sensors.angle.when='t < 4 or t > 7'",
+            ],
             "none kept" => ["run", "rendezvous", "--runs", "1", "--keep-runs", "0", "--filters", "qekf"],
             "all failed" =>
                 ["run", "scalar", "--runs", "20", "--set", "simulation.steps=9", "--set", "state.mean=[9]", "--set", "dynamics.next=['exp(x)']"],

@@ -16,12 +16,14 @@ internal static class ReplayPrinter
         {
             case OutputFormat.Json:
                 var summary = CampaignSummary.Of(campaign, [.. replays.Select(replay => replay.Finish(cancellation))]);
-                terminal.Out.WriteLine((summary with { Runs = 1, Run = replays[0].Number }).ToJson());
+                terminal.Out.WriteLine(WithDraws(summary with { Runs = 1, Run = replays[0].Number }, replays).ToJson());
                 break;
             case OutputFormat.Csv:
                 var csv = new CsvTableWriter(terminal.Out, tables.TraceColumns);
                 foreach (var replay in replays)
                 {
+                    if (DescribeDraws(replay) is { } drawn)
+                        terminal.Note(drawn);
                     while (replay.Advance(cancellation))
                         tables.AddTraces(csv, replay.Variant, replay.Number, replay.Step, replay.Traces);
                 }
@@ -32,6 +34,8 @@ internal static class ReplayPrinter
                 {
                     var where = campaign.SweepKey is { } key ? $", at {key} = {replay.Variant.Value}" : "";
                     terminal.Out.WriteLine($"Run {replay.Number} of seed {campaign.Seed}{where}");
+                    if (DescribeDraws(replay) is { } drawn)
+                        terminal.Out.WriteLine(drawn);
                     PrintSteps(replay, terminal, cancellation);
                     PrintVerdicts(replay, terminal);
                 }
@@ -52,6 +56,14 @@ internal static class ReplayPrinter
                 terminal.Warn($"{filter.Name} threw {(fault is UserCodeException ? fault.InnerException : fault)}");
         }
     }
+
+    private static string? DescribeDraws(Replay replay) => replay.Draws is { } draws
+        ? $"Draws: {string.Join(", ", draws.Select(draw => FormattableString.Invariant($"{draw.Key} = {draw.Value}")))}"
+        : null;
+
+    private static CampaignSummary WithDraws(CampaignSummary summary, List<Replay> replays) => summary.Sweep is { } sweep
+        ? summary with { Sweep = sweep with { Campaigns = [.. sweep.Campaigns.Zip(replays, (each, replay) => each with { Draws = replay.Draws })] } }
+        : summary with { Draws = replays[0].Draws };
 
     /// <summary>Rows have fixed widths and go out as they come, since a run may have a million steps.</summary>
     private static void PrintSteps(Replay replay, Terminal terminal, CancellationToken cancellation)

@@ -18,7 +18,7 @@ internal static class JobKinds
     {
         return definition => definition.Kind switch
         {
-            TrackingJob.Kind => new TrackingJob(definition.Content),
+            TrackingJob.Kind => new TrackingJob(definition.Content, OpenScenario),
             Campaign.Kind => CampaignJob.Open(definition, OpenScenario),
             _ => throw new RefusedException($"This silo cannot run jobs of the kind '{definition.Kind}'."),
         };

@@ -18,12 +18,15 @@ internal sealed class TrackingJob : IJob
     private readonly Frame[]? recording;
 
     /// <summary>Reads what <see cref="Define"/> wrote.</summary>
-    public TrackingJob(byte[] content)
+    /// <param name="content">The definition's bytes.</param>
+    /// <param name="openScenario">Makes a scenario of its resolved text, with any code that the program has for it.</param>
+    public TrackingJob(byte[] content, Func<string, Scenario>? openScenario = null)
     {
         using var reader = Bytes.Reader(content);
         try
         {
-            Tracking = TrackingSection.Read(Scenario.Parse(reader.ReadString()));
+            var resolved = reader.ReadString();
+            Tracking = TrackingSection.Read(openScenario?.Invoke(resolved) ?? Scenario.Parse(resolved));
             (seed, Blocks) = (reader.ReadUInt64(), reader.ReadInt32());
             recording = reader.ReadBoolean() ? Recording.Read(reader, Tracking) : null;
         }

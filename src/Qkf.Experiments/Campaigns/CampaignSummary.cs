@@ -17,6 +17,10 @@ internal sealed record CampaignSummary
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public long? Run { get; init; }
 
+    /// <summary>That run's dispersed constants. In a sweep each value has its own.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public OrderedDictionary<string, double>? Draws { get; init; }
+
     public required ulong Seed { get; init; }
 
     /// <summary>The states and groups that a table of results should show first.</summary>
@@ -82,6 +86,10 @@ internal sealed record SweepSummary(string Key, IReadOnlyList<VariantSummary> Ca
 /// <summary>The value is a number if all of the sweep's are, and otherwise text.</summary>
 internal sealed record VariantSummary(JsonNode? Value, OrderedDictionary<string, FilterSummary> Filters)
 {
+    /// <summary>In a replay, the run's dispersed constants.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public OrderedDictionary<string, double>? Draws { get; init; }
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BestInCampaign? Best { get; init; }
 }

@@ -14,6 +14,8 @@ internal sealed class CampaignTables(Campaign campaign)
     /// <summary>Marks an entry of a part as a row of runs.parquet. Those of traces.parquet have steps, which count from one.</summary>
     public const int WholeRun = 0;
 
+    private readonly DrawColumns draws = new(campaign);
+
     public IReadOnlyList<Column> TraceColumns =>
         Columns([Column.Integer("run"), Column.Integer("step"), .. TraceNumbers, Column.Text("status")]);
 
@@ -49,7 +51,7 @@ internal sealed class CampaignTables(Campaign campaign)
         WriteRows(
             parts,
             new ParquetTableWriter(
-                createFile(Runs), Columns([Column.Integer("run"), .. RunOutcome.Columns(campaign.Variants[0])]), metadata),
+                createFile(Runs), Columns([Column.Integer("run"), .. RunOutcome.Columns(campaign.Variants[0]), .. draws.Columns]), metadata),
             new ParquetTableWriter(createFile(Traces), TraceColumns, metadata));
         return summary;
     }
@@ -118,11 +120,13 @@ internal sealed class CampaignTables(Campaign campaign)
 
     private void AddOutcomes(TableWriter table, Variant variant, long run, RunOutcome outcome)
     {
+        var drawn = draws.Of(variant, run);
         for (var filter = 0; filter < variant.Filters; filter++)
         {
             StartRow(table, variant, filter);
             table.Add(run);
             outcome.AddTo(table, filter);
+            table.Add(drawn);
             table.EndRow();
         }
     }

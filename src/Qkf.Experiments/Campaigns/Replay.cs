@@ -12,6 +12,10 @@ internal sealed class Replay(Campaign campaign, Variant variant, long number)
 
     public long Number => number;
 
+    /// <summary>The run's dispersed constants, if the scenario has any.</summary>
+    public OrderedDictionary<string, double>? Draws =>
+        variant.Scenario.Truth.Draws(campaign.Seed, (ulong)number) is { Count: > 0 } draws ? draws : null;
+
     public int Step => run.Step;
 
     /// <summary>Of the steps so far.</summary>

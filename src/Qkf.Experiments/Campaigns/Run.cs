@@ -97,8 +97,8 @@ internal sealed class Run
 
             worst = worst.MoreNotable(state.Status);
 
-            // A program's own step may use a measurement without saying so.
-            if (filter.Custom is null || state.Status != StepStatus.Predicted)
+            // A silent sensor skips nothing, and a program's own step may use a measurement without saying so.
+            if (state.Status != StepStatus.Predicted || (filter.Custom is null && simulator.Measures(sensor)))
                 Count(state, record);
             if (!residuals.IsEmpty)
                 state.Residual.CopyTo(residuals[scenario.Sensors[sensor].Offset..]);

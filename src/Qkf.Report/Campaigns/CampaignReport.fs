@@ -23,6 +23,7 @@ let private figures (results: Results) =
         | maps -> maps
 
     [ Accuracy.bars results
+      Dispersions.figures results (Dispersions.rank results)
       if steps = 1 then
           FirstUpdate.figure results
       Consistency.sigmas results
@@ -32,8 +33,10 @@ let private figures (results: Results) =
           Consistency.errorsInBounds results traces
           FirstUpdate.figure results
       Accuracy.tails results
+      Dispersions.worstRuns results
       Common.residuals scenario (Words.counted runs "kept run") traces ]
     |> List.concat
+    |> Outages.shade results
 
 let private sweep (key: string) (campaigns: Results list) (page: Page) =
     let within (results: Results) = List.map (fun (text: string) -> $"At {Sweep.setting key results}, {text}")
@@ -74,7 +77,8 @@ let page (folder: Folder) : Page =
           Runs =
             folder.Table CampaignTables.Runs
             |> Table.expectRows (campaign.Runs * int64 (campaign.Variants |> Seq.sumBy _.Filters))
-          Traces = folder.Table CampaignTables.Traces |> Table.expectRows (campaign.KeepRuns * stepRows) }
+          Traces = folder.Table CampaignTables.Traces |> Table.expectRows (campaign.KeepRuns * stepRows)
+          Folder = folder.Path }
 
     let pens = Palette.pens (campaign.Variants |> Seq.collect _.Scenario.Filters)
     let campaigns = List.init campaign.Variants.Length (fun index -> Results(campaign, index, summary, tables, pens))
@@ -101,6 +105,9 @@ let page (folder: Folder) : Page =
     | null ->
         { outline with
             Verdict = CampaignVerdict.rows first
-            Findings = CampaignVerdict.gains first @ CampaignVerdict.losses first
+            Findings =
+                CampaignVerdict.gains first
+                @ CampaignVerdict.losses first
+                @ Dispersions.findings first (Dispersions.rank first)
             Figures = figures first }
     | key -> sweep key campaigns outline

@@ -13,13 +13,14 @@ let rows (results: Results) : Row list =
 
     let row (pen: Pen) =
         let filter = results.Summary pen
-        let judge expected mean = Verdict.consistency (float results.Runs) (float expected) (Verdict.orNan mean)
+        let judge expected mean = Verdict.consistency (float results.Runs) expected (Verdict.orNan mean)
+        let idealNis = System.Math.Round(filter.ExpectedNis.GetValueOrDefault(float scenario.Components.Length), 2)
 
         let cells =
             [ yield! Verdict.errors (fun name -> $"{name} RMSE") filter.Rmse results.Headline
               $"Gain in {lead.Name}", Verdict.gain (comparison filter lead)
-              "Mean NEES", judge scenario.States.Length filter.Nees
-              "Mean NIS", judge scenario.Components.Length filter.Nis
+              "Mean NEES", judge (float scenario.States.Length) filter.Nees
+              "Mean NIS", judge idealNis filter.Nis
               "Lost runs", Verdict.lost filter.Lost $"of {Words.count results.Runs}"
               "Fallbacks", Verdict.count filter.Fallbacks
               "Gated", Verdict.count filter.Gated ]

@@ -4,8 +4,8 @@ open Qkf.Report
 open Qkf.Experiments.Campaigns
 open Qkf.Scenarios
 
-/// The three tables of a campaign.
-type internal Tables = { Steps: Table; Runs: Table; Traces: Table }
+/// The three tables of a campaign, and the folder that holds them.
+type internal Tables = { Steps: Table; Runs: Table; Traces: Table; Folder: string }
 
 /// The results of one campaign, which in a sweep is that of one value.
 type internal Results(campaign: Campaign, index: int, summary: CampaignSummary, tables: Tables, allPens: Pen list) =
@@ -55,6 +55,11 @@ type internal Results(campaign: Campaign, index: int, summary: CampaignSummary, 
         byFilter tables.Traces (fun batch ->
             let run, step = batch["run"], batch["step"]
             fun row -> run[row] < float runs && step[row] <= float steps)
+
+    /// Each filter's rows of runs.parquet for the first runs.
+    member _.FirstRuns(runs: int) = byFilter tables.Runs (fun batch -> Array.get batch["run"] >> (>) (float runs))
+
+    member val Folder = tables.Folder
 
     /// The rows of runs.parquet, which may be too many to hold at once.
     member _.RunBatches = tables.Runs.Batches |> Seq.map (fun batch -> Rows.where (isOwn batch) batch)

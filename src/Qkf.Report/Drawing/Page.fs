@@ -63,6 +63,7 @@ module internal Page =
                 | Joined _ -> "solid"
                 | Dots _ -> "dots"
                 | Area
+                | Shading
                 | Bars -> "area"
 
             let swatch = i [ _class shape; _style $"color: {series.Colour}; opacity: {max 0.4 series.Opacity}" ] []
@@ -89,13 +90,20 @@ module internal Page =
               div [ _class "chart"; _style $"height: {height}px" ] []
               script [ _type "application/json" ] [ rawText (Plotly.json panel) ] ]
 
+    let private listing (headings: string list) (rows: string list list) =
+        let head = tr [] [ for heading in headings -> th [ _scope "col" ] [ str heading ] ]
+        let body = [ for row in rows -> tr [] [ for cell in row -> td [] [ str cell ] ] ]
+        div [ _class "wide listing" ] [ table [] [ thead [] [ head ]; tbody [] body ] ]
+
     let private section index (shown: Figure) =
         section
             [ _id $"figure-{index + 1}" ]
             [ h2 [] [ str shown.Title; span [] [ str shown.Part ] ]
               p [] [ str shown.Caption ]
               key shown
-              div [ _class "panels"; _style $"--columns: {shown.Columns}" ] (List.map (panel shown.Columns) shown.Panels) ]
+              div [ _class "panels"; _style $"--columns: {shown.Columns}" ] (List.map (panel shown.Columns) shown.Panels)
+              if not shown.Table.IsEmpty then
+                  listing shown.Table.Head shown.Table.Tail ]
 
     let private contents (figures: Figure list) =
         [ for part, members in figures |> List.indexed |> List.groupBy (fun (_, shown) -> shown.Part) ->

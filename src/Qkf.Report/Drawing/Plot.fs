@@ -18,6 +18,8 @@ type internal Mark =
     | Area
     /// Horizontal bars, each labelled with its length.
     | Bars
+    /// Stretches of the horizontal axis, over the whole height of the panel.
+    | Shading
 
 /// Points in order. A series may have many paths, such as one for each run.
 type internal Path = (struct (float * float))[]
@@ -51,6 +53,8 @@ type internal Figure =
         /// The most panels that stand side by side.
         Columns: int
         Panels: Panel list
+        /// Rows of text under the panels, the headings first; most often none.
+        Table: string list list
     }
 
 /// Plots as plain values. Only the Plotly module knows how they are drawn.
@@ -71,6 +75,10 @@ module internal Plot =
     let faded opacity (series: Series) = { series with Opacity = opacity }
 
     let band name colour xs lows highs = paths Area name colour [| Array.append (path xs lows) (Array.rev (path xs highs)) |] |> faded 0.22
+
+    let shading name colour (stretches: (float * float)[]) =
+        paths Shading name colour [| for start, finish in stretches -> path [| start; start; finish; finish |] [| 0.0; 1.0; 1.0; 0.0 |] |]
+        |> faded 0.16
 
     /// A bound and its mirror image about zero.
     let mirrored mark name colour xs (bounds: float[]) = paths mark name colour [| path xs bounds; path xs (Array.map (~-) bounds) |]
@@ -118,4 +126,14 @@ module internal Plot =
             |> Seq.toList
         with
         | [] -> []
-        | drawn -> [ { Title = title; Part = ""; Caption = caption; Columns = min columns drawn.Length; Panels = drawn } ]
+        | drawn ->
+            [ { Title = title
+                Part = ""
+                Caption = caption
+                Columns = min columns drawn.Length
+                Panels = drawn
+                Table = [] } ]
+
+    /// A figure that is a table of text.
+    let listing title caption (headings: string list) (rows: string list list) : Figure list =
+        [ { Title = title; Part = ""; Caption = caption; Columns = 1; Panels = []; Table = headings :: rows } ]

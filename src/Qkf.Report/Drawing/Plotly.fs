@@ -73,6 +73,12 @@ let private trace (series: Series) =
             StyleParam.Mode.Lines
             (stroke StyleParam.DrawingStyle.Solid 1.0
              >> Trace2DStyle.Scatter(Fill = StyleParam.Fill.ToSelf, FillColor = colour))
+    | Shading ->
+        scatter
+            StyleParam.Mode.Lines
+            (stroke StyleParam.DrawingStyle.Solid 0.0
+             >> Trace2DStyle.Scatter(Fill = StyleParam.Fill.ToSelf, FillColor = colour)
+             >> Trace2DStyle.SetAxisAnchor(Y = StyleParam.LinearAxisId.Y 2))
     | Bars ->
         Trace2D.initBar (
             Trace2DStyle.Bar(
@@ -121,6 +127,18 @@ let private axis (isVertical: bool) (given: Axis) =
                     StyleParam.Range.ofMinMax (first, last)
         )
 
+/// Shading has a hidden axis of its own, so that it fills the height whatever the panel's scale.
+let private withShadingAxis (layout: Layout) =
+    let hidden =
+        LinearAxis.init (
+            Overlaying = StyleParam.LinearAxisId.Y 1,
+            Range = StyleParam.Range.ofMinMax (0.0, 1.0),
+            FixedRange = true,
+            Visible = false
+        )
+
+    layout |> Layout.setLinearAxis (StyleParam.SubPlotId.YAxis 2, hidden)
+
 /// A panel's traces and layout as JSON that can stand inside a script element.
 let json (panel: Panel) =
     let drawn = panel.Series |> List.filter (fun series -> series.Paths.Length > 0)
@@ -146,6 +164,6 @@ let json (panel: Panel) =
         )
 
     GenericChart.ofTraceObjects false [ for series in drawn -> trace series :> Trace ]
-    |> GenericChart.setLayout layout
+    |> GenericChart.setLayout (if drawn |> List.exists _.Mark.IsShading then withShadingAxis layout else layout)
     |> GenericChart.toFigureJson
     |> _.Replace("<", "\\u003c")

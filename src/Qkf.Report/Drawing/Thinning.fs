@@ -47,6 +47,7 @@ let private thinSeries (share: int) (series: Series) =
 
     match series.Mark with
     | Bars
+    | Shading
     | Joined _ -> series
     | Dots _ -> { series with Paths = Array.map (Sample.spread each) paths }
     | Line _

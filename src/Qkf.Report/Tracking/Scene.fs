@@ -23,7 +23,7 @@ let private locate (tracking: TrackingScenario) (detections: Table) =
     let locators =
         dict
             [ for sensor in tracking.Sensors do
-                  if sensor.StartsTracks then
+                  if sensor.StartsTracks && not scenario.LacksCode then
                       sensor.Name, (sensor.Definition, Locator(sensor.Definition.Sensor, scenario.Prior, Seq.toArray tracking.Position)) ]
 
     let placeable = [| 0 .. all.Count - 1 |] |> Array.filter (sensorOf all >> locators.ContainsKey)
@@ -84,7 +84,7 @@ let map (tracking: TrackingScenario) (detections: Table) (truth: Rows option) (t
         if position.Length > 1 then view else { view with Shape = Tall }
 
     let sampled =
-        if int64 located.Count < detections.Rows then
+        if located.Count > 0 && int64 located.Count < detections.Rows then
             $" {Words.count located.Count} of {Words.count detections.Rows} detections are shown."
         else
             ""

@@ -101,6 +101,9 @@ internal sealed class SceneSensorsSection(Scenario scenario, Setting table, Immu
     // A sensor that fixes no position would start no track, in silence. One that reads inputs cannot be tried without them.
     private string? ObstacleToStarting(Sensor sensor)
     {
+        // Stand-ins for a program's code are only described, never run.
+        if (scenario.LacksCode)
+            return null;
         if (Locator.Obstacle(sensor, [.. position]) is { } obstacle)
             return $"{obstacle}, so no track could start.";
 
