@@ -19,6 +19,7 @@ internal sealed class Simulator
     private readonly TrueSystem system;
     private readonly RandomStream truthStream;
     private readonly RandomStream[] sensorStreams;
+    private readonly SimulatedSources?[] sources;
     private readonly double[] state;
     private readonly double[] truth;
     private readonly double[] measurements;
@@ -38,8 +39,14 @@ internal sealed class Simulator
         system = model.For(seed, run);
         truthStream = new(seed, run, StreamPurpose.Truth);
         sensorStreams = new RandomStream[scenario.Sensors.Length];
+        sources = new SimulatedSources?[scenario.Sensors.Length];
         for (var i = 0; i < sensorStreams.Length; i++)
+        {
+            var sensor = scenario.Sensors[i];
             sensorStreams[i] = new(seed, run, StreamPurpose.Sensor(i));
+            if (system.Sensors[i].HasMemory)
+                sources[i] = new(scenario.Inputs.IndexOf(sensor.SourceColumn ?? ""), sensor.Components.Length);
+        }
 
         state = new double[model.States.Length];
         truth = model.HasFiltersStates ? state : new double[scenario.States.Length];
@@ -86,11 +93,15 @@ internal sealed class Simulator
         {
             // A silent sensor draws its noise too, so that another condition leaves the other measurements as they were.
             var values = ValuesOf(scenario.Sensors[i]);
-            system.Sensors[i].Measure(state, context, sensorStreams[i], values);
+            system.Sensors[i].DrawErrors(Time, sensorStreams[i], sources[i]?.Select(inputs), values);
             if (model.Conditions[i] is { } condition && !condition.Holds(state, context))
             {
                 silent |= 1UL << i;
                 values.Fill(double.NaN);
+            }
+            else
+            {
+                system.Sensors[i].Measure(state, context, values);
             }
         }
     }
@@ -99,7 +110,8 @@ internal sealed class Simulator
     public bool Measures(int sensor) => ((silent >> sensor) & 1) == 0;
 
     /// <summary>This step's measurement by one sensor, as a filter takes it.</summary>
-    public Reading Reading(int sensor) => new(Time, ValuesOf(scenario.Sensors[sensor]), Inputs, scenario.Sensors[sensor].Name);
+    public Reading Reading(int sensor) =>
+        new(Time, ValuesOf(scenario.Sensors[sensor]), Inputs, scenario.Sensors[sensor].Name) { Source = sources[sensor]?.Current };
 
     private double TimeOf(int step) => scenario.Prior.Time + (step * simulation.Dt);
 

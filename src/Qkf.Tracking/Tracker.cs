@@ -114,6 +114,7 @@ public sealed class Tracker
             throw Require.Refusal($"The scan at time {scan.Time} {given}. Set its Sensor to one of: {names}.");
         }
 
+        sensors[sensor].RequireScale(scan, dt: 1);
         var histories = before.Length == sensors.Length ? before.Span.ToArray() : new SensorHistory[sensors.Length];
         histories[sensor] = histories[sensor].After(scan);
         return new(scan, sensor, new(histories));

@@ -3,6 +3,7 @@ using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
 using Qkf.Experiments.Tracking;
 using Qkf.Scenarios;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Tracking;
 using Qkf.Tracking;
 
@@ -87,9 +88,9 @@ internal sealed class TrackingJob : IJob
         {
             return await run.RunAsync();
         }
-        catch (CrowdedSceneException crowded)
+        catch (Exception fault) when (fault is CrowdedSceneException or ArgumentException or UserCodeException)
         {
-            throw new RefusedException(Blocks > 1 ? $"Run {block.Index}: {crowded.Message}" : crowded.Message);
+            throw new RefusedException(Blocks > 1 ? $"Run {block.Index}: {fault.Message}" : fault.Message);
         }
     }
 

@@ -91,7 +91,7 @@ internal sealed class TruthSection
         Setting[] formulas = [.. measure.Select((formula, i) => own[i] ?? formula)];
         if (SharesModels && own.All(formula => formula is null))
         {
-            var same = new TrueSensor(assumed.Sensor.Model, assumed.TrueNoise, assumed.Sensor.Angles);
+            var same = Like(assumed.Sensor, assumed.Sensor.Model, assumed.TrueNoise);
             return _ => same;
         }
 
@@ -104,9 +104,11 @@ internal sealed class TruthSection
             var drawn = noise is { Key: "noise", Code: not null }
                 ? Written([.. measure.Select(_ => noise)])!.Noise
                 : CodeSections.Noise(noise.Under(values), formulas.Length) ?? NoiseSection.Read(noise.Under(values), formulas.Length);
-            return new TrueSensor(compiled ?? OfTrueStates(Written(formulas)!.Model), drawn, assumed.Sensor.Angles);
+            return Like(assumed.Sensor, compiled ?? OfTrueStates(Written(formulas)!.Model), drawn);
         });
     }
+
+    private static TrueSensor Like(Sensor assumed, Model model, Noise noise) => new(new(model, noise) { Name = assumed.Name, Angles = assumed.Angles });
 
     /// <summary>The formula of each component, or null where it is that of <c>measure</c>.</summary>
     private static Setting?[] ReadTrueMeasure(Setting? given, ScenarioSensor sensor)

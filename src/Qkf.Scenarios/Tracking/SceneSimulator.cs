@@ -26,7 +26,7 @@ internal sealed class SceneSimulator
     private readonly TrueSystem[] modes;
     private readonly RandomStream lives;
     private readonly (RandomStream Sightings, RandomStream Clutter)[] streams;
-    private readonly List<(string Name, double[] State, int Mode)> targets = [];
+    private readonly List<(string Name, double[] State, int Mode, ErrorHistory?[] Errors)> targets = [];
     private long born;
 
     private SceneSimulator(TrackingScenario tracking, ulong seed, ulong run)
@@ -91,7 +91,11 @@ internal sealed class SceneSimulator
         var births = last is null ? Population.Targets : Count(Population.BirthRate, lives);
         RequireRoomFor(births);
         for (var i = 0; i < births; i++)
-            targets.Add(((++born).ToString(CultureInfo.InvariantCulture), NewState(step.Context), AnyMode(modes.Length)));
+        {
+            // Each target is a source of its own to each sensor.
+            ErrorHistory?[] errors = [.. system.Sensors.Select(each => each.HasMemory ? new ErrorHistory(each.Sensor.Noise.Size) : null)];
+            targets.Add(((++born).ToString(CultureInfo.InvariantCulture), NewState(step.Context), AnyMode(modes.Length), errors));
+        }
     }
 
     private Frame Look(Step step) => new(
@@ -123,7 +127,7 @@ internal sealed class SceneSimulator
         var kept = 0;
         for (var i = 0; i < targets.Count; i++)
         {
-            var (name, state, mode) = targets[i];
+            var (name, state, mode, errors) = targets[i];
             if (modes.Length > 1 && lives.NextDouble() < tracking.Settings.ModeSwitchProbability)
                 mode = (mode + 1 + AnyMode(modes.Length - 1)) % modes.Length;
             modes[mode].Dynamics.Simulate(state, new(last.Time, step.Time - last.Time, inputs[mode]), lives);
@@ -131,7 +135,7 @@ internal sealed class SceneSimulator
                 throw Refusal($"A target's state stopped being finite. {Advice.CheckDynamics}");
             Angle.Wrap(state, Scenario.Truth.Angles.AsSpan());
             if (lives.NextDouble() < Population.SurvivalProbability && IsInScene(state, step.Context))
-                targets[kept++] = (name, state, mode);
+                targets[kept++] = (name, state, mode, errors);
         }
 
         targets.RemoveRange(kept, targets.Count - kept);
@@ -186,14 +190,15 @@ internal sealed class SceneSimulator
     private List<double[]> Detect(int index, RandomStream sightings, in ModelContext now)
     {
         var (sensor, truly, detections) = (tracking.Sensors[index], system.Sensors[index], new List<double[]>());
-        foreach (var (_, state, _) in targets)
+        foreach (var (_, state, _, errors) in targets)
         {
             // A missed target draws its noise too, so that another detection probability leaves the other detections as they were.
             var detection = new double[sensor.Size];
-            truly.Measure(state, now, sightings, detection);
+            truly.DrawErrors(now.Time, sightings, errors[index], detection);
             if (sightings.NextDouble() < sensor.Simulated.DetectionProbability
-                && IsInRegion(sensor.Region, truly.Model, state, now) && sensor.Condition?.Holds(state, now) != false)
+                && IsInRegion(sensor.Region, truly.Sensor.Model, state, now) && sensor.Condition?.Holds(state, now) != false)
             {
+                truly.Measure(state, now, detection);
                 detections.Add(detection);
             }
         }

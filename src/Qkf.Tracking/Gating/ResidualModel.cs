@@ -11,6 +11,11 @@ namespace Qkf.Tracking.Gating;
 /// <param name="Covariance">The covariance of the detection without the noise, packed.</param>
 internal readonly record struct Forecast(double Weight, ValueArray<double> Mean, ValueArray<double> Covariance)
 {
+    /// <summary>The factor on each component's noise, or none where the sensor has no scale.</summary>
+    public ValueArray<double> Scales { get; init; }
+
+    public double Scale(int i) => Scales.Length == 0 ? 1 : Scales[i];
+
     public double Variance(int i) => Math.Max(Covariance[Packed.Index(i, i)], 0);
 }
 
@@ -55,9 +60,10 @@ internal sealed class ResidualModel(Sensor sensor, double gateProbability)
             var (centre, least, most) = (forecasts[0].Mean[i], 0.0, 0.0);
             foreach (var forecast in forecasts)
             {
-                var (below, above) = shapes[i].Reach(Math.Sqrt(threshold), forecast.Variance(i));
+                var scale = forecast.Scale(i);
+                var (below, above) = shapes[i].Reach(Math.Sqrt(threshold), forecast.Variance(i) / (scale * scale));
                 var offset = Gap(i, forecast.Mean[i], centre);
-                (least, most) = (Math.Min(least, offset + below), Math.Max(most, offset + above));
+                (least, most) = (Math.Min(least, offset + scale * below), Math.Max(most, offset + scale * above));
             }
 
             if (!double.IsFinite(most - least))
@@ -83,10 +89,12 @@ internal sealed class ResidualModel(Sensor sensor, double gateProbability)
     {
         using var scope = Workspace.Open();
         var scores = scope.Work.Take(Size);
-        var logDensity = 0.0;
+        var (logDensity, stretch) = (0.0, 1.0);
         for (var i = 0; i < Size; i++)
         {
-            (var logMarginal, scores[i]) = shapes[i].At(Gap(i, detection[i], forecast.Mean[i]), forecast.Variance(i));
+            var scale = forecast.Scale(i);
+            (var logMarginal, scores[i]) = shapes[i].At(Gap(i, detection[i], forecast.Mean[i]) / scale, forecast.Variance(i) / (scale * scale));
+            stretch *= scale;
             if (!(scores[i] * scores[i] <= threshold))
                 return 0;
             logDensity += logMarginal + scores[i] * scores[i] / 2;
@@ -98,7 +106,7 @@ internal sealed class ResidualModel(Sensor sensor, double gateProbability)
         var inverseDeterminant = 1.0;
         foreach (var inversePivot in correlations.InversePivots)
             inverseDeterminant *= inversePivot.Value;
-        return distance <= threshold ? Math.Exp(logDensity - distance / 2) * Math.Sqrt(inverseDeterminant) : 0;
+        return distance <= threshold ? Math.Exp(logDensity - distance / 2) * Math.Sqrt(inverseDeterminant) / stretch : 0;
     }
 
     private Ldl<Real> Correlations(in Forecast forecast, Workspace work)
@@ -107,9 +115,10 @@ internal sealed class ResidualModel(Sensor sensor, double gateProbability)
         var deviations = work.Take(Size);
         for (int i = 0, cell = 0; i < Size; i++, cell++)
         {
-            deviations[i] = Math.Sqrt(forecast.Variance(i) + noise[cell + i]);
+            var scale = forecast.Scale(i);
+            deviations[i] = Math.Sqrt(forecast.Variance(i) + scale * scale * noise[cell + i]);
             for (var j = 0; j < i; j++, cell++)
-                packed[cell] = (forecast.Covariance[cell] + noise[cell]) / (deviations[i] * deviations[j]);
+                packed[cell] = (forecast.Covariance[cell] + scale * forecast.Scale(j) * noise[cell]) / (deviations[i] * deviations[j]);
             packed[cell] = 1;
         }
 

@@ -45,7 +45,7 @@ internal sealed class Coverage(TrackerSensor[] sensors)
         {
             var probability = forecast.Weight;
             for (var i = 0; i < noise.Size; i++)
-                probability *= region.Probability(i, forecast.Mean[i] - noise.Mean(i), forecast.Variance(i));
+                probability *= region.Probability(i, forecast.Mean[i] - forecast.Scale(i) * noise.Mean(i), forecast.Variance(i));
             total += probability;
         }
 

@@ -98,6 +98,9 @@ internal sealed class Locator
         private readonly ReadOnlySpan<double> detection = detection;
         private readonly ModelContext context = context;
 
+        // The factors on the noise. Those that depend on the state are taken anew at each step of the search.
+        private readonly Span<double> scales = Ones(work.Take(owner.Components));
+
         private MatrixSpan<double> Basis => new(owner.basis, owner.States, owner.States);
 
         private MatrixSpan<double> Whitener => new(owner.whitener, owner.Components, owner.Components);
@@ -114,6 +117,7 @@ internal sealed class Locator
             for (var iteration = 0; iteration < MostSteps; iteration++)
             {
                 using var scope = Workspace.Open();
+                Rescale(u);
                 var slopes = Slopes(u);
                 var information = work.Zeros<Real>(Packed.Length(u.Length));
                 for (var i = owner.positions; i < u.Length; i++)
@@ -131,6 +135,23 @@ internal sealed class Locator
             }
 
             return null;
+        }
+
+        private static Span<double> Ones(Span<double> cells)
+        {
+            cells.Fill(1);
+            return cells;
+        }
+
+        // On its way a search may pass where the scale has no meaning.
+        private void Rescale(ReadOnlySpan<double> u)
+        {
+            if (owner.sensor.NoiseScale is null)
+                return;
+            var found = work.Take(scales.Length);
+            owner.sensor.ScalesAt(State(u), context, found);
+            for (var i = 0; i < scales.Length; i++)
+                scales[i] = found[i] > 0 && double.IsFinite(found[i]) ? found[i] : scales[i];
         }
 
         // A move is good if it shortens the next step. Asking it to lower the misfit would crawl along the arc of a precise range.
@@ -177,8 +198,10 @@ internal sealed class Locator
             Span<double> raw = work.Take(owner.Components), whitened = work.Take(owner.Components);
             owner.sensor.Model.Evaluate(State(u), context, raw);
             for (var i = 0; i < raw.Length; i++)
-                raw[i] = detection[i] - owner.sensor.Noise.Mean(i) - raw[i];
+                raw[i] = detection[i] - scales[i] * owner.sensor.Noise.Mean(i) - raw[i];
             Angle.Wrap(raw, owner.sensor.Angles.AsSpan());
+            for (var i = 0; i < raw.Length; i++)
+                raw[i] /= scales[i];
             for (var i = 0; i < raw.Length; i++)
                 whitened[i] = Simd.Dot(Whitener[i], raw);
             return whitened;
@@ -189,6 +212,8 @@ internal sealed class Locator
         {
             var jacobian = work.Matrix(owner.Components, owner.States);
             owner.sensor.Model.Linearize(State(u), context, work.Take(owner.Components), jacobian.Cells);
+            for (var cell = 0; cell < jacobian.Cells.Length; cell++)
+                jacobian.Cells[cell] /= scales[cell / owner.States];
             var whitened = Dense.Multiply(Whitener.AsReals(), jacobian.AsReals(), work);
             return Dense.Multiply(Basis.AsReals(), Dense.Transpose(whitened, work), work).AsDoubles();
         }

@@ -1,4 +1,5 @@
 using Qkf.Filters;
+using Qkf.Numerics.Algebra;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Gating;
 
@@ -28,4 +29,41 @@ internal sealed class SensorModel
 
     /// <summary>The existence of a track that starts from a detection which nothing else explains.</summary>
     public double BirthExistence { get; }
+
+    /// <summary>
+    /// Where a mode expects its detection. A noise scale may well have no meaning where a sensor cannot see, as below its horizon, so
+    /// a track at which it is not above zero just expects none.
+    /// </summary>
+    public Forecast Forecast(Mode mode, Scan scan)
+    {
+        var (sensor, estimate) = (Update.Sensor, mode.Estimate);
+        var scales = sensor.NoiseScale is null ? [] : ScalesAt(estimate.Mean, new(scan.Time, estimate.Step.Interval, scan.Inputs.AsSpan()));
+        if (!Array.TrueForAll(scales, IsUsable))
+        {
+            RequireScale(scan, estimate.Step.Interval);
+            double[] nowhere = [.. scales.Select(_ => double.NaN)];
+            return new(mode.Probability, new(nowhere), new(new double[Packed.Length(scales.Length)]));
+        }
+
+        var predicted = Update.PredictMeasurement(estimate, scan.Inputs.AsSpan());
+        return new(mode.Probability, predicted.MeanCells, predicted.PackedSignal) { Scales = new(scales) };
+    }
+
+    /// <summary>Refuses detections whose noise has a scale that could serve no track.</summary>
+    public void RequireScale(Scan scan, double dt)
+    {
+        if (scan.Count == 0 || Update.Sensor.NoiseScale is not { Reads.IsEmpty: true } scale)
+            return;
+        foreach (var factor in ScalesAt(new double[scale.StateSize], new(scan.Time, dt, scan.Inputs.AsSpan())).Where(each => !IsUsable(each)))
+            throw Require.Refusal($"At time {scan.Time} the noise of {Update.Sensor.Name ?? "the sensor"} is scaled by {factor}; that must be above zero.");
+    }
+
+    private static bool IsUsable(double scale) => scale > 0 && double.IsFinite(scale);
+
+    private double[] ScalesAt(ReadOnlySpan<double> state, in ModelContext context)
+    {
+        var scales = new double[Residuals.Size];
+        Update.Sensor.ScalesAt(state, context, scales);
+        return scales;
+    }
 }

@@ -46,7 +46,7 @@ internal sealed class TargetFilter(
 
     public Prediction Predict(Track track, ScanContext context)
     {
-        var (scan, update) = (context.Scan, sensors[context.Sensor].Update);
+        var (scan, sensor) = (context.Scan, sensors[context.Sensor]);
         var (isCovered, share) = coverage?.ExposureOf(track.Estimate, context) ?? Exposure.Full;
         var (modes, forecasts, arrival) = (new Mode[motions.Length], new Forecast[motions.Length], scan.Arrival);
         var starts = settings.ModesAreWholeFilters ? new Estimate[motions.Length] : null;
@@ -55,9 +55,8 @@ internal sealed class TargetFilter(
             var (probability, start) = Entering(m, track, settings.ModeSwitchProbability * share);
             var estimate = motions[m].Apply(start, arrival);
             starts?[m] = start;
-            var forecast = update.PredictMeasurement(estimate, scan.Inputs.AsSpan());
             modes[m] = new Mode(probability, estimate);
-            forecasts[m] = new Forecast(probability, forecast.MeanCells, forecast.PackedSignal);
+            forecasts[m] = sensor.Forecast(modes[m], scan);
         }
 
         var survival = Math.Min(settings.SurvivalProbability, isCovered ? 1 : settings.UnseenSurvivalProbability);

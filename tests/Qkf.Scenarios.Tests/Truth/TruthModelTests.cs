@@ -81,9 +81,9 @@ public class TruthModelTests
         var (first, second) = (truth.For(1, 0), truth.For(1, 1));
 
         Assert.Same(first.Dynamics, second.Dynamics);
-        Assert.Same(first.Sensors[0].Model, second.Sensors[0].Model);
+        Assert.Same(first.Sensors[0].Sensor.Model, second.Sensors[0].Sensor.Model);
         Assert.Same(first.Prior, second.Prior);
-        Assert.NotEqual(first.Sensors[0].Noise, second.Sensors[0].Noise);
+        Assert.NotEqual(first.Sensors[0].Sensor.Noise, second.Sensors[0].Sensor.Noise);
     }
 
     [Fact]
