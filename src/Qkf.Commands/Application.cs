@@ -96,8 +96,7 @@ internal static class Application
     {
         AggregateException { InnerException: { } first } => Explain(first),
         InputException or RefusedException => (ExitCode.BadInput, fault.Message),
-        UserCodeException => (ExitCode.Failed, fault.Message),
-        _ when UserCodeException.PassedThroughUserCode(fault) => Explain(new UserCodeException("The scenario's code", fault)),
+        _ when UserCodeException.From(fault) is { } thrown => (ExitCode.Failed, thrown.Message),
         IOException or UnauthorizedAccessException => (ExitCode.Failed, fault.Message),
         OutOfMemoryException => (ExitCode.Failed, "There is not enough memory for this work."),
 

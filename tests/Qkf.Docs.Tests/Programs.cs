@@ -38,7 +38,7 @@ internal static class Programs
     public static string RunFSharp(string code)
     {
         using var folder = new TempFolder();
-        string[] libraries = ["MathNet.Numerics", "Qkf.Filters", "Qkf.Tracking", "Qkf.FSharp"];
+        string[] libraries = ["MathNet.Numerics", "Qkf.Filters", "Qkf.Tracking", "Qkf.FSharp", "Qkf.Scenarios", "Qkf.Commands"];
         return Dotnet(
             ["fsi", "--warnaserror", .. libraries.Select(name => $"--reference:{Beside($"{name}.dll")}"), folder.Write("code.fsx", code)]);
     }

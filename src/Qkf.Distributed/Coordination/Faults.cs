@@ -1,6 +1,7 @@
 using Qkf.Data;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Storage;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Distributed.Coordination;
 
@@ -16,6 +17,9 @@ internal static class Faults
     {
         InputException => new RefusedException(fault.Message),
         RefusedException or StorageException => fault,
+
+        // Whatever its type, another try would throw it again.
+        _ when UserCodeException.From(fault) is { } thrown => new InvalidOperationException(thrown.Message),
         _ => IsPassing(fault) ? new TimeoutException(fault.Message) : new InvalidOperationException(fault.Message),
     };
 

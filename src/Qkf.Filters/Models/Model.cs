@@ -69,6 +69,13 @@ public abstract record Model
         new FormulaModel(stateSize, outputSize, formula ?? throw new ArgumentNullException(nameof(formula)));
 
     /// <summary>
+    /// A formula compiled to straight-line code with its exact Jacobian, and so as fast as a scenario file's expressions. It is called
+    /// once, here, so it may neither branch on the state nor read its context. The states that it reads are found for it.
+    /// </summary>
+    public static Model Compile(int stateSize, int outputSize, IFormula formula) =>
+        Recorded.Compile(stateSize, outputSize, formula ?? throw new ArgumentNullException(nameof(formula)));
+
+    /// <summary>
     /// A plain function. Its Jacobian comes from central differences, unless <paramref name="jacobian"/> fills it row by row.
     /// </summary>
     public static Model FromFunction(int stateSize, int outputSize, ModelFunction function, ModelFunction? jacobian = null) =>

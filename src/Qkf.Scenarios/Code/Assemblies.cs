@@ -25,6 +25,8 @@ internal static class Assemblies
     public static bool IsUsers(Assembly assembly) => Users.GetOrAdd(
         assembly, static each => each.GetName() is var name && !IsPlatform(name) && !IsQkf(name) && name.Name != "MathNet.Numerics");
 
+    public static bool CallsModels(Assembly assembly) => assembly.GetName().Name is "Qkf.Filters" or "Qkf.Tracking" or "Qkf.Scenarios";
+
     /// <summary>Code that was compiled in memory, as an F# script is, has no build that a later process could recognise.</summary>
     public static bool IsScript(Assembly assembly) =>
         assembly.IsDynamic || (assembly.Location.Length == 0 && typeof(Assemblies).Assembly.Location.Length > 0);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Reflection;
 using Qkf.Scenarios.Code;
 
 namespace Qkf.Scenarios.Models;
@@ -12,10 +13,17 @@ internal sealed class UserCodeException(string subject, Exception fault) : Excep
 
     public override string Message => $"{subject} threw {Describe(InnerException!)}{Place(InnerException!)}";
 
-    /// <summary>Whether an exception came out of a program's code, and not out of Qkf alone.</summary>
-    public static bool PassedThroughUserCode(Exception fault) => UserFrame(fault, withFiles: false) is not null;
+    /// <summary>The exception as a program's own, if it came out of one of its models or steps. Otherwise null.</summary>
+    public static UserCodeException? From(Exception fault)
+    {
+        var callers = new StackTrace(fault).GetFrames()
+            .Select(frame => frame.GetMethod()?.DeclaringType?.Assembly)
+            .OfType<Assembly>()
+            .SkipWhile(assembly => !Assemblies.IsUsers(assembly));
+        return fault as UserCodeException ?? (callers.Any(Assemblies.CallsModels) ? new("The scenario's code", fault) : null);
+    }
 
-    /// <summary>The type and message of what was thrown. Unlike its place, which depends on inlining, they are the same everywhere.</summary>
+    /// <summary>The type and the message. Unlike the place, which depends on inlining, they are the same on every silo.</summary>
     public static string Describe(Exception fault)
     {
         if (fault is UserCodeException)
@@ -24,13 +32,13 @@ internal sealed class UserCodeException(string subject, Exception fault) : Excep
         return $"{fault.GetType().Name}: {message}{(message.EndsWith('.') ? "" : ".")}";
     }
 
-    private static string Place(Exception fault) => UserFrame(fault, withFiles: true) switch
+    private static string Place(Exception fault) => UserFrame(fault) switch
     {
         null => "",
         var frame when frame.GetFileName() is { } file => $" See {Path.GetFileName(file)}, line {frame.GetFileLineNumber()}.",
         var frame => $" See {frame.GetMethod()!.DeclaringType!.Name}.{frame.GetMethod()!.Name}.",
     };
 
-    private static StackFrame? UserFrame(Exception fault, bool withFiles) => new StackTrace(fault, withFiles).GetFrames()
+    private static StackFrame? UserFrame(Exception fault) => new StackTrace(fault, fNeedFileInfo: true).GetFrames()
         .FirstOrDefault(frame => frame.GetMethod()?.DeclaringType is { } type && Assemblies.IsUsers(type.Assembly));
 }
