@@ -74,15 +74,17 @@ public sealed partial record Scenario
                 "Moments alone cannot be simulated. Give the sensor a true_noise with a distribution to draw from.")
             : null;
 
+        var filtersRead = Filters;
         stamp = new(() => !HasCode ? null : LacksCode ? source : source with { Build = Fingerprint.Of(PartsThatCodeMayMake()) });
-        resolved = new(() => TomlText.Write(document) + Stamp?.ToToml());
+        resolved = new(() => TomlText.Write(StoredDefaults.AddTo(document, filtersRead)) + Stamp?.ToToml());
     }
 
     /// <summary>The constants, the prior, the dynamics and the sensors.</summary>
     public SystemModel Model { get; }
 
     /// <summary>
-    /// The scenario as TOML in a fixed layout, with overrides and the choice of filters applied. It identifies the work, travels to silos
+    /// The scenario as TOML in a fixed layout, with overrides, the choice of filters and the defaults written out.
+    /// It identifies the work, travels to silos
     /// and is stored with results; <see cref="ScenarioCatalog.Reopen"/> makes this scenario of it again.
     /// </summary>
     internal string Resolved => resolved.Value;

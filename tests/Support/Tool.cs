@@ -35,6 +35,9 @@ internal sealed record Outcome(int ExitCode, string Output, string Error)
         Assert.All(phrases, phrase => Assert.True(Error.Contains(phrase, StringComparison.Ordinal), $"'{phrase}' is not in: {Error}"));
     }
 
+    /// <summary>Asserts exit code 1, and a message that holds this phrase.</summary>
+    public void Failed(string phrase) => Assert.True(ExitCode == 1 && Error.Contains(phrase, StringComparison.Ordinal), ToString());
+
     public override string ToString() => $"Exit code {ExitCode}: {Error}";
 }
 

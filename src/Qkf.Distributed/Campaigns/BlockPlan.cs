@@ -11,10 +11,17 @@ internal sealed class BlockPlan
     // Small campaigns get enough blocks to share out. Large ones get blocks that dwarf the cost of handing one out, yet are cheap to lose.
     private const int FewestBlocks = 64;
     private const double ShortestBlockMicroseconds = 20_000;
-    private const double LongestBlockMicroseconds = 500_000;
+    private const double UsualBlockMicroseconds = 500_000;
 
-    // A block's sums are as large as the records of one run, however few runs it has.
+    // A block's sums are as large as the records of one run, however few runs it has, and all go to one coordinator. So a campaign that
+    // can keep a large cluster busy gets longer blocks, until a core sends about 100 kB a second.
     private const int RunsWorthSending = 16;
+    private const int BlocksOfLargeCluster = 2000;
+    private const double MicrosecondsWorthSendingByte = 10;
+    private const double LongestBlockMicroseconds = 20_000_000;
+
+    // Runs advance together in the lanes of a vector. This is not the machine's own count, on which the cut must not depend.
+    private const int RunsTogether = 8;
 
     private readonly long runs;
     private readonly long[] runsInBlock;
@@ -22,11 +29,19 @@ internal sealed class BlockPlan
     public BlockPlan(Campaign campaign)
     {
         runs = campaign.Runs;
-        var target = Math.Clamp(
-            runs * campaign.Variants.Sum(Microseconds) / FewestBlocks, ShortestBlockMicroseconds, LongestBlockMicroseconds);
+        var total = runs * campaign.Variants.Sum(Microseconds);
+        var usual = Math.Clamp(total / FewestBlocks, ShortestBlockMicroseconds, UsualBlockMicroseconds);
+        var longest = Math.Min(total / BlocksOfLargeCluster, LongestBlockMicroseconds);
         var fewestRuns = Math.Clamp(runs / FewestBlocks, 1, RunsWorthSending);
-        runsInBlock = [.. campaign.Variants.Select(variant => Math.Max(fewestRuns, (long)(target / Microseconds(variant))))];
+        runsInBlock = [.. campaign.Variants.Select(RunsInBlock)];
         Count = runsInBlock.Sum(BlocksOf);
+
+        long RunsInBlock(Variant variant)
+        {
+            var worthSending = MicrosecondsWorthSendingByte * sizeof(double) * variant.Rows * variant.RecordWidth;
+            var count = Math.Max(fewestRuns, (long)(Math.Max(usual, Math.Min(worthSending, longest)) / Microseconds(variant)));
+            return count < RunsTogether / 2 ? count : (count + RunsTogether - 1) / RunsTogether * RunsTogether;
+        }
     }
 
     public int Count { get; }

@@ -39,7 +39,7 @@ internal sealed class CoordinatorGrain(
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
         isChanging = true;
-        return session?.StopAsync() ?? Task.CompletedTask;
+        return StopSessionAsync();
     }
 
     public void Dispose() => session?.Dispose();
@@ -143,7 +143,8 @@ internal sealed class CoordinatorGrain(
 
     private async Task<JobStatus?> StartAsync(JobDefinition? definition, JobStatus fresh)
     {
-        // The reminder comes first, so that it clears away a job that never gets its record.
+        // A session that is ending must not remove the new reminder. That comes before the record, to clear away a job that gets none.
+        await StopSessionAsync();
         await roster.AddAsync(Id);
         await ChangeAsync(async store =>
         {
@@ -164,6 +165,8 @@ internal sealed class CoordinatorGrain(
         if (Working is { Fault: null or { IsUnreachable: false } } working && await working.IsTakenOverAsync())
             await working.StopAsync();
     }
+
+    private Task StopSessionAsync() => session?.StopAsync() ?? Task.CompletedTask;
 
     private async Task<bool> IsRunningAsync()
     {
@@ -211,7 +214,7 @@ internal sealed class CoordinatorGrain(
         isChanging = true;
         try
         {
-            await (session?.StopAsync() ?? Task.CompletedTask);
+            await StopSessionAsync();
             return await change(await Store.TakeOverAsync(roster.IsMemberAsync));
         }
         catch (OwnershipLostException fault)

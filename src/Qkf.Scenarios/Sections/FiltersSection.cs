@@ -75,9 +75,8 @@ internal static class FiltersSection
             "unscented" => unscented,
             "cubature" => Moments.Cubature,
             "fifth-degree" => Moments.FifthDegree,
-            "gauss-hermite" => section["nodes"] is { } nodes
-                ? Moments.GaussHermite(nodes.Integer(2, GaussHermiteRule.MostPointsPerAxis))
-                : Moments.GaussHermite(),
+            "gauss-hermite" => Moments.GaussHermite(
+                section["nodes"]?.Integer(2, GaussHermiteRule.MostPointsPerAxis) ?? UpdateSettings.DefaultNodes),
             _ => kind.UpdateMoments,
         });
     }

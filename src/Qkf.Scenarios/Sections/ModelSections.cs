@@ -9,7 +9,7 @@ namespace Qkf.Scenarios.Sections;
 /// <summary>Reads the sections that describe the system, each after those that it depends on, under one set of constants.</summary>
 internal sealed class ModelSections
 {
-    private const int Format = 1;
+    public const int Format = 1;
 
     private readonly TableNode document;
 

@@ -9,6 +9,8 @@ internal sealed class UpdateSettings
 {
     public static readonly string[] Keys = ["gate", "safeguard", "degree", "sequential", "iterations", "shadow"];
 
+    public const int DefaultNodes = 5;
+
     private const int MostIterations = 1000;
 
     private readonly Section section;
@@ -26,12 +28,14 @@ internal sealed class UpdateSettings
 
         degree = section["degree"]?.Integer(2, Update.HighestDegree) ?? (kind.IsQuadratic ? 2 : 1);
         var sequential = section["sequential"];
-        isSequential = sequential?.Flag() ?? degree > 2;
+        isSequential = sequential?.Flag() ?? IsSequentialByDefault(degree);
         if (sequential is not null && !isSequential && (degree > 2 || kind.IsMixture))
             throw sequential.Error("This update always takes one component at a time. Remove the key.");
         if (isSequential && section["iterations"] is { } iterations)
             throw iterations.Error("An iterated update takes all the components at once. Give iterations or sequential, not both.");
     }
+
+    public static bool IsSequentialByDefault(int degree) => degree > 2;
 
     public Update UpdateFor(Sensor sensor)
     {

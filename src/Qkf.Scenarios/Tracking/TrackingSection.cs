@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Qkf.Data;
 using Qkf.Filters;
+using Qkf.Scenarios.Sections;
 using Qkf.Scenarios.Toml;
 using Qkf.Tracking;
 using Qkf.Tracking.Metrics;
@@ -12,7 +13,6 @@ internal static class TrackingSection
 {
     public const int MostTargets = 100_000;
 
-    private const int DefaultTargets = 10;
     private const int MostModes = 8;
 
     private static readonly Dictionary<string, Func<TrackerSettings, double, TrackerSettings>> Numbers = new()
@@ -99,14 +99,15 @@ internal static class TrackingSection
     {
         var section = table.Section("cutoff", "order");
         var angles = Enumerable.Range(0, position.Length).Where(axis => prior.Angles.Contains(position[axis])).ToArray();
-        return table.Check(() => new Gospa(section.Require("cutoff").Positive(), section["order"]?.Number() ?? 2) { Angles = new(angles) });
+        var order = section["order"]?.Number() ?? StoredDefaults.GospaOrder;
+        return table.Check(() => new Gospa(section.Require("cutoff").Positive(), order) { Angles = new(angles) });
     }
 
     private static Population ReadPopulation(Setting? table, TrackerSettings assumed)
     {
         var section = table?.Section("targets", "birth_rate", "survival_probability", "detection_probability", "clutter_rate");
         return new(
-            section?["targets"]?.Integer(0, MostTargets) ?? DefaultTargets,
+            section?["targets"]?.Integer(0, MostTargets) ?? StoredDefaults.SimulatedTargets,
             UpTo(MostTargets, section?["birth_rate"]) ?? assumed.BirthRate,
             UpTo(1, section?["survival_probability"]) ?? assumed.SurvivalProbability);
     }

@@ -1,5 +1,3 @@
-using Qkf.Distributed.Tests.Harness;
-
 namespace Qkf.Distributed.Tests.Campaigns;
 
 /// <summary>The embedded silo as a process: however it is stopped, the same command ends with the same bytes.</summary>

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Qkf.Distributed.Tests.Harness;
 
 namespace Qkf.Distributed.Tests.Campaigns;
 

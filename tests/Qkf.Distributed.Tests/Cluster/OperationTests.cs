@@ -25,9 +25,9 @@ public sealed class OperationTests
             "was cancelled", (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Error, StringComparison.Ordinal);
 
         Assert.Equal(id, await cluster.DetachAsync(campaign.Command));
-        Assert.Equal(12000, (int)(await cluster.RunAsync("fetch", id, "--json", "--out", cluster.Folder["out"])).Json["runs"]!);
+        Assert.Equal(600, (int)(await cluster.RunAsync("fetch", id, "--json", "--out", cluster.Folder["out"])).Json["runs"]!);
         await campaign.AssertIdenticalAsync(cluster.Folder["out"]);
-        Assert.Matches($"{id} +finished +12,000 of 12,000 runs", (await cluster.RunAsync("status")).Output);
+        Assert.Matches($"{id} +finished +600 of 600 runs", (await cluster.RunAsync("status")).Output);
 
         (await cluster.RunAsync("delete", id)).Succeeded();
         Assert.Empty(await cluster.ListAsync());
@@ -66,7 +66,7 @@ public sealed class OperationTests
         await cluster.StartRedisAsync();
         await cluster.AskRedisAsync("set", "qkf/format", $"{Versions.State + 1}");
         (await cluster.RunAsync("status")).Refused($"format {Versions.State + 1}", "Upgrade qkf");
-        (await Tool.RunAsync(SiloCommand(cluster))).Refused($"format {Versions.State + 1}");
+        (await Tool.RunAsync(cluster.SiloArguments(Ports.Next(3)))).Refused($"format {Versions.State + 1}");
     }
 
     [SkippableFact]
@@ -76,16 +76,14 @@ public sealed class OperationTests
         await cluster.StartRedisAsync();
         await cluster.AskRedisAsync("set", Distributed.Cluster.Heartbeat.Key, "9.9.9");
         (await cluster.RunAsync("status")).Refused("qkf 9.9.9", Versions.Program);
-        (await Tool.RunAsync(SiloCommand(cluster))).Refused("qkf 9.9.9", Versions.Program);
+        (await Tool.RunAsync(cluster.SiloArguments(Ports.Next(3)))).Refused("qkf 9.9.9", Versions.Program);
     }
 
     [Theory]
     [InlineData("status", "QKF_CLUSTER")]
     [InlineData("run scalar --detach", "Only a cluster")]
     [InlineData("fetch ../../x", "not a campaign's id")]
+    [InlineData("resume nowhere", "neither a folder nor")]
     [InlineData("silo --port 70000", "--port")]
     public async Task Bad_usage_is_refused(string command, string phrase) => (await Tool.RunAsync(command.Split(' '))).Refused(phrase);
-
-    private static string[] SiloCommand(TestCluster cluster) =>
-        ["silo", "--cluster", cluster.Address, "--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}"];
 }

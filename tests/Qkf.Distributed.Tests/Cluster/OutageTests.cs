@@ -59,14 +59,14 @@ public sealed class OutageTests
 
         await LimitFilesAsync(cluster.Redis, "1000");
         await cluster.AwaitAsync(id, "it waits for the disk", status => status.Problem is not null);
-        AssertFailed(await Tool.RunAsync(command), "Redis cannot write to its disk");
+        (await Tool.RunAsync([.. command, "--patience", "1"])).Failed("Redis cannot write to its disk");
         await LimitFilesAsync(cluster.Redis, "unlimited");
 
-        AssertFailed(
-            await Tool.RunAsync(Child.WithFileLimit(Tool.Command([.. command, "--patience", "120"]), "100000")), "If the disk is full");
+        (await Tool.RunAsync(Child.WithFileLimit(Tool.Command([.. command, "--patience", "120"]), "100000")))
+            .Failed("If the disk is full");
         Assert.False(Directory.Exists(cluster.Folder["out"]));
 
-        (await Tool.RunAsync(command)).Succeeded();
+        (await Tool.RunAsync([.. command, "--patience", "120"])).Succeeded();
         await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
     }
 
@@ -75,9 +75,8 @@ public sealed class OutageTests
     {
         await using var cluster = new TestCluster();
         await cluster.StartRedisAsync();
-        AssertFailed(
-            await Tool.RunAsync("run", "scalar", "--cluster", cluster.Address, "--patience", "2", "--out", cluster.Folder["out"]),
-            "has no silo");
+        (await Tool.RunAsync("run", "scalar", "--cluster", cluster.Address, "--patience", "1", "--out", cluster.Folder["out"]))
+            .Failed("has no silo");
         Assert.False(Directory.Exists(cluster.Folder["out"]));
     }
 
@@ -92,14 +91,10 @@ public sealed class OutageTests
         if (accepts)
             socket.Listen();
         string[] ports = command == "silo" ? ["--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}"] : [];
-        AssertFailed(
-            await Tool.RunAsync([command, "--cluster", $"{socket.LocalEndPoint}", .. ports]),
-            $"Cannot reach Redis at {socket.LocalEndPoint}");
+        (await Tool.RunAsync([command, "--cluster", $"{socket.LocalEndPoint},connectTimeout=500", .. ports]))
+            .Failed($"Cannot reach Redis at {socket.LocalEndPoint}");
     }
 
     private static async Task LimitFilesAsync(Child child, string bytes) =>
         (await Child.RunAsync("prlimit", "--pid", $"{child.Id}", $"--fsize={bytes}:")).Succeeded();
-
-    private static void AssertFailed(Outcome outcome, string phrase) =>
-        Assert.True(outcome.ExitCode == 1 && outcome.Error.Contains(phrase, StringComparison.Ordinal), outcome.ToString());
 }

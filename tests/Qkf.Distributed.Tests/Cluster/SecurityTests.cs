@@ -1,4 +1,5 @@
 using System.Net;
+using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 using Qkf.Distributed.Cluster;
@@ -18,18 +19,20 @@ public sealed class SecurityTests
         string ours = cluster.Folder["ours"], theirs = cluster.Folder["theirs"];
         foreach (var folder in new[] { ours, theirs })
             (await Child.RunAsync(Repository.File("cluster/make-secrets"), folder)).Succeeded();
+        SignThroughIntermediate(ours, "silo");
+        SignThroughIntermediate(ours, "client");
         var password = File.ReadAllText($"{ours}/redis-password").Trim();
         await cluster.StartRedisAsync("--include", $"{ours}/redis.conf");
         var silos = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => cluster.StartSiloAsync(adjust: command =>
         {
             command.ArgumentList.Add("--json");
             command.Environment["Logging__LogLevel__Orleans"] = "Information";
-            GiveSecrets(command.Environment, ours, "silo");
+            Secrets.Give(command, ours, "silo");
         })));
 
         var client = Tool.Command([.. Reference.Short.Command, "--out", cluster.Folder["out"], "--patience", "120"]);
         client.Environment["QKF_CLUSTER"] = cluster.Address;
-        GiveSecrets(client.Environment, ours, "client");
+        Secrets.Give(client, ours, "client");
         var served = (await Tool.RunAsync(client)).Succeeded();
         await Reference.Short.AssertIdenticalAsync(cluster.Folder["out"]);
 
@@ -53,13 +56,15 @@ public sealed class SecurityTests
         var authority = new X509Certificate2Collection();
         authority.ImportFromPemFile($"{ours}/ca.crt");
         using var foreign = X509Certificate2.CreateFromPemFile($"{theirs}/client.crt", $"{theirs}/client.key");
-        using var own = X509Certificate2.CreateFromPemFile($"{ours}/client.crt", $"{ours}/client.key");
-        Assert.True(await IsServedAsync(redis, new ClusterTls(own, authority), TimeSpan.FromMinutes(2)));
-        Assert.All(
-            await Task.WhenAll(
-                IsServedAsync(redis, new ClusterTls(foreign, authority), TimeSpan.FromSeconds(4)),
-                IsServedAsync(redis, null, TimeSpan.FromSeconds(4))),
-            Assert.False);
+        var own = ClusterTls.Load($"{ours}/client.crt", $"{ours}/client.key", $"{ours}/ca.crt", isSilo: false);
+        Assert.True(await IsServedAsync(redis, own, TimeSpan.FromMinutes(2)));
+        Assert.False(await IsServedAsync(redis, new ClusterTls(foreign, authority), TimeSpan.FromSeconds(3)));
+        Assert.False(await IsServedAsync(redis, null, TimeSpan.FromSeconds(2)));
+
+        // Each has tried many times, and each silo says so once for that address.
+        var lines = silos.Select(silo => silo.Process.Log.Split('\n').Where(line => line.Contains("RefusalLog", StringComparison.Ordinal)));
+        Assert.All(lines, ofSilo => Assert.InRange(ofSilo.Count(), 0, 1));
+        Assert.Matches(@"at 127\.0\.0\.1:\d+: its certificate from CN=qkf ca is not trusted", lines.SelectMany(ofSilo => ofSilo).First());
 
         var printed = refused.Append(served)
             .Select(outcome => outcome.Output + outcome.Error)
@@ -68,11 +73,28 @@ public sealed class SecurityTests
         Assert.All(silos.SelectMany(silo => silo.Process.Log.Split('\n')), line => Assert.NotNull(JsonNode.Parse(line)!["LogLevel"]));
     }
 
+    [SkippableFact]
+    public async Task Secrets_are_ignored_by_Git_wherever_they_are_made_and_by_Docker()
+    {
+        Repository.Program("openssl");
+        using var folder = new TempFolder();
+        (await Child.RunAsync(Repository.Program("git"), "init", folder.Path)).Succeeded();
+        (await Child.RunAsync(Repository.File("cluster/make-secrets"), folder["keys"])).Succeeded();
+        Assert.Equal("", (await Child.RunAsync("git", "-C", folder.Path, "status", "--porcelain")).Succeeded().Output);
+
+        var ignored = File.ReadAllLines(Repository.File(".dockerignore")).Where(line => line.StartsWith("**/", StringComparison.Ordinal));
+        var kept = Directory.GetFiles(folder["keys"]).Except(ignored.SelectMany(line => Directory.GetFiles(folder["keys"], line[3..])));
+        Assert.Equal([".gitignore", "ca.crt", "client.crt", "silo.crt"], kept.Select(Path.GetFileName).Order(StringComparer.Ordinal));
+    }
+
     [Fact]
     public void An_address_beyond_loopback_needs_TLS_or_the_word_insecure()
     {
         // Only the settings are checked; nothing here opens a socket.
-        var settings = new SiloSettings(new RedisAddress("127.0.0.1:1"), IPAddress.Parse("192.0.2.1"), 1, 2) { FailureTimeout = TimeSpan.FromSeconds(10) };
+        var settings = new SiloSettings(new RedisAddress("127.0.0.1:1"), IPAddress.Parse("192.0.2.1"), 1, 2)
+        {
+            FailureTimeout = TimeSpan.FromSeconds(10),
+        };
         Assert.Contains("--insecure", Assert.Throws<RefusedException>(settings.Validate).Message, StringComparison.Ordinal);
         (settings with { Insecure = true }).Validate();
         (settings with { Address = IPAddress.Loopback }).Validate();
@@ -86,12 +108,21 @@ public sealed class SecurityTests
     public void A_malformed_connection_string_is_not_quoted(string text) =>
         Assert.DoesNotContain("hunter2", Assert.Throws<RefusedException>(() => new RedisAddress(text)).Message, StringComparison.Ordinal);
 
-    private static void GiveSecrets(IDictionary<string, string?> environment, string secrets, string role)
+    /// <summary>Replaces the certificate of a role with one from an intermediate authority, followed by that authority's own.</summary>
+    private static void SignThroughIntermediate(string secrets, string role)
     {
-        environment["QKF_REDIS_PASSWORD_FILE"] = $"{secrets}/redis-password";
-        environment["QKF_TLS_CA"] = $"{secrets}/ca.crt";
-        environment["QKF_TLS_CERT"] = $"{secrets}/{role}.crt";
-        environment["QKF_TLS_KEY"] = $"{secrets}/{role}.key";
+        using var root = X509Certificate2.CreateFromPemFile($"{secrets}/ca.crt", $"{secrets}/ca.key");
+        using var leaf = X509Certificate2.CreateFromPemFile($"{secrets}/{role}.crt", $"{secrets}/{role}.key");
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using var intermediate = Sign(root, key, $"CN={role}s", X509BasicConstraintsExtension.CreateForCertificateAuthority());
+        using var issuer = intermediate.CopyWithPrivateKey(key);
+        var usages = leaf.Extensions.OfType<X509EnhancedKeyUsageExtension>().Single();
+        using var signed = Sign(issuer, leaf.GetECDsaPrivateKey()!, leaf.Subject, usages);
+        File.WriteAllText($"{secrets}/{role}.crt", $"{signed.ExportCertificatePem()}\n{intermediate.ExportCertificatePem()}\n");
+
+        static X509Certificate2 Sign(X509Certificate2 issuer, ECDsa key, string subject, X509Extension extension) =>
+            new CertificateRequest(subject, key, HashAlgorithmName.SHA256) { CertificateExtensions = { extension } }
+                .Create(issuer, issuer.NotBefore, issuer.NotAfter, RandomNumberGenerator.GetBytes(8));
     }
 
     private static async Task<bool> IsServedAsync(RedisAddress redis, ClusterTls? tls, TimeSpan patience)

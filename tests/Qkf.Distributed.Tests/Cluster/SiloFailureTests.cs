@@ -68,15 +68,16 @@ public sealed class SiloFailureTests
     {
         await using var cluster = new TestCluster();
         var first = (await cluster.StartAsync(1))[0];
-        var campaign = Reference.Longer;
-        var id = await cluster.DetachAsync(campaign.Command);
+        var endless = await cluster.DetachAsync(["run", "rendezvous", "--runs", "50000000", "--keep-runs", "0"]);
 
         var second = await cluster.StartSiloAsync();
-        await cluster.AwaitAsync(id, "the newcomer has done a block", status => status.BlocksBySilo.ContainsKey(second.Name));
+        await cluster.AwaitAsync(endless, "the newcomer has done a block", status => status.BlocksBySilo.ContainsKey(second.Name));
+        (await cluster.RunAsync("cancel", endless)).Succeeded();
+        var id = await cluster.DetachAsync(Campaign.Command);
         await first.Process.SignalAsync("TERM");
 
         Assert.Equal(0, await first.Process.ExitAsync());
         (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Succeeded();
-        await campaign.AssertIdenticalAsync(cluster.Folder["out"]);
+        await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
     }
 }

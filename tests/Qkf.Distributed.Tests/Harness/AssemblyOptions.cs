@@ -1,2 +1,2 @@
-// Tests of failures spend most of their time waiting for a timeout, so two at once suit any machine; more would starve silos on a small one.
-[assembly: CollectionBehavior(MaxParallelThreads = 2)]
+// Tests of failures spend much of their time waiting for a timeout, so a few run at once. More would starve silos on a small machine.
+[assembly: CollectionBehavior(MaxParallelThreads = 3)]

@@ -10,22 +10,22 @@ internal static class Ports
 {
     private static int last = Random.Shared.Next(18_000, 28_000);
 
-    /// <summary>The first of so many free ports in a row.</summary>
+    /// <summary>The first of <paramref name="count"/> free ports in a row.</summary>
     public static int Next(int count = 1)
     {
         while (true)
         {
             var first = Interlocked.Add(ref last, count) - count + 1;
-            if (Enumerable.Range(first, count).All(IsFree))
+            if (Enumerable.Range(first, count).All(port => IsFree(new(IPAddress.Loopback, port))))
                 return first;
         }
     }
 
-    private static bool IsFree(int port)
+    public static bool IsFree(IPEndPoint endPoint)
     {
         try
         {
-            using var listener = new TcpListener(IPAddress.Loopback, port);
+            using var listener = new TcpListener(endPoint);
             listener.Start();
             return true;
         }

@@ -54,12 +54,18 @@ internal sealed class TestCluster : IAsyncDisposable
         return await Task.WhenAll(Enumerable.Range(0, silos).Select(_ => StartSiloAsync()));
     }
 
+    /// <summary>For a silo on three ports in a row.</summary>
+    public string[] SiloArguments(int port) =>
+    [
+        "silo", "--cluster", Address, "--failure-timeout", "6",
+        "--port", $"{port}", "--gateway-port", $"{port + 1}", "--health-port", $"{port + 2}",
+    ];
+
     /// <summary>A silo with one core's worth of blocks, and a working folder that no client shares.</summary>
     public async Task<Silo> StartSiloAsync(int? port = null, Action<ProcessStartInfo>? adjust = null)
     {
         var first = port ?? Ports.Next(3);
-        var command = Tool.Command(
-            "silo", "--cluster", Address, "--port", $"{first}", "--gateway-port", $"{first + 1}", "--health-port", $"{first + 2}");
+        var command = Tool.Command(SiloArguments(first));
         command.WorkingDirectory = Directory.CreateDirectory(Folder[$"silo-{first}"]).FullName;
         command.Environment["DOTNET_PROCESSOR_COUNT"] = "1";
         adjust?.Invoke(command);

@@ -1,6 +1,5 @@
 using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
-using Qkf.Distributed.Tests.Harness;
 
 namespace Qkf.Distributed.Tests.Upgrading;
 

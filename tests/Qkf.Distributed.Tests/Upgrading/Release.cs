@@ -9,7 +9,7 @@ internal static class Release
         ["run", "rendezvous", "--set", "simulation.steps=10", "--filters", "ekf,qekf", "--runs", "20", "--keep-runs", "2"];
 
     /// <summary>The campaign that was killed midway, in a folder and in Redis.</summary>
-    public static readonly Harness.Reference Unfinished = new(
+    public static readonly Reference Unfinished = new(
         "run", "rendezvous", "--set", "simulation.steps=10", "--filters", "ekf,enkf", "--set", "filters.enkf.members=1000",
         "--runs", "128", "--keep-runs", "1");
 

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Qkf.Distributed.Tests.Harness;
+namespace Qkf.Tests.Support;
 
 /// <summary>Tests wait for conditions and never for a length of time. The limit is only there to end one that hangs.</summary>
 internal static class Until

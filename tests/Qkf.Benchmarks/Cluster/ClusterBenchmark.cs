@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using Qkf.Benchmarks.Campaigns;
 using Qkf.Commands;
 using Qkf.Distributed.Campaigns;
 using Qkf.Distributed.Cluster;
@@ -10,7 +11,7 @@ using Qkf.Distributed.Jobs;
 using Qkf.Experiments.Campaigns;
 using Qkf.Scenarios;
 
-namespace Qkf.Benchmarks.Campaigns;
+namespace Qkf.Benchmarks.Cluster;
 
 /// <summary>How throughput grows with silos, and the costs that will in the end stop it growing. Needs redis-server and taskset.</summary>
 internal sealed class ClusterBenchmark : IBenchmark

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 
-namespace Qkf.Distributed.Tests.Harness;
+namespace Qkf.Tests.Support;
 
 /// <summary>A process that a test has started, and that ends with the test.</summary>
 internal sealed class Child : IDisposable
@@ -29,10 +29,15 @@ internal sealed class Child : IDisposable
     /// <summary>The command with a limit on the size of its files, past which writes fail as they do on a full disk.</summary>
     public static ProcessStartInfo WithFileLimit(ProcessStartInfo command, string bytes)
     {
-        string[] words = ["-c", "trap '' XFSZ; exec \"$@\"", "sh", Repository.Program("prlimit"), $"--fsize={bytes}:", command.FileName, .. command.ArgumentList];
+        string[] limited = [Repository.Program("prlimit"), $"--fsize={bytes}:", command.FileName, .. command.ArgumentList];
 
         // The runtime would otherwise keep its compiled code in a file, which the limit also covers.
-        return new("sh", words) { RedirectStandardOutput = true, RedirectStandardError = true, Environment = { ["DOTNET_EnableWriteXorExecute"] = "0" } };
+        return new("sh", ["-c", "trap '' XFSZ; exec \"$@\"", "sh", .. limited])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            Environment = { ["DOTNET_EnableWriteXorExecute"] = "0" },
+        };
     }
 
     public static async Task<Outcome> RunAsync(string program, params string[] arguments) =>
@@ -47,13 +52,22 @@ internal sealed class Child : IDisposable
         return found;
     });
 
-    public async Task SignalAsync(string signal) => (await RunAsync("sh", "-c", $"kill -{signal} {Id}")).Succeeded();
+    /// <summary>Does nothing to a process that has ended, whose id may be another's by now.</summary>
+    public Task SignalAsync(string signal) => HasExited ? Task.CompletedTask : RunAsync("sh", "-c", $"kill -{signal} {Id}");
 
     public async Task<int> ExitAsync()
     {
         await Until.TrueAsync("the process ends", () => HasExited);
         await process.WaitForExitAsync();
         return process.ExitCode;
+    }
+
+    /// <summary>Asserts that it ends with exit code 1 and a cause, and not with a fault of its own.</summary>
+    public async Task AssertGaveUpAsync()
+    {
+        var code = await ExitAsync();
+        var isExplained = Log.Contains("error: ", StringComparison.Ordinal) && !Log.Contains("fault in qkf", StringComparison.Ordinal);
+        Assert.True(code == 1 && isExplained, $"Exit code {code}:\n{Log}");
     }
 
     /// <summary>As <c>kill -9</c>.</summary>

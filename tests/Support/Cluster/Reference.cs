@@ -1,20 +1,22 @@
 using System.Security.Cryptography;
 
-namespace Qkf.Distributed.Tests.Harness;
+namespace Qkf.Tests.Support;
 
-/// <summary>A campaign, and the bytes that an undisturbed embedded run of it writes.</summary>
+/// <summary>A job, and the bytes that an undisturbed embedded run of it writes.</summary>
 internal sealed class Reference
 {
+    private static readonly string[] Ensembles =
+        ["run", "rendezvous", "--filters", "qekf,enkf", "--set", "filters.enkf.members=1000", "--set", "simulation.steps=10"];
+
     private readonly Lazy<Task<string[]>> hashes;
 
     public Reference(params string[] command) => (Command, hashes) = (command, new(ComputeAsync));
 
-    /// <summary>Long enough to be struck midway.</summary>
-    public static Reference Long { get; } = new(
-        "run", "rendezvous", "--filters", "ekf,qekf", "--runs", "12000", "--keep-runs", "20", "--seed", "7");
+    /// <summary>Long enough to be struck midway: some seconds of work, which ensembles make of few runs.</summary>
+    public static Reference Long { get; } = new([.. Ensembles, "--runs", "600", "--keep-runs", "50", "--seed", "7"]);
 
-    /// <summary>Long enough to outlast the start of a silo.</summary>
-    public static Reference Longer { get; } = new("run", "rendezvous", "--filters", "ekf,qekf", "--runs", "30000", "--keep-runs", "0");
+    /// <summary>Long enough to be saved twice.</summary>
+    public static Reference Longer { get; } = new([.. Ensembles, "--runs", "1500", "--keep-runs", "0"]);
 
     public static Reference Short { get; } = new("run", "rendezvous", "--filters", "ekf,qekf", "--runs", "200", "--keep-runs", "20");
 
@@ -26,6 +28,8 @@ internal sealed class Reference
             .Select(file => $"{Path.GetFileName(file)} {Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file)))}"),
     ];
 
+    public Task<string[]> Hashes() => hashes.Value;
+
     public async Task AssertIdenticalAsync(string folder) => Assert.Equal(await hashes.Value, Hashes(folder));
 
     private async Task<string[]> ComputeAsync()
@@ -33,7 +37,7 @@ internal sealed class Reference
         using var folder = new TempFolder();
         (await Tool.RunAsync([.. Command, "--out", folder.Path])).Succeeded();
         var found = Hashes(folder.Path);
-        Assert.Equal(4, found.Length);
+        Assert.InRange(found.Length, 4, 10);
         return found;
     }
 }
