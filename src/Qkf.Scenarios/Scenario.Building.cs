@@ -137,7 +137,7 @@ public sealed partial record Scenario
     private static CodeNode Code<T>(string name, Func<Constants, T> make) =>
         new(InCode, name, make ?? throw new ArgumentNullException(nameof(make)));
 
-    private Scenario Edit(Action<TableNode> change)
+    internal Scenario Edit(Action<TableNode> change)
     {
         var copy = CopySettings();
         change(copy);

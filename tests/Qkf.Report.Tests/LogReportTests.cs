@@ -24,6 +24,30 @@ public class LogReportTests(Examples examples)
     }
 
     [Fact]
+    public async Task The_noise_is_drawn_under_its_stated_density_and_the_path_with_its_ellipses()
+    {
+        const string Noise = "The noise, as stated and as found";
+        var (page, folder) = (await examples.PageAsync("log"), await examples.FolderAsync("log"));
+        var component = (string)DuckDb.Query($"select first(component) from '{folder}/noise.parquet'")[0][0]!;
+
+        var (errors, densities) = page.Series(Noise, component, "stated");
+        var (lags, correlations) = page.Series("Autocorrelation for each source", component, "one source");
+
+        Assert.Equal(1, densities.Sum() * (errors[1] - errors[0]), 0.05);
+        Assert.Equal("log", (string?)page.Panel(Noise, $"{component}, on a logarithmic scale")["layout"]!["yaxis"]!["type"]);
+        Assert.Equal(1, lags[0]);
+        Assert.Equal(
+            Check.Column(
+                folder,
+                "select corr(error, before) from (select error, lag(error) over (order by time) as before "
+                + $"from 'noise.parquet' where component = '{component}')")[0],
+            correlations[0],
+            0.02);
+        Assert.Contains("The path, with its uncertainty", page.Figures);
+        Assert.Contains("The best filter on this log is", page.Document.Body!.TextContent, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task A_log_without_truth_is_judged_by_its_residuals_and_dates_label_its_clock()
     {
         var page = await examples.PageAsync("dated log");

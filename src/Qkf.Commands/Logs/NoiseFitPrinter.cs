@@ -1,6 +1,5 @@
-using System.Globalization;
-using Qkf.Experiments.Logs;
-using Qkf.Filters;
+using Qkf.Commands.Shell;
+using Qkf.Experiments.Fitting;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Toml;
@@ -12,95 +11,162 @@ namespace Qkf.Commands.Logs;
 /// </summary>
 internal sealed class NoiseFitPrinter(TextWriter output)
 {
-    private const int Digits = 6;
     private const int LagsShown = 5;
+    private const int SourcesShown = 8;
     private const int FewErrors = 200;
     private const int Width = 118;
 
-    public void Print(Scenario scenario, NoiseFit fit)
+    /// <param name="stated">The scenario as it was.</param>
+    /// <param name="fitted">The scenario with the fit in place.</param>
+    /// <param name="fit">What was found.</param>
+    public void Print(Scenario stated, Scenario fitted, NoiseFit fit)
     {
-        Comment($"Fitted to {fit.Rows:N0} rows. Put each noise in place of that sensor's own in the scenario.");
-        foreach (var sensor in scenario.Sensors)
+        var (before, after) = (stated.CopySettings(), fitted.CopySettings());
+        Comment($"Fitted to {fit.Rows:N0} rows. Put each noise in place of that sensor's own in the scenario, or let --write do it.");
+        foreach (var sensor in stated.Sensors)
         {
             var found = fit.Sensors[sensor.Name];
             output.WriteLine($"\n[sensors.{TomlText.Key(sensor.Name)}]");
             if (found.Components.Count > 0)
-                PrintNoise(sensor, found);
+                PrintKeys(sensor, NoiseSettings.SensorTable(before, sensor), NoiseSettings.SensorTable(after, sensor));
             foreach (var (name, component) in found.Components)
-                Explain(name, component, found.Unscored[name]);
+                Explain(name, component, found, sensor);
             foreach (var (name, reason) in found.Unfitted)
                 Comment($"{name}: not fitted, and left as in the scenario. {reason}");
             foreach (var (first, second, correlation) in found.Correlated)
-                Comment($"Caution: the errors of {first} and {second} are correlated ({correlation:F2}), and this noise takes them as independent.");
+            {
+                Comment($"Caution: the errors of {first} and {second} are correlated ({correlation:F2}), "
+                    + "and this noise takes them as independent.");
+            }
+
+            if (found.CorrelationTime is { } time && fitted.Sensors.First(each => each.Name == sensor.Name).Sensor.CorrelationTime != time)
+                Comment($"correlation_time = {time}");
+        }
+
+        if (!fit.Converged)
+            Comment("Caution: the fit to residuals was still changing at its last round.", "\n");
+        if (fit.CorrelationStudy is { } study)
+            PrintStudy(study, fit);
+    }
+
+    private static string Correlations(IEnumerable<double> autocorrelation) =>
+        string.Join(", ", autocorrelation.Take(LagsShown).Select(value => $"{Math.Round(value, 2) + 0.0:F2}"));
+
+    /// <summary>The noise, and whatever else had to change with it.</summary>
+    private void PrintKeys(ScenarioSensor sensor, TableNode before, TableNode after)
+    {
+        foreach (var (key, value) in after.Entries)
+        {
+            if (key == "noise" && value is ListNode list)
+            {
+                var lines = list.Items.Zip(sensor.Components, (table, component) => $"    {TomlText.Value(table)},    # {component.Name}\n");
+                output.WriteLine($"noise = [\n{string.Concat(lines)}]");
+            }
+            else if (key == "noise" || !before.Entries.TryGetValue(key, out var old) || TomlText.Value(old) != TomlText.Value(value))
+            {
+                output.WriteLine($"{key} = {TomlText.Value(value)}");
+            }
         }
     }
 
-    /// <summary>The moments to six digits. A mean far larger than the spread keeps more.</summary>
-    private static string Table(SampleMoments moments)
+    private void Explain(string name, ComponentFit fit, SensorFit found, ScenarioSensor sensor)
     {
-        var meanDigits = moments.Variance > 0
-            ? Digits + Math.Clamp((int)Math.Log10(Math.Abs(moments.Mean) / moments.Std), 0, 17 - Digits)
-            : 17;
-        var start = $"mean = {Number(moments.Mean, meanDigits)}, variance = {Number(moments.Variance)}";
-        if (moments.Variance == 0)
-            return $"{{ {start} }}";
+        var values = fit.WithTruth ? "errors" : "residuals";
+        var remark = !fit.WithTruth ? ", fitted without truth"
+            : found.Unscored[name] is > 0 and var unscored ? $" ({unscored:N0} more measurements have no truth)"
+            : "";
+        var whose = fit.Sources is { } sources ? $"Within each of their {sources.Count} sources, the" : "Their";
+        Comment($"{name}: {fit.Samples:N0} {values}{remark}."
+            + (fit.Autocorrelation.Count > 0 ? $" {whose} autocorrelation from lag 1 is {Correlations(fit.Autocorrelation)}." : ""));
+        if (fit.Sources is not null)
+            PrintSources(fit, found.SourcesInferred);
+        if (sensor.Sensor.NoiseScale is not null)
+            Comment($"  The {values} were divided by the noise's scale first.");
+        if (fit.Mixture is { } mixture)
+            ExplainMixture(mixture);
+        else
+            ExplainMoments(fit);
 
-        // A two-valued noise lies on the bound, and rounding must not put it outside.
-        var skewness = Number(moments.Skewness);
-        var least = (1 + Math.Pow(double.Parse(skewness, CultureInfo.InvariantCulture), 2)) * (1 + 1e-5);
-        return $"{{ {start}, skewness = {skewness}, kurtosis = {Number(Math.Max(moments.Kurtosis, least))} }}";
+        if (fit.CorrelatedAtLag is { } lag && sensor.Sensor.CorrelationTime is null)
+        {
+            Comment($"  Caution: the {values} are correlated in time ({fit.Autocorrelation[lag - 1]:F2} at lag {lag}), and filters take them "
+                + "as independent. Expect less gain, and a covariance that is too small. "
+                + (fit.WithTruth ? "A correlation_time allows for it." : "The process noise may be wrong too: 'qkf tune' fits it."));
+        }
+
+        if (fit.MeanKept)
+            Comment("  Its mean is the stated one: a state would absorb a bias, so residuals cannot show it.");
+        if (!fit.WithTruth)
+            Comment("  Caution: residuals cannot show an error that persists, so the filter's covariance may be far too small.");
+        if (fit.Samples < FewErrors)
+            Comment($"  Caution: with fewer than {FewErrors} {values}, the noise's shape is rough.");
     }
 
-    private static string Number(double value, int digits = Digits) => value.ToString($"g{digits}", CultureInfo.InvariantCulture);
-
-    private static SampleMoments Assumed(Noise noise, int i) => noise.Covariance(i, i) is > 0 and var variance
-        ? new(
-            noise.Mean(i),
-            variance,
-            noise.ThirdMoment(i, i, i) / Math.Pow(variance, 1.5),
-            noise.FourthMoment(i, i, i, i) / (variance * variance))
-        : new(noise.Mean(i), 0, 0, 3);
-
-    private void PrintNoise(ScenarioSensor sensor, SensorFit found)
+    private void PrintSources(ComponentFit fit, bool areInferred)
     {
-        var tables = sensor.Components.Select((component, i) => Table(found.Components.TryGetValue(component.Name, out var fit)
-            ? new(fit.Mean, fit.Variance, fit.Skewness, fit.Kurtosis)
-            : Assumed(sensor.Sensor.Noise, i))).ToList();
-        output.WriteLine(tables is [var only]
-            ? $"noise = {only}"
-            : $"noise = [\n{string.Concat(tables.Zip(sensor.Components, (table, component) => $"    {table},    # {component.Name}\n"))}]");
+        var sources = fit.Sources!.Where(source => source.Value.Autocorrelation.Count > 0).ToList();
+        foreach (var (name, source) in sources.OrderByDescending(source => source.Value.Samples).Take(SourcesShown))
+        {
+            var mean = fit.WithTruth ? $" of mean {TextTable.Figure(source.Mean, 3)}" : "";
+            Comment($"  {name}: {source.Samples:N0}{mean}, with {Correlations(source.Autocorrelation)}.");
+        }
+
+        if (sources.Count > SourcesShown)
+            Comment($"  --json has the other {sources.Count - SourcesShown} sources.");
+        if (areInferred)
+            Comment("  The sources were told apart by their inputs. For a correlation_time, name their column: source = \"COLUMN\".");
     }
 
-    private void Explain(string name, ComponentFit fit, int unscored)
+    private void ExplainMixture(MixtureFit mixture)
     {
-        var passedOver = unscored > 0 ? $" ({unscored:N0} more measurements have no truth)" : "";
-        Comment($"{name}: {fit.Samples:N0} errors{passedOver}. Their autocorrelation from lag 1 is "
-            + $"{string.Join(", ", fit.Autocorrelation.Take(LagsShown).Select(value => $"{Math.Round(value, 2) + 0.0:F2}"))}.");
+        if (mixture.Weights.Count == 1)
+            Comment("  One Gaussian describes them as well as several, so a mixture filter will gain little.");
+    }
+
+    private void ExplainMoments(ComponentFit fit)
+    {
         Comment($"  A quadratic update can shrink this noise's variance by at most {100 * fit.Gain:F1}%, "
             + $"and so its standard deviation by {100 * (1 - Math.Sqrt(1 - fit.Gain)):F1}%.");
         if (fit.Symmetric)
             Comment("  Caution: the noise is symmetric, as far as these errors show, so a quadratic update will not help with it.");
         if (fit.Outliers is { } rest)
         {
-            Comment($"  Caution: the moments rest on a few outliers. Without the largest {rest.Count:N0} of the errors they are "
-                + $"{Table(new(rest.Mean, rest.Variance, rest.Skewness, rest.Kurtosis))}. Do not count on the gain; use those moments with a gate.");
+            var moments = TomlText.Value(NoiseSettings.Table(new SampleMoments(rest.Mean, rest.Variance, rest.Skewness, rest.Kurtosis)));
+            Comment($"  Caution: the moments rest on a few outliers. Without the largest {rest.Count:N0} of the errors they are {moments}. "
+                + "Do not count on the gain; fit with --mixture, or use those moments with a gate.");
         }
-
-        if (fit.CorrelatedAtLag is { } lag)
-        {
-            Comment($"  Caution: the errors are correlated in time ({fit.Autocorrelation[lag - 1]:F2} at lag {lag}), and filters take them as independent. "
-                + "Expect less gain, and a covariance that is too small. A state for the slowly changing part may help more.");
-        }
-
-        if (fit.Samples < FewErrors)
-            Comment($"  Caution: with fewer than {FewErrors} errors, the skewness and kurtosis are rough.");
     }
 
-    private void Comment(string text)
+    private void PrintStudy(CorrelationStudy study, NoiseFit fit)
     {
-        var indent = text.StartsWith(' ') ? "#  " : "#";
-        var line = indent;
-        foreach (var word in text.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        var times = fit.Sensors.Values.Select(sensor => sensor.CorrelationTime).OfType<double>().ToList();
+        if (times.Count == 0)
+        {
+            Comment($"No correlation_time is proposed: without one, {study.Filter} has a NEES of "
+                + $"{TextTable.Figure(study.Trials[0].NeesPerDimension ?? double.NaN, 3)} for each dimension, and none would improve on it.", "\n");
+            return;
+        }
+
+        Comment($"A correlation_time makes the covariance honest, often at a price in accuracy. On this log, with {study.Filter}:", "\n");
+        output.WriteLine($"#   {"correlation_time",-24} {"NEES for each dimension",23}   {study.Score} RMSE");
+        foreach (var (multiple, nees, rmse) in study.Trials)
+        {
+            var label = multiple == 0 ? "none" : string.Join(", ", times.Select(time => $"{time * multiple:G3}"));
+            output.WriteLine($"#   {label + (multiple == 1 ? " (proposed)" : ""),-24} {TextTable.Figure(nees ?? double.NaN, 3),23}   "
+                + TextTable.Figure(rmse ?? double.NaN).PadLeft(study.Score.Length + 5));
+        }
+
+        Comment("The ideal NEES is 1. The choice is yours: --write saves the proposal only with --correlation-time.");
+    }
+
+    private void Comment(string text, string before = "")
+    {
+        output.Write(before);
+        var line = text.StartsWith(' ') ? "#  " : "#";
+
+        // A source's name comes from the log, and must not end the comment.
+        var printable = string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
+        foreach (var word in printable.Split(' ', StringSplitOptions.RemoveEmptyEntries))
         {
             if (line.Length + word.Length >= Width)
             {

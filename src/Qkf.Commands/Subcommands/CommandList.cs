@@ -16,6 +16,7 @@ internal static class CommandList
         new InspectCommand(),
         new FilterCommand(),
         new FitNoiseCommand(),
+        new TuneCommand(),
         new SimulateCommand(),
 
         // Many targets.

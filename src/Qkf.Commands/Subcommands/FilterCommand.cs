@@ -30,13 +30,15 @@ internal sealed class FilterCommand : QkfCommand
     {
         var format = formats.Read(arguments);
         var scenario = scenarios.Load(arguments);
+        foreach (var filter in arguments.GetValue(smooth) ? scenario.Filters : [])
+            filter.RequireSmoothable();
         using var log = logs.Open(arguments, scenario, terminal, cancellation);
         var run = new LogRun(scenario, log, arguments.GetValue(smooth), arguments.GetValue(seed));
         run.RequireMemory(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
 
         // With --csv the estimates go down a pipe, and files are left only where they are asked for.
         using var folder = format != OutputFormat.Csv || output.IsNamed(arguments)
-            ? output.Open(arguments, logs.Name(arguments), run.ComputeId(), () => EstimatesTable.Describe(run), terminal, cancellation)
+            ? output.Open(arguments, logs.Name(arguments), run.ComputeId(), () => run.Metadata, terminal, cancellation)
             : null;
         List<EstimatesTable> tables = [];
         if (folder is not null)
@@ -44,7 +46,8 @@ internal sealed class FilterCommand : QkfCommand
         if (format == OutputFormat.Csv)
             tables.Add(EstimatesTable.Csv(terminal.Out, run));
 
-        var summary = run.Run(tables, share => terminal.Progress($"{100 * share:F0}% of {log.Rows:N0} rows"), cancellation);
+        var noise = folder is null ? null : new NoiseTable(folder.CreateFile(NoiseTable.FileName), run);
+        var summary = run.Run(tables, noise, share => terminal.Progress($"{100 * share:F0}% of {log.Rows:N0} rows"), cancellation);
         folder?.Commit(summary.ToJson());
         terminal.EndProgress();
         if (format == OutputFormat.Json)

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Qkf.Commands.Logs;
 using Qkf.Commands.Shell;
-using Qkf.Experiments.Logs;
+using Qkf.Data;
+using Qkf.Experiments.Fitting;
+using Qkf.Scenarios;
 
 namespace Qkf.Commands.Subcommands;
 
@@ -9,25 +11,78 @@ internal sealed class FitNoiseCommand : QkfCommand
 {
     private readonly ScenarioOptions scenarios;
     private readonly LogOptions logs;
+    private readonly Option<bool> mixture = new("--mixture") { Description = "Fit a mixture of Gaussians, in place of four moments" };
+
+    private readonly Option<int> components = NumberOption.Create<int>(
+        "--components", "N", "The most Gaussians in a mixture", 1, MixtureSelection.MostComponents, MixtureSelection.DefaultComponents);
+
+    private readonly Option<bool> ignoreTruth = new("--ignore-truth") { Description = "Fit to a filter's residuals even if the log has truth" };
+    private readonly WriteOptions output;
+    private readonly Option<bool> correlationTime = new("--correlation-time") { Description = "Also write the proposed correlation_time" };
     private readonly FormatOptions formats;
 
     public FitNoiseCommand()
-        : base("fit-noise", "Fit each sensor's noise to a log with truth, and say what a quadratic update can gain")
+        : base("fit-noise", "Fit each sensor's noise to a log, with truth or without")
     {
         scenarios = new(this, withFilters: false);
         logs = new(this);
+        Add(mixture);
+        Add(components);
+        Add(ignoreTruth);
+        output = new(this);
+        Add(correlationTime);
         formats = new(this, withCsv: false);
     }
 
     public override Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
-        var scenario = scenarios.Load(arguments);
-        using var log = logs.Open(arguments, scenario, terminal, cancellation);
-        var fit = NoiseFit.Of(scenario, log, cancellation);
+        var stated = scenarios.Load(arguments);
+        var draft = output.Prepare(arguments, scenarios.Source(arguments));
+        if (arguments.GetValue(correlationTime) && draft is null)
+            throw new InputException("--correlation-time says what --write saves. Add --write FILE.");
+        if (arguments.GetResult(components) is { Implicit: false } && !arguments.GetValue(mixture))
+            throw new InputException("--components counts the Gaussians of a mixture. Add --mixture.");
+
+        using var log = logs.Open(arguments, stated, terminal, cancellation);
+        var scenario = NoiseSettings.WithFixedNoises(stated);
+        var fitter = new NoiseFitter(scenario, log, terminal.Progress, cancellation)
+        {
+            AsMixture = arguments.GetValue(mixture),
+            MostComponents = arguments.GetValue(components),
+            IgnoresTruth = arguments.GetValue(ignoreTruth),
+        };
+        var fit = fitter.Fit();
+        var fitted = NoiseSettings.WithFit(scenario, fit);
+        if (arguments.GetValue(correlationTime))
+        {
+            fitted = NoiseSettings.WithCorrelationTimes(
+                fitted, sensor => fit.Sensors[sensor.Name].CorrelationTime ?? sensor.Sensor.CorrelationTime);
+        }
+
+        draft?.Save(NoiseSettings.WithMixtureFilter(fitted).CopySettings());
+        terminal.EndProgress();
         if (formats.Read(arguments) == OutputFormat.Json)
             terminal.Out.WriteLine(fit.ToJson());
         else
-            new NoiseFitPrinter(terminal.Out).Print(scenario, fit);
+            new NoiseFitPrinter(terminal.Out).Print(stated, fitted, fit);
+        terminal.Out.Flush();
+        Warn(stated, fit, terminal);
+        if (arguments.GetValue(correlationTime) && fit.Sensors.Values.All(sensor => sensor.CorrelationTime is null))
+            terminal.Warn("No correlation_time was proposed, so none was written. It takes truth, and errors that are correlated in time.");
+        if (draft is not null)
+            terminal.Note($"The fitted scenario is in {draft.Destination}. Judge it on another log: qkf filter {draft.Destination} LOG");
         return Task.CompletedTask;
+    }
+
+    private static void Warn(Scenario scenario, NoiseFit fit, Terminal terminal)
+    {
+        if (!fit.WithTruth)
+        {
+            terminal.Warn("Noise was fitted without truth, to a filter's residuals. They cannot show an error that persists, so take the "
+                + "covariance with caution: the filter may be far too sure of itself.");
+        }
+
+        foreach (var sensor in scenario.Sensors.Where(sensor => sensor.RowNoise is not null && sensor.TrueNoise != sensor.Sensor.Noise))
+            terminal.Warn($"The deviation of {sensor.Name} has become its noise_scale, which multiplies its true_noise too.");
     }
 }

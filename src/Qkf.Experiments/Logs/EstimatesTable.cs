@@ -1,4 +1,3 @@
-using System.Globalization;
 using Qkf.Data.Tables;
 using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;
@@ -33,17 +32,8 @@ internal sealed class EstimatesTable
     public static EstimatesTable Csv(TextWriter output, LogRun run) =>
         new(new CsvTableWriter(output, Columns(run.Scenario)), run, hasDetail: false);
 
-    public static TableMetadata Describe(LogRun run) => new TableMetadata(LogRun.Kind, run.Scenario.Resolved, run.Seed)
-        .With("log", Path.GetFileName(run.Log.Name))
-        .With("smoothed", run.Smooth ? "true" : "false");
-
-    public static EstimatesTable Parquet(Stream output, LogRun run)
-    {
-        var metadata = Describe(run);
-        if (run.Log.Origin is { } origin)
-            metadata = metadata.With("time_origin", origin.UtcDateTime.ToString("O", CultureInfo.InvariantCulture));
-        return new(new ParquetTableWriter(output, [.. Columns(run.Scenario), .. DetailColumns(run)], metadata), run, hasDetail: true);
-    }
+    public static EstimatesTable Parquet(Stream output, LogRun run) =>
+        new(new ParquetTableWriter(output, [.. Columns(run.Scenario), .. DetailColumns(run)], run.Metadata), run, hasDetail: true);
 
     public void Add(LogRow row, string filter, FilterState estimate, RowFilter report, double nees)
     {

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using Qkf.Data;
@@ -22,6 +23,20 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
 
     private const int RowsBetweenReports = 1 << 12;
 
+    /// <summary>What each of its tables says of the work.</summary>
+    public TableMetadata Metadata
+    {
+        get
+        {
+            var metadata = new TableMetadata(Kind, Scenario.Resolved, Seed)
+                .With("log", Path.GetFileName(Log.Name))
+                .With("smoothed", Smooth ? "true" : "false");
+            return Log.Origin is { } origin
+                ? metadata.With("time_origin", origin.UtcDateTime.ToString("O", CultureInfo.InvariantCulture))
+                : metadata;
+        }
+    }
+
     /// <summary>Two runs with the same identity give the same results.</summary>
     public string ComputeId() => Convert.ToHexStringLower(
         SHA256.HashData([.. Log.Hash(), .. Encoding.UTF8.GetBytes($"{Kind}\n{TableMetadata.ThisProgram}\n{Smooth}\n{Seed}\n{Scenario.Resolved}")]));
@@ -45,9 +60,10 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
     }
 
     /// <param name="tables">Where each estimate is written.</param>
+    /// <param name="noise">Where a sample of the errors and residuals is written, if anywhere.</param>
     /// <param name="progress">Told now and then of the share of the work that is done.</param>
     /// <param name="cancellation">Stops the run between two rows.</param>
-    public LogSummary Run(IReadOnlyList<EstimatesTable> tables, Action<double> progress, CancellationToken cancellation)
+    public LogSummary Run(IReadOnlyList<EstimatesTable> tables, NoiseTable? noise, Action<double> progress, CancellationToken cancellation)
     {
         // The forward pass is repeated after smoothing, which costs less than keeping its reports would.
         var smoothed = Smooth ? Scenario.Filters.Select((filter, i) => Smoothed(filter, share => progress((i + share) / (Scenario.Filters.Length + 1)), cancellation)).ToArray() : [];
@@ -59,8 +75,11 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
         {
             for (var i = 0; i < filters.Length; i++)
             {
-                filters[i].ReportsVariances = scores[i].NeedsVariances(row);
+                var isSampled = i == noise?.Filter && noise.Takes(done);
+                filters[i].ReportsPredictions = isSampled || scores[i].NeedsPredictions(row);
                 filters[i].Step(row);
+                if (isSampled)
+                    noise!.Add(row, filters[i]);
                 if (Smooth)
                     smoothedState.Load(smoothed[i][done]);
                 var estimate = Smooth ? smoothedState : filters[i].State;
@@ -76,10 +95,11 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
         var summary = LogSummary.Of(this, filters, scores);
         foreach (var table in tables)
             table.Complete(summary);
+        noise?.Complete();
         return summary;
     }
 
-    private RowFilter Start(ScenarioFilter filter) => new(Scenario, filter, Log.Start, Seed);
+    private RowFilter Start(ScenarioFilter filter) => new(Scenario, filter, Log, Seed);
 
     private Estimate[] Smoothed(ScenarioFilter filter, Action<double> progress, CancellationToken cancellation)
     {

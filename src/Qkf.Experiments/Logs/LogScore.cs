@@ -39,11 +39,16 @@ internal sealed class LogScore
         knownCovariance = new double[Packed.Length(known.Length)];
         squaredErrors = new Mean[Scores.Length, Stretches];
         residuals = [.. scenario.Components.Select(_ => new ResidualScore())];
-        noiseVariances = [.. scenario.Sensors.SelectMany(sensor => sensor.Components.Select((_, i) => sensor.Sensor.Noise.Covariance(i, i)))];
+        noiseVariances = [.. scenario.Sensors.SelectMany(each => each.Components.Select((_, i) => each.Sensor.Noise.Covariance(i, i)))];
     }
 
     /// <summary>The states and groups that the log has the truth of.</summary>
     public ImmutableArray<Score> Scores { get; }
+
+    /// <summary>Of those, the groups and then the states that are in none.</summary>
+    public IEnumerable<Score> Headline => Scores
+        .Where(score => score.IsGroup || !Scores.Any(group => group.IsGroup && group.States.Contains(score.States[0])))
+        .OrderByDescending(score => score.IsGroup);
 
     /// <summary>Over the states that have a truth column.</summary>
     public double Nees => nees.Value;
@@ -55,8 +60,8 @@ internal sealed class LogScore
 
     public double ExpectedNis => dof.Value;
 
-    /// <summary>Whether scoring this row takes <see cref="RowFilter.PredictionVariances"/>.</summary>
-    public bool NeedsVariances(LogRow row)
+    /// <summary>Whether scoring this row takes <see cref="RowFilter.Predictions"/>.</summary>
+    public bool NeedsPredictions(LogRow row)
     {
         for (var i = 0; i < residuals.Length; i++)
         {
@@ -78,8 +83,9 @@ internal sealed class LogScore
 
         for (var i = 0; i < residuals.Length; i++)
         {
+            var (_, variance, scale) = report.Predictions[i];
             if (!double.IsNaN(report.Residuals[i]))
-                residuals[i].Add(report.Residuals[i], report.PredictionVariances[i] + noiseVariances[i]);
+                residuals[i].Add(report.Residuals[i], variance + (scale * scale * noiseVariances[i]));
         }
 
         for (var i = 0; i < known.Length; i++)

@@ -45,11 +45,7 @@ internal sealed record LogSummary
             Title = scenario.Title,
             Rows = run.Log.Rows,
             Smoothed = run.Smooth,
-            Headline =
-            [
-                .. scored.Where(score => score.IsGroup || !scored.Any(group => group.IsGroup && group.States.Contains(score.States[0])))
-                    .OrderByDescending(score => score.IsGroup).Select(score => score.Name),
-            ],
+            Headline = [.. scores[0].Headline.Select(score => score.Name)],
             Units = new(units.Where(each => each.Unit is not null).Select(each => KeyValuePair.Create(each.Name, each.Unit!))),
             Filters = ByName(names, Summarize),
         };
@@ -72,6 +68,7 @@ internal sealed record LogSummary
                 ExpectedNis = Figure.Of(score.ExpectedNis),
                 ResidualRms = ByName(components, i => Figure.Of(score.Residuals(i).Rms)),
                 Settling = ByName(components, i => score.Residuals(i).SettlingCount()),
+                LogLikelihood = filter.FailedAt is null ? Figure.Of(filter.LogLikelihood) : null,
                 Lost = filter.FailedAt is not null || filter.IsDiverged || score.LastNees > 100 + (2 * known) ? 1 : 0,
                 FailedAt = filter.FailedAt,
                 DivergedAt = filter.DivergedAt,
@@ -148,5 +145,4 @@ internal sealed record LogFilterSummary
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
 [JsonSerializable(typeof(LogSummary))]
-[JsonSerializable(typeof(NoiseFit))]
 internal sealed partial class LogJson : JsonSerializerContext;

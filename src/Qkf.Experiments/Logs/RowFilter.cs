@@ -1,3 +1,4 @@
+using Qkf.Data;
 using Qkf.Filters;
 using Qkf.Filters.Estimates;
 using Qkf.Scenarios;
@@ -7,20 +8,20 @@ using Qkf.Scenarios.Models;
 namespace Qkf.Experiments.Logs;
 
 /// <summary>One filter on its way through a log, with its report on the last row. A step allocates nothing.</summary>
-internal sealed class RowFilter(Scenario scenario, ScenarioFilter filter, double start, ulong seed)
+internal sealed class RowFilter(Scenario scenario, ScenarioFilter filter, MeasurementLog log, ulong seed = 0)
 {
     /// <summary>A residual with this NIS for each component, ten deviations out, shows that the filter has lost the track.</summary>
     private const double LostNis = 100;
 
     private readonly double[] residuals = new double[scenario.Components.Length];
-    private readonly double[] predictionVariances = new double[scenario.Components.Length];
+    private readonly Deviation[] predictions = new Deviation[scenario.Components.Length];
     private readonly SensorProbe[] probes = [.. filter.Updates.Select(update => new SensorProbe(update.Sensor))];
     private readonly FilterState prior = new(scenario.Prior);
     private StepStatus status;
     private bool isRepaired;
     private bool wasSurprised;
 
-    public FilterState State { get; } = new(filter.Start(scenario.Prior with { Time = start }, seed));
+    public FilterState State { get; } = new(filter.Start(scenario.Prior with { Time = log.Start }, seed));
 
     /// <summary>Summed over the row's sensors, as it would be for one sensor made of them all. NaN if there was no update.</summary>
     public double Nis { get; private set; }
@@ -31,14 +32,17 @@ internal sealed class RowFilter(Scenario scenario, ScenarioFilter filter, double
     /// <summary>The part of <see cref="Nis"/> and <see cref="Dof"/> that comes from measurements which passed the gate.</summary>
     public (double Nis, int Dof) Accepted { get; private set; }
 
+    /// <summary>Of all the measurements so far, gated ones included.</summary>
+    public double LogLikelihood { get; private set; }
+
     /// <summary>In the order of <see cref="Scenario.Components"/>, with NaN for those that the row does not measure.</summary>
     public ReadOnlySpan<double> Residuals => residuals;
 
-    /// <summary>Whether to compute <see cref="PredictionVariances"/>, which costs about as much as an update.</summary>
-    public bool ReportsVariances { get; set; }
+    /// <summary>Whether to compute <see cref="Predictions"/>, which costs about as much as an update.</summary>
+    public bool ReportsPredictions { get; set; }
 
-    /// <summary>For each of the <see cref="Residuals"/>, the part of its variance that comes from the estimate.</summary>
-    public ReadOnlySpan<double> PredictionVariances => predictionVariances;
+    /// <summary>Each of the row's measured values beside the estimate just before its sensor's update.</summary>
+    public ReadOnlySpan<Deviation> Predictions => predictions;
 
     /// <summary>Where several sensors share a row, the most notable of their statuses.</summary>
     public string Status => status.ToText(isRepaired);
@@ -56,46 +60,72 @@ internal sealed class RowFilter(Scenario scenario, ScenarioFilter filter, double
 
     public void Step(LogRow row)
     {
-        filter.Predict.Advance(State, new(row.Time, [], row.Inputs));
-        (status, isRepaired, Nis, Dof, Accepted) = (State.Status, State.Repaired, double.NaN, 0, default);
+        (status, isRepaired, Nis, Dof, Accepted) = (StepStatus.Predicted, false, double.NaN, 0, default);
         Array.Fill(residuals, double.NaN);
-        if (status == StepStatus.Failed)
+        try
         {
-            FailedAt ??= row.Time;
-            return;
+            // A program's pipeline predicts as part of each observation, and so is run by itself only where nothing is measured.
+            if (filter.Custom is null || row.Sensors == 0)
+                Run(filter.Custom ?? (FilterStep)filter.Predict, new(row.Time, [], row.Inputs));
+            for (var index = 0; index < filter.Updates.Length && FailedAt is null; index++)
+            {
+                if (row.Has(index))
+                    Update(index, row);
+            }
+        }
+        catch (ArgumentException refusal)
+        {
+            throw new InputException($"{log.Place(row)}: The filter {filter.Name} cannot take this row. {refusal.Message}");
         }
 
-        for (var index = 0; index < filter.Updates.Length; index++)
-        {
-            if (row.Has(index))
-                Update(index, row);
-        }
+        status = FailedAt is null ? status : StepStatus.Failed;
+    }
+
+    private void Run(FilterStep step, in Reading reading)
+    {
+        step.Advance(State, reading);
+        status = status.MoreNotable(State.Status);
+        isRepaired |= State.Repaired;
+        if (State.Status == StepStatus.Failed)
+            FailedAt ??= reading.Time;
     }
 
     private void Update(int index, LogRow row)
     {
         var sensor = scenario.Sensors[index];
-        var context = new ModelContext(row.Time, State.Interval, row.Inputs);
-        if (ReportsVariances)
-            probes[index].PredictionVariances(State, context, predictionVariances.AsSpan(sensor.Offset));
+        if (ReportsPredictions)
+        {
+            var predicted = filter.Custom is null ? State : PredictedCopy(row);
+            probes[index].Compare(row.ValuesOf(sensor), predicted, new(row.Time, predicted.Interval, row.Inputs), predictions.AsSpan(sensor.Offset));
+        }
 
-        filter.Updates[index].Advance(State, new(row.Time, row.ValuesOf(sensor), row.Inputs));
+        var reading = new Reading(row.Time, row.ValuesOf(sensor), row.Inputs, sensor.Name) { Source = row.Sources[index] };
+        Run(filter.Custom ?? (FilterStep)filter.Updates[index], reading);
         Updates[(int)State.Status]++;
-        status = status.MoreNotable(State.Status);
-        isRepaired |= State.Repaired;
-        if (State.Status == StepStatus.Skipped && !IsDiverged && IsEstimateToBlame(probes[index], context))
+        if (State.Status == StepStatus.Skipped && !IsDiverged && IsEstimateToBlame(probes[index], new(row.Time, State.Interval, row.Inputs)))
             (IsDiverged, DivergedAt) = (true, DivergedAt ?? row.Time);
-        if (double.IsNaN(State.Nis))
-            return;
+        if (!double.IsNaN(State.Nis))
+            Record(sensor);
+    }
 
+    private void Record(ScenarioSensor sensor)
+    {
         var dof = 0;
         foreach (var residual in State.Residual)
             dof += double.IsNaN(residual) ? 0 : 1;
         State.Residual.CopyTo(residuals.AsSpan(sensor.Offset));
         (Nis, Dof) = (Dof == 0 ? State.Nis : Nis + State.Nis, Dof + dof);
+        LogLikelihood += State.LogLikelihood;
         wasSurprised = State.Nis > LostNis * dof;
         if (State.Status != StepStatus.Gated)
             (Accepted, IsDiverged) = ((Accepted.Nis + State.Nis, Accepted.Dof + dof), false);
+    }
+
+    private FilterState PredictedCopy(LogRow row)
+    {
+        var copy = new FilterState(State.ToEstimate());
+        filter.Predict.Advance(copy, new(row.Time, [], row.Inputs));
+        return copy;
     }
 
     /// <summary>A formula that fails at the prior too is at fault itself, as is one whose domain a sound estimate just leaves.</summary>

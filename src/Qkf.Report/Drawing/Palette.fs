@@ -21,10 +21,12 @@ module internal Palette =
               "qekf", "#3aa0e6"
               "qukf", "#14388c"
               "qckf", "#009e73"
-              "qenkf", "#8355d6" ]
+              "qenkf", "#8355d6"
+              "gmekf", "#2e9e2e"
+              "gmukf", "#0b6b6b" ]
 
     // Steps of the golden angle keep any number of hues apart.
-    let private other index = $"hsl({(305 + 137 * index) % 360}, 62%%, {38 + 7 * (index % 3)}%%)"
+    let other index = $"hsl({(305 + 137 * index) % 360}, 62%%, {38 + 7 * (index % 3)}%%)"
 
     /// Filters of one degree often coincide. The first is then drawn wide, so that it shows on both sides of the others.
     let private width (filters: ScenarioFilter list) (filter: ScenarioFilter) =

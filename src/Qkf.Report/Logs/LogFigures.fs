@@ -55,7 +55,9 @@ let sigmas (scenario: Scenario) (time: Axis) (filters: (Pen * Rows) list) =
 
 /// The middle time of each window of rows, its sum of a column for each degree of freedom, and those degrees.
 let private windows (column: string) (freedom: Rows -> float[]) (rows: Rows) =
-    let scored = rows |> Rows.where (fun row -> Double.IsFinite(rows[column][row]))
+    // The NIS is of the measurements that passed the gate, as it is in the verdict.
+    let isGated row = column = "nis" && (rows.Texts "status").[row].StartsWith("gated", StringComparison.Ordinal)
+    let scored = rows |> Rows.where (fun row -> Double.IsFinite(rows[column][row]) && not (isGated row))
     let degrees = freedom scored
 
     [| 0 .. scored.Count - 1 |]
@@ -86,3 +88,42 @@ let normalisedSquares (time: Axis) (knownStates: int) (filters: (Pen * Rows) lis
         ("Means over short windows of rows, ideally 1. Above the bounds a filter is overconfident. The bounds take rows as independent, "
          + "which a good filter's residuals are and its errors are not.")
         2
+
+let private ellipsesOnPath = 40
+
+/// The ellipse that holds 95% of a Gaussian, as the image of a circle under the covariance's Cholesky factor.
+let private ellipse (x, y) (varianceX: float, covariance: float, varianceY: float) =
+    let radius = sqrt (-2.0 * log 0.05)
+    let shear = if varianceX > 0.0 then covariance / sqrt varianceX else 0.0
+    let rest = sqrt (max 0.0 (varianceY - shear * shear))
+
+    [| for step in 0..32 -> Math.Tau * float step / 32.0 |]
+    |> Array.map (fun angle -> x + radius * sqrt varianceX * cos angle, y + radius * (shear * cos angle + rest * sin angle))
+    |> Array.unzip
+    ||> Plot.path
+
+let uncertainPath (scenario: Scenario) (hasTruth: Quantity -> bool) (filters: (Pen * Rows) list) =
+    let panel (x: Quantity, y: Quantity) (pen: Pen, rows: Rows) =
+        let first, second = if scenario.States.IndexOf x < scenario.States.IndexOf y then x, y else y, x
+
+        // The first rows are passed over, since their ellipses are those of the prior.
+        let marked = rows |> Rows.pick (Sample.spread ellipsesOnPath [| rows.Count / ellipsesOnPath .. rows.Count - 1 |])
+        let spreads = Array.zip3 marked[$"var_{x.Name}"] marked[$"cov_{first.Name}_{second.Name}"] marked[$"var_{y.Name}"]
+        let ellipses = Array.map2 ellipse (Array.zip marked[x.Name] marked[y.Name]) spreads
+        let truth mark name (rows: Rows) = Plot.series mark name Palette.ink rows[$"true_{x.Name}"] rows[$"true_{y.Name}"]
+
+        let paths =
+            [ Plot.series (Line(Solid, 1.4)) pen.Filter pen.Colour rows[x.Name] rows[y.Name]
+              if hasTruth x && hasTruth y then
+                  truth (Line(Dashed, 1.0)) "truth" rows
+                  truth (Dots 4.0) "truth at each ellipse" marked ]
+
+        Plot.map pen.Filter x y paths ((Plot.paths Area $"{pen.Filter} 95%% ellipse" pen.Colour ellipses |> Plot.faded 0.35) :: paths)
+
+    [ for plane in List.truncate 1 (Quantities.planes scenario) do
+          for filter in filters do
+              panel plane filter ]
+    |> Plot.figure
+        "The path, with its uncertainty"
+        "Each filter's own 95% ellipse at evenly spaced rows. Those of a consistent filter hold the truth 19 times in 20. Drag to zoom."
+        (min 3 (Common.columnsFor filters.Length))

@@ -1,8 +1,10 @@
 /// The report on what `qkf filter` wrote.
 module internal Qkf.Report.Logs.LogReport
 
+open System
 open System.Text.Json
 open Qkf.Report
+open Qkf.Experiments.Campaigns
 open Qkf.Experiments.Logs
 open Qkf.Scenarios
 open Qkf.Scenarios.Models
@@ -44,12 +46,31 @@ let private verdict (scenario: Scenario) (summary: LogSummary) (headline: Quanti
                   (Verdict.orNan filter.Nees)
           | [] -> yield! Verdict.errors (fun name -> $"RMS {name} residual") filter.ResidualRms scenario.Components
 
+          if headline.IsEmpty && summary.Filters.Values |> Seq.exists _.LogLikelihood.HasValue then
+              "Log-likelihood", Verdict.figure (Verdict.orNan filter.LogLikelihood)
+
           "Mean NIS", Verdict.consistency rows (Verdict.orNan filter.ExpectedNis) (Verdict.orNan filter.Nis)
           "Lost", Verdict.lost filter.Lost (if filter.FailedAt.HasValue then $"failed at {filter.FailedAt.Value}" else "")
           "Fallbacks", Verdict.count filter.Fallbacks
           "Gated", Verdict.count filter.Gated ]
 
     { Pen = pen; Cells = cells }
+
+/// The summaries of 0.1.0 name no best filter, so it is found from their errors, with no interval.
+let private best (summary: LogSummary) =
+    summary.Best
+    |> Option.ofObj
+    |> Option.orElseWith (fun () -> BestFilter.Of(summary, fun _ _ -> Gain(Nullable(), Nullable(), Nullable())) |> Option.ofObj)
+    |> Option.map _.Describe(summary)
+    |> Option.toList
+
+let private comparisons (summary: LogSummary) (headline: Quantity list) =
+    match headline with
+    | lead :: _ ->
+        [ for KeyValue(name, filter) in summary.Filters do
+              yield! comparison filter lead |> Option.map (Verdict.finding name $"{lead.Name} error") |> Option.toList ]
+    | [] ->
+        [ "The log has no true_<state> column, so errors are not known. The residuals show how well each filter predicts the next row." ]
 
 let page (folder: Folder) : Page =
     let table = folder.Table EstimatesTable.FileName
@@ -66,6 +87,9 @@ let page (folder: Folder) : Page =
     let time = Quantities.clockAxis scenario table
     let rmse (quantity: Quantity) = [ for pen, _ in filters -> pen, Verdict.orNan summary.Filters[pen.Filter].Rmse[quantity.Name] ]
 
+    // The folders of 0.1.0 have no table of the noise.
+    let noise = if folder.Has NoiseTable.FileName then NoiseFigures.figures scenario (folder.Table NoiseTable.FileName).All else []
+
     { Title = scenario.Title |> Option.ofObj |> Option.defaultValue "Filtered log"
       Facts =
         [ match table.Metadata.Extra.TryGetValue "log" with
@@ -78,12 +102,7 @@ let page (folder: Folder) : Page =
               $"the plots show an even sample of {Words.count (snd filters.Head).Count} rows" ]
       Verdict = [ for pen, _ in filters -> verdict scenario summary headline pen ]
       Findings =
-        match headline with
-        | lead :: _ ->
-            names
-            |> List.choose (fun name -> comparison summary.Filters[name] lead |> Option.map (Verdict.finding name $"{lead.Name} error"))
-        | [] ->
-            [ "The log has no true_<state> column, so errors are not known. The residuals show how well each filter predicts the next row." ]
+        best summary @ comparisons summary headline
       Method =
         "The gain is the share by which RMSE is below that of the linear filter. Its 95% confidence interval comes from long stretches of "
         + "the log, since neighbouring errors are correlated. "
@@ -91,9 +110,11 @@ let page (folder: Folder) : Page =
       Figures =
         Common.errorBars headline rmse
         @ Common.trajectory scenario hasTruth estimates filters
+        @ LogFigures.uncertainPath scenario hasTruth filters
         @ Common.states scenario time hasTruth estimates filters
         @ LogFigures.errorsInBounds scenario time known filters
         @ LogFigures.sigmas scenario time filters
         @ LogFigures.normalisedSquares time known.Length filters
         @ Common.residuals scenario "the log" filters
+        @ noise
       Metadata = table.Metadata }

@@ -17,6 +17,7 @@ internal sealed class RowReader
     private readonly KeyColumn?[] sources;
     private readonly NumberColumn[] truths;
     private readonly int[][] inputsOfSensor;
+    private readonly NoiseScaleCheck[] scaleChecks;
 
     /// <param name="file">The file, at its header.</param>
     /// <param name="format">What the scenario says of it.</param>
@@ -30,6 +31,7 @@ internal sealed class RowReader
         Measurements = new(table, scenario, file.IsOwn ? null : format.Sensor, isOneOfSeveral);
         Inputs = new(file, scenario.Inputs, format.Lookups);
         inputsOfSensor = [.. scenario.Sensors.Select(sensor => sensor.RowInputs.ToArray())];
+        scaleChecks = [.. scenario.Sensors.Select(NoiseScaleCheck.For).OfType<NoiseScaleCheck>()];
         RequireColumns(isOneOfSeveral);
 
         NumberColumn[] all = [.. scenario.States.Select(state => table.Numbers(TruthPrefix + state.Name))];
@@ -105,6 +107,8 @@ internal sealed class RowReader
 
         RowLayout.WriteFixed(cells, time, table.Line, sensors, named);
         RequireInputs(sensors, inputs);
+        foreach (var check in scaleChecks)
+            check.Require(cells[RowLayout.Values..Layout.Inputs], inputs, Inputs);
         return true;
     }
 

@@ -15,5 +15,9 @@ internal sealed record ScenarioSensor(string Name, ImmutableArray<Quantity> Comp
     public string? SourceColumn { get; init; }
 
     /// <summary>The inputs that each of its rows in a log must give.</summary>
-    public IEnumerable<int> RowInputs => Sensor.Model.Structure.Inputs.Span.ToArray();
+    public IEnumerable<int> RowInputs =>
+        Sensor.Model.Structure.Inputs.Span.ToArray().Union(Sensor.NoiseScale?.Structure.Inputs.Span.ToArray() ?? []);
+
+    /// <summary>Set if the noise's table gives a deviation that changes from row to row.</summary>
+    public RowNoise? RowNoise { get; init; }
 }

@@ -46,20 +46,26 @@ internal sealed class SensorsSection
 
     private ScenarioSensor ReadSensor(Setting entry, ModelCompiler compiler, int states)
     {
-        var section = entry.Section("measure", "angles", "source", "noise", "true_noise", "true_measure", "when");
+        var section = entry.Section(
+            "measure", "angles", "noise", "noise_scale", "correlation_time", "source", "true_noise", "true_measure", "when");
         var formulas = section.Require("measure").Entries(1, Limits.ComponentsOfSensor, "components");
         string[] names = [.. formulas.Select(Names.Label)];
         var written = CodeSections.Sensor(formulas, states);
-        var model = written?.Model ?? compiler.Compile(formulas);
-        var noise = written is not null && section.Require("noise").Code is not null
-            ? written.Noise
-            : NoiseSection.Read(section.Require("noise"), names.Length);
-        var angles = section["angles"]?.Indices(names, "component") ?? written?.Angles ?? [];
-        var sensor = new Sensor(model, noise) { Name = entry.Key, Angles = angles };
+        var (noise, scale) = (section.Require("noise"), section["noise_scale"]);
+        var stated = written is not null && noise.Code is not null ? null : new ScaledNoise(noise, scale, names.Length, compiler);
+        if (written is not null && stated?.Row?.Means.Any(mean => mean != 0) is true)
+            throw noise.Error("A sensor written in code cannot have a mean beside a changing deviation. Add the mean to its model.");
+        var sensor = new Sensor(written?.Model ?? stated!.Measure(formulas), stated?.Noise ?? written!.Noise)
+        {
+            Name = entry.Key,
+            Angles = section["angles"]?.Indices(names, "component") ?? written?.Angles ?? [],
+            NoiseScale = stated?.Scale ?? (scale is null ? written?.NoiseScale : ScaledNoise.ReadScale(scale, names.Length, compiler)),
+            CorrelationTime = section["correlation_time"]?.Positive() ?? written?.CorrelationTime,
+        };
 
         var trueNoise = section["true_noise"] is { } given
-            ? CodeSections.Noise(given, names.Length) ?? NoiseSection.Read(given, names.Length)
-            : noise;
+            ? CodeSections.Noise(given, names.Length) ?? new ScaledNoise(given, null, names.Length, compiler).Noise
+            : sensor.Noise;
         if (!trueNoise.CanSample)
             UndrawableNoise ??= section["true_noise"] ?? section["noise"];
 
@@ -67,6 +73,7 @@ internal sealed class SensorsSection
         components.AddRange(formulas.Select(formula => (entry.Key, formula)));
         return new(entry.Key, [.. names.Select(name => new Quantity(name))], offset, sensor, trueNoise)
         {
+            RowNoise = stated?.Row,
             SourceColumn = section["source"] is { } source ? FileFormatReader.Header(source) : null,
         };
     }

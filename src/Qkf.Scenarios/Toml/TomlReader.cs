@@ -33,6 +33,8 @@ internal sealed class TomlReader(Func<int, Origin> originOfLine)
         return root;
     }
 
+    public static string[] PartsOf(KeySyntax dotted) => [NameOf(dotted.Key), .. dotted.DotKeys.Select(part => NameOf(part.Key))];
+
     private static TableNode OpenTable(TableNode parent, string key, Origin origin) => parent.Open(key, origin) switch
     {
         TableNode table => table,
@@ -69,7 +71,7 @@ internal sealed class TomlReader(Func<int, Origin> originOfLine)
     private (TableNode Parent, string Key) Descend(TableNode table, KeySyntax dotted)
     {
         var origin = OriginOf(dotted.Span);
-        string[] parts = [NameOf(dotted.Key), .. dotted.DotKeys.Select(part => NameOf(part.Key))];
+        var parts = PartsOf(dotted);
         if (parts.Length > Limits.TomlDepth)
             throw origin.Error($"A key may have at most {Limits.TomlDepth} dotted parts.");
         return (parts[..^1].Aggregate(table, (parent, part) => OpenTable(parent, part, origin)), parts[^1]);

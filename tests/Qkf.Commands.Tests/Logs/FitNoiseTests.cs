@@ -17,8 +17,8 @@ public sealed class FitNoiseTests : FilterFixture
     [Fact]
     public async Task The_output_is_a_noise_that_a_scenario_accepts_even_on_the_bound_of_kurtosis()
     {
-        // Angle errors are 0.7 three times in a hundred and otherwise 0, either side of the wrap. The rate's truth is not in the log.
-        var rows = Enumerable.Range(0, 100).Select(i => FormattableString.Invariant($"{i},{(i < 3 ? 3.7 - Math.Tau : 3)},1,3\n"));
+        // Angle errors are 0.7 three times in a hundred and otherwise 0, either side of the wrap. The rate is never measured.
+        var rows = Enumerable.Range(0, 100).Select(i => FormattableString.Invariant($"{i},{(i < 3 ? 3.7 - Math.Tau : 3)},,3\n"));
 
         var printed = (await Fit("time,y,y rate,true_x\n" + string.Concat(rows))).Succeeded().Output;
 

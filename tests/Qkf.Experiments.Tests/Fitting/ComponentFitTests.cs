@@ -1,7 +1,7 @@
 using MathNet.Numerics.Distributions;
-using Qkf.Experiments.Logs;
+using Qkf.Experiments.Fitting;
 
-namespace Qkf.Experiments.Tests.Logs;
+namespace Qkf.Experiments.Tests.Fitting;
 
 public sealed class ComponentFitTests
 {

@@ -1,4 +1,7 @@
-namespace Qkf.Experiments.Logs;
+using Qkf.Filters;
+using Qkf.Numerics.Statistics;
+
+namespace Qkf.Experiments.Fitting;
 
 /// <summary>
 /// The moments of a sample itself, with no correction for its size. Being those of a real distribution, they always satisfy
@@ -32,4 +35,14 @@ internal readonly record struct SampleMoments(double Mean, double Variance, doub
 
         return new(mean, variance, third / sample.Count, fourth / sample.Count);
     }
+
+    public static SampleMoments Of(Noise noise, int i) =>
+        FromCentral(noise.Mean(i), noise.Covariance(i, i), noise.ThirdMoment(i, i, i), noise.FourthMoment(i, i, i, i));
+
+    public static SampleMoments Of(GaussianMixture mixture) => mixture.Components is [var only]
+        ? new(only.Mean, only.Variance, 0, 3)
+        : FromCentral(mixture.Mean, mixture.Variance, mixture.ThirdMoment, mixture.FourthMoment);
+
+    private static SampleMoments FromCentral(double mean, double variance, double third, double fourth) =>
+        variance > 0 ? new(mean, variance, third / Math.Pow(variance, 1.5), fourth / (variance * variance)) : new(mean, 0, 0, 3);
 }

@@ -1,12 +1,13 @@
-namespace Qkf.Experiments.Logs;
+using System.Text.Json.Serialization;
+using Qkf.Numerics.Statistics;
 
-/// <summary>The moments of one component's errors, and the reasons to doubt that a quadratic update will gain from them.</summary>
+namespace Qkf.Experiments.Fitting;
+
+/// <summary>One component's fitted noise, and the reasons to doubt that a filter will gain from it.</summary>
 internal sealed record ComponentFit
 {
     /// <summary>Four moments cannot be told from fewer errors than this.</summary>
     public const int FewestErrors = 10;
-
-    private const int Lags = 20;
 
     // Where each caution starts. The shape of an exponential or a gamma noise, whose long tail is no accident, stays clear of all.
     private const double LeastGain = 0.02;
@@ -29,7 +30,7 @@ internal sealed record ComponentFit
     /// <summary>The most by which a quadratic update can shrink the noise's variance: skewness² / (kurtosis − 1).</summary>
     public required double Gain { get; init; }
 
-    /// <summary>Of the errors in order of time, at lags of 1, 2, ... measurements.</summary>
+    /// <summary>Of the errors in order of time, at lags of 1, 2, ... measurements of one source. It is the mean over the sources.</summary>
     public required IReadOnlyList<double> Autocorrelation { get; init; }
 
     /// <summary>The skewness is too small to be of use, or to be told from chance.</summary>
@@ -41,12 +42,31 @@ internal sealed record ComponentFit
     /// <summary>Set if leaving out a few errors would change the moments out of recognition.</summary>
     public required OutlierEffect? Outliers { get; init; }
 
-    public static ComponentFit Of(IReadOnlyList<double> errors)
+    /// <summary>Each source by itself, if there are several.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public OrderedDictionary<string, SourceFit>? Sources { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public MixtureFit? Mixture { get; init; }
+
+    /// <summary>Whether it comes from errors against the truth, or else from a filter's residuals.</summary>
+    public bool WithTruth { get; init; } = true;
+
+    /// <summary>Whether the mean is the stated one, because residuals cannot show it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool MeanKept { get; init; }
+
+    /// <param name="errors">In order of time.</param>
+    /// <param name="bySource">The same errors, if they come from several sources.</param>
+    public static ComponentFit Of(IReadOnlyList<double> errors, ILookup<string, double>? bySource = null)
     {
         var moments = SampleMoments.Of(errors);
         double[] standard = [.. errors.Select(error => moments.Variance > 0 ? (error - moments.Mean) / moments.Std : 0)];
-        double[] autocorrelation = [.. Enumerable.Range(1, Math.Min(Lags, errors.Count / 4)).Select(lag => Autocorrelate(standard, lag))];
-        var strongest = autocorrelation.Index().MaxBy(lag => Math.Abs(lag.Item));
+        var sources = bySource is { Count: > 1 }
+            ? new OrderedDictionary<string, SourceFit>(bySource.Select(source => KeyValuePair.Create(source.Key, SourceFit.Of([.. source]))))
+            : null;
+        var autocorrelation = sources is null ? SourceFit.Of(errors).Autocorrelation : SourceFit.Pool(sources.Values);
+        var strongest = autocorrelation.Index().DefaultIfEmpty().MaxBy(lag => Math.Abs(lag.Item));
         var outliers = FindOutliers(errors, moments);
         return new()
         {
@@ -61,20 +81,26 @@ internal sealed record ComponentFit
                 || (outliers is null && Math.Abs(moments.Skewness) < 2.5 * SkewnessError(standard, moments.Skewness)),
             CorrelatedAtLag = IsNotable(strongest.Item, errors.Count) ? strongest.Index + 1 : null,
             Outliers = outliers,
+            Sources = sources,
         };
     }
 
-    /// <summary>Whether a correlation over so many samples is both large enough to matter and too large for chance.</summary>
-    public static bool IsNotable(double correlation, long samples) =>
-        Math.Abs(correlation) > Math.Max(LeastCorrelation, Significance / Math.Sqrt(samples));
+    /// <summary>Whether a correlation over these samples is both large enough to matter and too large for chance.</summary>
+    public static bool IsNotable(double correlation, long samples, double least = LeastCorrelation) =>
+        Math.Abs(correlation) > Math.Max(least, Significance / Math.Sqrt(samples));
 
-    private static double Autocorrelate(double[] standard, int lag)
+    /// <summary>Where these were residuals, only their correlation in time says something of the noise. The rest is replaced.</summary>
+    public ComponentFit OfResiduals(SampleMoments noise) => this with
     {
-        var sum = 0.0;
-        for (var i = lag; i < standard.Length; i++)
-            sum += standard[i] * standard[i - lag];
-        return sum / standard.Length;
-    }
+        WithTruth = false,
+        Mean = noise.Mean,
+        Variance = noise.Variance,
+        Skewness = noise.Skewness,
+        Kurtosis = noise.Kurtosis,
+        Gain = noise.Gain,
+        Symmetric = noise.Gain < LeastGain,
+        Outliers = null,
+    };
 
     /// <summary>The standard error of the skewness, from its influence function. The usual √(6/n) holds for a Gaussian alone.</summary>
     private static double SkewnessError(double[] standard, double skewness) =>
@@ -92,6 +118,20 @@ internal sealed record ComponentFit
             || (all.Gain >= LeastGain && Math.Abs(rest.Skewness) < Collapse * Math.Abs(all.Skewness));
         return count > 0 && collapses ? new(count, rest.Mean, rest.Variance, rest.Skewness, rest.Kurtosis) : null;
     }
+}
+
+/// <summary>The errors of one anchor, satellite or other source.</summary>
+internal sealed record SourceFit(int Samples, double Mean, IReadOnlyList<double> Autocorrelation)
+{
+    public static SourceFit Of(IReadOnlyList<double> errors) => new(errors.Count, errors.Average(), Series.Autocorrelation(errors));
+
+    /// <summary>At each lag, the mean over the sources that are long enough, weighted by their lengths.</summary>
+    public static IReadOnlyList<double> Pool(IReadOnlyCollection<SourceFit> sources) =>
+    [
+        .. from lag in Enumerable.Range(0, sources.Max(source => source.Autocorrelation.Count))
+           let reaching = sources.Where(source => source.Autocorrelation.Count > lag)
+           select reaching.Sum(source => source.Samples * source.Autocorrelation[lag]) / reaching.Sum(source => source.Samples),
+    ];
 }
 
 /// <summary>How many errors lie far out, and the moments without them.</summary>
