@@ -66,6 +66,13 @@ internal sealed class Simulator
 
     public double Time { get; private set; }
 
+    public double NextTime => TimeOf(Step + 1);
+
+    public TrueSystem System => system;
+
+    /// <summary>What the true models read.</summary>
+    public ReadOnlySpan<double> InputsAndParameters => inputs;
+
     /// <summary>The true value of each state of the filters.</summary>
     public ReadOnlySpan<double> Truth => truth;
 
@@ -80,13 +87,25 @@ internal sealed class Simulator
     /// <summary>Moves the truth by one step, and measures it with every sensor whose condition holds.</summary>
     public void Advance()
     {
-        var start = Time;
-        Time = TimeOf(++Step);
-        var dt = Time - start;
-        system.Dynamics.Simulate(state, new ModelContext(start, dt, inputs), truthStream);
-        Settle();
+        var dt = NextTime - Time;
+        system.Dynamics.Simulate(state, new ModelContext(Time, dt, inputs), truthStream);
+        Arrive();
+        Measure([], dt);
+    }
 
-        SetInputs(Step);
+    /// <summary>The first half of <see cref="Advance"/>, from the noise-free next state and its packed noise, which may be empty.</summary>
+    public void MoveTo(ReadOnlySpan<double> next, ReadOnlySpan<double> noise, Workspace work)
+    {
+        for (var i = 0; i < state.Length; i++)
+            state[i] = next[i];
+        if (!noise.IsEmpty)
+            system.Dynamics.Disturb(new(state, state.Length, 1), noise, truthStream, work);
+        Arrive();
+    }
+
+    /// <summary>The second half, from the noise-free values of all the components. If they are empty, it finds them.</summary>
+    public void Measure(ReadOnlySpan<double> exact, double dt)
+    {
         var context = new ModelContext(Time, dt, inputs);
         silent = 0;
         for (var i = 0; i < sensorStreams.Length; i++)
@@ -99,9 +118,13 @@ internal sealed class Simulator
                 silent |= 1UL << i;
                 values.Fill(double.NaN);
             }
-            else
+            else if (exact.IsEmpty)
             {
                 system.Sensors[i].Measure(state, context, values);
+            }
+            else
+            {
+                system.Sensors[i].Measure(state, context, exact[scenario.Sensors[i].Offset..], values);
             }
         }
     }
@@ -116,6 +139,13 @@ internal sealed class Simulator
     private double TimeOf(int step) => scenario.Prior.Time + (step * simulation.Dt);
 
     private Span<double> ValuesOf(ScenarioSensor sensor) => measurements.AsSpan(sensor.Offset, sensor.Components.Length);
+
+    private void Arrive()
+    {
+        Time = TimeOf(++Step);
+        Settle();
+        SetInputs(Step);
+    }
 
     private void Settle()
     {

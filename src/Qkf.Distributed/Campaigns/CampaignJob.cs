@@ -3,6 +3,7 @@ using System.Globalization;
 using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
 using Qkf.Experiments.Campaigns;
+using Qkf.Numerics.Algebra;
 using Qkf.Scenarios;
 
 namespace Qkf.Distributed.Campaigns;
@@ -11,6 +12,7 @@ namespace Qkf.Distributed.Campaigns;
 internal sealed class CampaignJob(Campaign campaign) : IJob
 {
     private const string Source = "the campaign that was sent";
+    private const int FewestInLanes = 3;
 
     private readonly BlockPlan plan = new(campaign);
 
@@ -60,20 +62,30 @@ internal sealed class CampaignJob(Campaign campaign) : IJob
         var (index, first, end) = plan[block.Index];
         var variant = campaign.Variants[index];
         using var recorder = new RunRecorder(campaign, index);
-        for (var run = first; run < end; run++, block.UnitsDone++)
+        for (var run = first; run < end; block.UnitsDone = run - first)
         {
-            var grain = block.LocalGrain<IRunGrain>(run.ToString(CultureInfo.InvariantCulture));
+            // A traced run goes alone, since its rows must stay together. So do the last one or two, for which lanes gain nothing.
+            var count = run < campaign.KeepRuns || end - run < FewestInLanes ? 1 : (int)Math.Min(end - run, Lanes.Count);
+            var grains = new IRunGrain[count];
+            for (var lane = 0; lane < count; lane++)
+                grains[lane] = block.LocalGrain<IRunGrain>((run + lane).ToString(CultureInfo.InvariantCulture));
             for (var step = 0; step < variant.Steps;)
             {
-                var slice = await grain.AdvanceAsync(block.Job, index, run, step);
-                Fold(slice, run, variant, recorder);
-                step += slice.Steps;
-                if (step == variant.Steps)
-                    recorder.EndRun(run, slice.TruthFailed, slice.Exceptions);
+                var slices = await AdvanceAsync(grains, block.Job, index, run, step);
+                step += slices[0].Steps;
+                foreach (var (lane, slice) in slices.Index())
+                {
+                    Fold(slice, run + lane, variant, recorder);
+                    if (step == variant.Steps)
+                        recorder.EndRun(run + lane, slice.TruthFailed, slice.Exceptions);
+                }
+
                 while (recorder.TakePart() is { } part)
                     await block.SaveAsync(part);
                 await block.ShareAsync();
             }
+
+            run += count;
         }
 
         await block.SaveAsync(recorder.CutPart());
@@ -81,6 +93,27 @@ internal sealed class CampaignJob(Campaign campaign) : IJob
     }
 
     public IJobTotals OpenTotals(byte[]? saved) => new Totals(campaign, plan, saved);
+
+    /// <summary>The next slice of each of some consecutive runs.</summary>
+    private static async Task<RunSlice[]> AdvanceAsync(IRunGrain[] grains, string job, int variant, long first, int step)
+    {
+        if (grains is [var only])
+            return [await only.AdvanceAsync(job, variant, first, step)];
+
+        using var group = new RunGroup(grains.Length);
+        return await Task.WhenAll(grains.Select(async (grain, lane) =>
+        {
+            try
+            {
+                return await grain.AdvanceAsync(job, variant, first + lane, step, group.Id, lane);
+            }
+            catch (Exception fault)
+            {
+                group.Abort(fault);
+                throw;
+            }
+        }));
+    }
 
     private static void Fold(RunSlice slice, long run, Variant variant, RunRecorder recorder)
     {

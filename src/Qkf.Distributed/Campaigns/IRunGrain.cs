@@ -9,8 +9,10 @@ internal interface IRunGrain : IGrainWithStringKey
     /// <param name="variant">Which of its swept values.</param>
     /// <param name="number">The run's number.</param>
     /// <param name="step">How many steps the caller has had.</param>
+    /// <param name="group">The <see cref="RunGroup"/> with whose runs it takes them, or zero to take them alone.</param>
+    /// <param name="lane">Its place in that group.</param>
     [Alias("Advance"), ResponseTimeout("01:00:00")]
-    ValueTask<RunSlice> AdvanceAsync(string job, int variant, long number, int step);
+    ValueTask<RunSlice> AdvanceAsync(string job, int variant, long number, int step, long group = 0, int lane = 0);
 
     /// <summary>How the run stands between two slices, or null if it has not begun.</summary>
     [Alias("Inspect")]

@@ -2,6 +2,7 @@ using System.Buffers;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Scheduling;
 using Qkf.Experiments.Campaigns;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Distributed.Campaigns;
 
@@ -10,18 +11,20 @@ namespace Qkf.Distributed.Campaigns;
 internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
 {
     /// <summary>A slice's records should stay in the processor's cache until the block has added them up.</summary>
-    private const int SliceCells = 1 << 15;
+    private const int SliceCells = 1 << 14;
 
     private Run? run;
 
-    public async ValueTask<RunSlice> AdvanceAsync(string job, int variant, long number, int step)
+    public async ValueTask<RunSlice> AdvanceAsync(string job, int variant, long number, int step, long group, int lane)
     {
         var campaign = ((CampaignJob)await jobs.LoadAsync(job)).Campaign;
-        run ??= new Run(campaign.Variants[variant].Scenario, campaign.Seed, number);
+        run ??= new Run(campaign.Variants[variant], campaign.Seed, number);
         if (run.Step != step)
             throw new TimeoutException($"Run {number} waited so long for its next slice that it was deactivated.");
 
-        var slice = Advance(run, campaign.Variants[variant], traced: number < campaign.KeepRuns);
+        var slice = group == 0
+            ? Advance(run, campaign.Variants[variant], traced: number < campaign.KeepRuns)
+            : (await RunGroup.Find(group).JoinAsync(lane, run, runs => Advance(runs, campaign.Variants[variant])))[lane];
         if (run.IsDone)
             DeactivateOnIdle();
         return slice;
@@ -34,7 +37,7 @@ internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
     {
         var recordWidth = variant.Filters * variant.RecordWidth;
         var traceWidth = traced ? variant.Filters * TraceCells.Width(variant.Scenario) : 0;
-        var most = Math.Clamp(SliceCells / recordWidth, 1, variant.Steps - run.Step);
+        var most = MostSteps(run, variant);
         var records = ArrayPool<double>.Shared.Rent(most * recordWidth);
         var traces = ArrayPool<double>.Shared.Rent(most * traceWidth);
         var deadline = Environment.TickCount64 + TimeSlice.Milliseconds;
@@ -42,6 +45,29 @@ internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
         do
             run.Advance(records.AsSpan(steps * recordWidth, recordWidth), traces.AsSpan(steps * traceWidth, traceWidth));
         while (++steps < most && Environment.TickCount64 < deadline);
-        return new RunSlice(steps, records, traces, run.TruthFailed, run.IsDone ? Thrown.Describe(run.Faults) : null);
+        return SliceOf(run, steps, records, traces);
     }
+
+    private static RunSlice[] Advance(Run[] runs, Variant variant)
+    {
+        var (width, most) = (variant.Filters * variant.RecordWidth, MostSteps(runs[0], variant));
+        var records = Array.ConvertAll(runs, _ => ArrayPool<double>.Shared.Rent(most * width));
+        var deadline = Environment.TickCount64 + Turn.Milliseconds;
+        var steps = 0;
+        using (var scope = Workspace.Open())
+        {
+            using var batch = new RunBatch(variant, runs, scope.Work);
+            do
+                batch.Advance(records, steps * width);
+            while (++steps < most && Environment.TickCount64 < deadline);
+        }
+
+        return [.. runs.Select((run, lane) => SliceOf(run, steps, records[lane], []))];
+    }
+
+    private static int MostSteps(Run run, Variant variant) =>
+        Math.Clamp(SliceCells / (variant.Filters * variant.RecordWidth), 1, variant.Steps - run.Step);
+
+    private static RunSlice SliceOf(Run run, int steps, double[] records, double[] traces) =>
+        new(steps, records, traces, run.TruthFailed, run.IsDone ? Thrown.Describe(run.Faults) : null);
 }

@@ -3,7 +3,7 @@ namespace Qkf.Experiments.Campaigns;
 /// <summary>One run of a campaign computed again, by the code that computed it first, with every step in view.</summary>
 internal sealed class Replay(Campaign campaign, Variant variant, long number)
 {
-    private readonly Run run = new(variant.Scenario, campaign.Seed, number);
+    private readonly Run run = new(variant, campaign.Seed, number);
     private readonly RunOutcome outcome = new(variant);
     private readonly double[] records = new double[variant.Filters * variant.RecordWidth];
     private readonly double[] traces = new double[variant.Filters * TraceCells.Width(variant.Scenario)];

@@ -18,11 +18,10 @@ internal sealed class Run
     private readonly FilterState[] filters;
     private readonly Kernel comparison;
 
-    public Run(Scenario scenario, ulong seed, long number)
+    public Run(Variant variant, ulong seed, long number)
     {
-        this.scenario = scenario;
+        (scenario, comparison) = (variant.Scenario, variant.Comparison);
         simulator = new Simulator(scenario, seed, (ulong)number);
-        comparison = Kernel.For(new Comparison(scenario.States.Length));
         filters = new FilterState[scenario.Filters.Length];
         for (var i = 0; i < filters.Length; i++)
             filters[i] = new FilterState(scenario.Filters[i].Start(scenario.Prior, seed, (ulong)number));
@@ -39,9 +38,13 @@ internal sealed class Run
     /// <summary>For each filter, the exception that ended its run. Null while none has thrown.</summary>
     public Exception?[]? Faults { get; private set; }
 
+    public Simulator Simulator => simulator;
+
     public ReadOnlySpan<double> Truth => simulator.Truth;
 
     public IEnumerable<double[]> Means => filters.Select(filter => filter.Mean.ToArray());
+
+    public FilterState StateOf(int filter) => filters[filter];
 
     /// <summary>Takes one step, and allocates nothing.</summary>
     /// <param name="records">Receives <see cref="StepCells"/> for each filter.</param>
@@ -51,24 +54,27 @@ internal sealed class Run
         simulator.Advance();
         using var scope = Workspace.Open();
         var width = StepCells.Width(scenario.States.Length);
-        records[..(filters.Length * width)].Clear();
         for (var i = 0; i < filters.Length; i++)
-        {
-            var cells = records.Slice(i * width, width);
-            var trace = traces.IsEmpty ? default : TraceCells.At(traces, i, scenario);
-            var record = new StepCells(cells);
-            var status = Filter(i, record, trace.Residuals, scope.Work);
-            if (status == StepStatus.Failed || !Compare(filters[i], record, scope.Work))
-            {
-                TruthFailed |= !(Simd.Dot(Truth, Truth) < LargestSquare);
-                status = StepStatus.Failed;
-                filters[i].Fail();
-                cells.Clear();
-            }
+            Follow(i, records.Slice(i * width, width), traces, scope.Work);
+    }
 
-            if (!traces.IsEmpty)
-                trace.Set(simulator, filters[i], record, status);
+    /// <summary>Brings one filter to the step that the simulator has taken, and records it.</summary>
+    public void Follow(int filter, Span<double> cells, Span<double> traces, Workspace work)
+    {
+        cells.Clear();
+        var trace = traces.IsEmpty ? default : TraceCells.At(traces, filter, scenario);
+        var record = new StepCells(cells);
+        var status = Filter(filter, record, trace.Residuals, work);
+        if (status == StepStatus.Failed || !Compare(filters[filter], record, work))
+        {
+            TruthFailed |= !(Simd.Dot(Truth, Truth) < LargestSquare);
+            status = StepStatus.Failed;
+            filters[filter].Fail();
+            cells.Clear();
         }
+
+        if (!traces.IsEmpty)
+            trace.Set(simulator, filters[filter], record, status);
     }
 
     /// <summary>
@@ -86,7 +92,10 @@ internal sealed class Run
             {
                 using var scope = work.Nested();
                 var reading = simulator.Reading(sensor);
-                filter.BySensor[sensor].Run(state, reading, work);
+
+                // A second prediction would take no time, and so hide the step's length from the later sensors.
+                var step = sensor == 0 || filter.Custom is not null ? filter.BySensor[sensor] : filter.Updates[sensor];
+                step.Run(state, reading, work);
             }
             catch (Exception fault)
             {

@@ -1,10 +1,12 @@
 using System.Runtime.InteropServices;
+using Qkf.Numerics.Algebra;
 
 namespace Qkf.Experiments.Campaigns;
 
 /// <summary>
 /// Folds consecutive runs of one variant into <see cref="CampaignTotals"/>, and packs their rows into parts for the tables.
-/// Nothing that it makes depends on how a run's steps were cut into slices.
+/// Nothing that it makes depends on how a run's steps were cut into slices. Up to eight runs that are not traced may be under way at
+/// once, if each slice of theirs is added in run order.
 /// </summary>
 internal sealed class RunRecorder : IDisposable
 {
@@ -12,17 +14,15 @@ internal sealed class RunRecorder : IDisposable
 
     private readonly int variantIndex;
     private readonly Variant variant;
-    private readonly RunOutcome outcome;
+    private readonly (RunOutcome? Outcome, int Step)[] underWay = new (RunOutcome?, int)[Lanes.Count];
     private readonly MemoryStream part = new();
     private readonly BinaryWriter writer;
     private readonly Queue<byte[]> finished = new();
-    private int step;
 
     public RunRecorder(Campaign campaign, int variantIndex)
     {
         this.variantIndex = variantIndex;
         variant = campaign.Variants[variantIndex];
-        outcome = new RunOutcome(variant);
         Totals = new CampaignTotals(variant);
         writer = new BinaryWriter(part);
     }
@@ -32,8 +32,10 @@ internal sealed class RunRecorder : IDisposable
     /// <summary>Adds the next steps of a run, with their traces if it is kept.</summary>
     public void AddSteps(long run, Span<double> records, ReadOnlySpan<double> traces)
     {
+        ref var current = ref underWay[run % Lanes.Count];
+        var step = current.Step;
         Totals.AddSteps(step, records);
-        outcome.Add(records);
+        (current.Outcome ??= new(variant)).Add(records);
         var steps = records.Length / (variant.Filters * variant.RecordWidth);
         var width = traces.Length / steps;
         for (var i = 0; i < steps && width > 0; i++)
@@ -42,16 +44,17 @@ internal sealed class RunRecorder : IDisposable
             writer.Write(MemoryMarshal.AsBytes(traces.Slice(i * width, width)));
         }
 
-        step += steps;
+        current.Step += steps;
     }
 
     public void EndRun(long run, bool truthFailed, string?[]? exceptions = null)
     {
+        var outcome = underWay[run % Lanes.Count].Outcome!;
         Totals.AddRun(run, outcome, truthFailed, exceptions);
         StartEntry(run, CampaignTables.WholeRun);
         outcome.Write(writer);
         outcome.Clear();
-        step = 0;
+        underWay[run % Lanes.Count].Step = 0;
     }
 
     /// <summary>Ends the part that is being filled. Call it after the last run, once the full parts have been taken.</summary>

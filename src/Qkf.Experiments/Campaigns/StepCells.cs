@@ -6,34 +6,36 @@ namespace Qkf.Experiments.Campaigns;
 /// </summary>
 internal readonly ref struct StepCells(Span<double> cells)
 {
-    private const int Scalars = 8;
+    public const int CountCell = 0, NisCountCell = 1, NisCell = 2, ComponentsCell = 3, FallbacksCell = 4, NeesCell = 7;
+
+    private const int GatedCell = 5, SkippedCell = 6, Scalars = 8;
 
     private readonly Span<double> cells = cells;
     private readonly int states = (cells.Length - Scalars) / 3;
 
     /// <summary>One, and so in a sum the number of records.</summary>
-    public ref double Count => ref cells[0];
+    public ref double Count => ref cells[CountCell];
 
     /// <summary>One where any sensor gave a NIS.</summary>
-    public ref double NisCount => ref cells[1];
+    public ref double NisCount => ref cells[NisCountCell];
 
     /// <summary>Summed over the step's sensors.</summary>
-    public ref double Nis => ref cells[2];
+    public ref double Nis => ref cells[NisCell];
 
     /// <summary>The degrees of freedom of <see cref="Nis"/>.</summary>
-    public ref double Components => ref cells[3];
+    public ref double Components => ref cells[ComponentsCell];
 
-    public ref double Fallbacks => ref cells[4];
+    public ref double Fallbacks => ref cells[FallbacksCell];
 
-    public ref double Gated => ref cells[5];
+    public ref double Gated => ref cells[GatedCell];
 
     /// <summary>Measurements left out because they, or the sensor's model at the estimate, were not finite.</summary>
-    public ref double Skipped => ref cells[6];
+    public ref double Skipped => ref cells[SkippedCell];
 
     /// <summary>The NEES and all that follows it.</summary>
-    public Span<double> Comparison => cells[(Scalars - 1)..];
+    public Span<double> Comparison => cells[NeesCell..];
 
-    public ref double Nees => ref cells[Scalars - 1];
+    public ref double Nees => ref cells[NeesCell];
 
     /// <summary>The estimate less the truth.</summary>
     public Span<double> Errors => cells.Slice(Scalars, states);

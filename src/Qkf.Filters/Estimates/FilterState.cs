@@ -65,6 +65,9 @@ internal sealed class FilterState
     /// <summary>The share of an independent measurement that the last one counted as.</summary>
     public double Share { get; set; } = 1;
 
+    /// <summary>Whether the correction itself took account of <see cref="Share"/>.</summary>
+    public bool IsTempered { get; set; }
+
     /// <summary>The mean, then the packed covariance.</summary>
     public ReadOnlySpan<double> Current => new(slots, current, length);
 

@@ -15,11 +15,16 @@ internal sealed record MemoryLayout(ValueArray<(string Key, int Length)> Entries
     /// <summary>The entry of a filter with a shadow. Its first number is zero while it holds no estimates.</summary>
     public const string Shadow = Reserved + "shadow";
 
+    /// <summary>The entry of a covariance that needs more digits than doubles have: each packed cell, and what rounding left of it.</summary>
+    public const string PreciseCovariance = Reserved + "covariance";
+
     public static MemoryLayout Empty { get; } = new(Entries: default);
 
     public int Length { get; } = Entries.Items.Sum(entry => entry.Length);
 
     public bool HasShadow { get; } = Entries.Items.Any(entry => entry.Key == Shadow);
+
+    public bool HasPreciseCovariance { get; } = Entries.Items.Any(entry => entry.Key == PreciseCovariance);
 
     public bool HoldsShadow(ReadOnlySpan<double> cells) => HasShadow && cells[Find(Shadow).Start] != 0;
 

@@ -38,6 +38,15 @@ internal sealed record LinearFlow : Flow
         return solution;
     }
 
+    /// <summary><see cref="Linearize"/> for a state in each of the <see cref="Lanes"/>, all of which share the result.</summary>
+    internal ReadOnlySpan<double> LinearizeLanes(
+        scoped MatrixSpan<double> states, scoped in ModelContext context, scoped MatrixSpan<double> next, Workspace work)
+    {
+        var solution = Solution(context, work);
+        affineMap.Value.RunLanes(states.Cells, solution, Offset(solution, context, work), next.Cells, Arguments.A);
+        return solution;
+    }
+
     internal override void Move(MatrixSpan<double> states, in ModelContext context, MatrixSpan<double> next, Workspace work)
     {
         if (states.Columns == 1)
@@ -53,13 +62,13 @@ internal sealed record LinearFlow : Flow
             Simd.Shift(next[i], offset[i]);
     }
 
-    private ReadOnlySpan<double> Solution(in ModelContext context, Workspace work)
+    private ReadOnlySpan<double> Solution(scoped in ModelContext context, Workspace work)
     {
         var slot = (int)((BitConverter.DoubleToUInt64Bits(context.Dt) * 0x9E3779B97F4A7C15) >> (64 - RememberedBits));
         return remembered.Value[slot] is { } known && known.Dt == context.Dt ? known.Solution : Solve(context, slot, work);
     }
 
-    private Span<double> Solve(in ModelContext context, int slot, Workspace work)
+    private Span<double> Solve(scoped in ModelContext context, int slot, Workspace work)
     {
         var solution = work.Take(SolutionLength);
         var line = work.Take(Size + (Size * Size));

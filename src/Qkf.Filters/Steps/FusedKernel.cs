@@ -25,9 +25,6 @@ internal sealed record FusedKernel(Sandwich Prediction, CompiledModel? Formula, 
     /// <summary>Null where the step is too large to compile.</summary>
     public CompiledTape? Routine => Known.GetOrAdd(this, static kernel => kernel.Compile());
 
-    private static Symbol Wrap(Symbol angle) =>
-        Symbol.Dot([Symbol.Apply(Operation.Round, angle * (1 / Math.Tau))], [-Math.Tau], angle);
-
     // The sensor's divisions and functions wait on each other, so the covariance's prediction is dealt out between them.
     private static IEnumerable<Symbol> Overlap(Symbol[] projection, int components, Symbol[] covariance)
     {
@@ -53,10 +50,11 @@ internal sealed record FusedKernel(Sandwich Prediction, CompiledModel? Formula, 
         for (var i = 0; i < m; i++)
             projection[i] = Symbol.Load(Routines.C, layout.Measured + i) - projection[i];
         foreach (var i in Angles.Span)
-            projection[i] = Wrap(projection[i]);
+            projection[i] = Symbol.WrapAngle(projection[i]);
 
         var corrected = new Symbol[Correction.OutputLength];
         Correction.Compute<Symbol>(predicted, projection, Symbol.Loads(Routines.C, layout.Noise, Correction.Noise), corrected, work);
+        corrected[length + Diagnosis.AccuracyCell] += ExtendedPrecision.Dwarfing<Symbol>(covariance, predicted.AsSpan(n), n);
 
         var tape = new Tape(
             [.. corrected[..length], .. projection[..m], .. corrected[length..]], first: [.. Overlap(projection, m, predicted[n..])]);

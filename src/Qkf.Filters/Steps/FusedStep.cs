@@ -93,7 +93,7 @@ internal sealed class FusedStep
     {
         step = default;
         var (start, remembered) = safeguard is { HasMemory: true } ? prior.Layout.Find(safeguard.Key) : default;
-        if (prior.Layout.HoldsShadow(prior.Memory) || (remembered == 0 && safeguard is { HasMemory: true }))
+        if (prior.Layout.HasPreciseCovariance || prior.Layout.HoldsShadow(prior.Memory) || (remembered == 0 && safeguard is { HasMemory: true }))
             return false;
 
         var dt = reading.Time - prior.Step.Time;

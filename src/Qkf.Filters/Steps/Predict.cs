@@ -99,6 +99,7 @@ public sealed record Predict : FilterStep
     private void Propagate(FilterState state, in ModelContext context, Workspace work)
     {
         propagator.Value.Propagate(state, context, work);
+        ExtendedPrecision.RefinePrediction(state, propagator.Value, context, work);
         var (sum, size) = (0.0, state.Size);
         var moments = state.Candidate;
         for (int i = 0, diagonal = size; i < size; i++, diagonal += i + 1)

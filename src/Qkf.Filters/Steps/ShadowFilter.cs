@@ -18,6 +18,9 @@ internal static class ShadowFilter
     // The shadow always keeps a share of the covariance, for the wrong noises that no residual reveals.
     private const double MostCovarianceWeight = 0.98;
 
+    // The shadow's own covariance, while that needs more digits than doubles have.
+    private const string PreciseShadow = MemoryLayout.Shadow + ".covariance";
+
     /// <summary>Advances both filters by a prediction, an update or both.</summary>
     /// <param name="state">Holds the report, and the two filters in its memory.</param>
     /// <param name="reading">If there is an update, it has values and is for that sensor.</param>
@@ -33,6 +36,7 @@ internal static class ShadowFilter
         shadow.Follow(state, pair.Linear);
         if (update?.Tempering.Value is { Key: var key })
             state.Recall(key).CopyTo(shadow.Keep(key, state.Recall(key).Length));
+        Carry(state, PreciseShadow, shadow, MemoryLayout.PreciseCovariance);
         if (linearPipeline is not null)
         {
             linearPipeline.Run(shadow, reading, work);
@@ -45,6 +49,7 @@ internal static class ShadowFilter
 
         state.Replace(pair.Main);
         pair.IsHeld = false;
+        Carry(shadow, MemoryLayout.PreciseCovariance, state, PreciseShadow);
         predict?.Run(state, reading, work);
         if (state.Status != StepStatus.Failed)
             update?.Correct(state, reading, update.Gate, work);
@@ -66,6 +71,12 @@ internal static class ShadowFilter
         pair.IsHeld = true;
         Blend(pair, state.Candidate, state.Angles.Span, work);
         state.Accept();
+    }
+
+    private static void Carry(FilterState from, string key, FilterState to, string newKey)
+    {
+        var cells = from.Recall(key);
+        cells.CopyTo(to.Keep(newKey, cells.Length));
     }
 
     private static void Weigh(FilterState state, FilterState shadow, Pair pair, ReadOnlySpan<int> linked)

@@ -143,14 +143,14 @@ public sealed record Update : FilterStep
 
         var measurement = MeasurementOf(state, reading, work);
         var density = Shadow && !Method.HasDensity ? mixtureDensity.Value.Value.Assess(state, measurement, work).Likelihood : default;
-        state.Share = Tempering.Value?.ShareOf(state, reading) ?? 1;
+        (state.Share, state.IsTempered) = (Tempering.Value?.ShareOf(state, reading) ?? 1, false);
         var prior = state.Share < 1 ? work.Copy(state.Current) : [];
         Corrector.Correct(state, measurement, gate ?? double.PositiveInfinity, work);
         if (density.Factor > 0 && state.Status != StepStatus.Skipped)
             state.Amend(state.Status, density);
         if (Tempering.Value is not { } tempering || !state.Status.IsCorrection())
             return;
-        if (state.Share < 1)
+        if (state.Share < 1 && !state.IsTempered)
             Updates.Tempering.Temper(state, prior, state.Share, work);
         tempering.Remember(state, reading);
     }

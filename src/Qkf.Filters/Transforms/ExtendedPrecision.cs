@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Qkf.Filters.Estimates;
 using Qkf.Numerics.Algebra;
 
@@ -9,23 +11,46 @@ namespace Qkf.Filters.Transforms;
 /// </summary>
 internal static class ExtendedPrecision
 {
-    /// <summary>A variance that is less than this share of what it was computed from has lost half its digits.</summary>
-    public const double CancellationShare = 1e-8;
+    /// <summary>A variance that is less than this share of what it was computed from keeps only nine digits in a double.</summary>
+    public const double CancellationShare = 1e-7;
+
+    /// <summary>Whether the state's memory holds more digits of its covariance. Those of another covariance, since replaced, do not count.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsHeld(FilterState state) => state.Layout.HasPreciseCovariance && RoundsToCovariance(state);
 
     /// <summary>The state's packed covariance, with all the digits that it has.</summary>
     public static Span<DoubleDouble> Covariance(FilterState state, Workspace work) =>
-        state.Ensemble is { Members.Length: > 0 } ensemble
-            ? SampleCovariance(ensemble.View(), work)
-            : work.Convert<DoubleDouble>(state.PackedCovariance);
+        state.Ensemble is { Members.Length: > 0 } ensemble ? SampleCovariance(ensemble.View(), work)
+        : IsHeld(state) ? work.Copy<DoubleDouble>(Held(state))
+        : work.Convert<DoubleDouble>(state.PackedCovariance);
 
-    /// <summary>A square root of <see cref="Covariance"/>. Its entries span half as many orders of magnitude, so doubles hold it.</summary>
-    public static MatrixSpan<double> Root(FilterState state, SquareRoot definition, Workspace work)
+    /// <summary>Keeps a covariance in the state's memory if doubles cannot hold it, and otherwise forgets any that was kept.</summary>
+    public static void Keep(FilterState state, ReadOnlySpan<DoubleDouble> covariance, Workspace work)
     {
-        var precise = work.Take<DoubleDouble>(definition.OutputLength);
-        definition.Compute<DoubleDouble>(Covariance(state, work), [], [], precise, work);
-        var root = work.Matrix(definition.States.Length, state.Size);
-        DoubleDouble.Round(precise, root.Cells);
-        return root;
+        var inverses = new Ldl<DoubleDouble>(covariance, state.Size, work).InversePivots;
+        var isNeeded = false;
+        for (var i = 0; i < state.Size; i++)
+            isNeeded |= CancellationShare * covariance[Packed.Index(i, i)].High * inverses[i].High > 1;
+        var cells = isNeeded ? MemoryMarshal.Cast<DoubleDouble, double>(covariance) : [];
+        cells.CopyTo(state.Keep(MemoryLayout.PreciseCovariance, cells.Length));
+    }
+
+    /// <summary>Takes the candidate's prediction again, if the covariance has more digits than doubles hold or is about to lose some.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void RefinePrediction(FilterState state, Propagator propagator, in ModelContext context, Workspace work)
+    {
+        if (state.Layout.HasPreciseCovariance || IsDwarfed(state.PackedCovariance, state.Candidate[state.Size..], state.Size))
+            PredictAgain(state, propagator, context, work);
+    }
+
+    /// <summary>Negative where <see cref="IsDwarfed"/> holds, and otherwise zero.</summary>
+    public static T Dwarfing<T>(ReadOnlySpan<T> small, ReadOnlySpan<T> large, int size)
+        where T : struct, IScalar<T>
+    {
+        T least = 0;
+        for (int i = 0, diagonal = 0; i < size; i++, diagonal += i + 1)
+            least = T.Min(least, small[diagonal] * (small[diagonal] - (CancellationShare * large[diagonal])));
+        return least;
     }
 
     /// <summary>Whether the other variables explain all of some variable's variance but for less than this share.</summary>
@@ -52,6 +77,35 @@ internal static class ExtendedPrecision
         }
 
         return false;
+    }
+
+    private static Span<DoubleDouble> Held(FilterState state) =>
+        MemoryMarshal.Cast<double, DoubleDouble>(state.Recall(MemoryLayout.PreciseCovariance));
+
+    private static bool RoundsToCovariance(FilterState state)
+    {
+        var held = Held(state);
+        var matches = held.Length == state.PackedCovariance.Length;
+        for (var cell = 0; cell < held.Length && matches; cell++)
+            matches = held[cell].High == state.PackedCovariance[cell];
+        return matches;
+    }
+
+    private static void PredictAgain(FilterState state, Propagator propagator, in ModelContext context, Workspace work)
+    {
+        // An ensemble's members hold the digits themselves.
+        if (state.Ensemble is { Members.Length: > 0 }
+            || !(IsHeld(state) || IsDwarfed(state.PackedCovariance, state.Candidate[state.Size..], state.Size)))
+        {
+            state.Keep(MemoryLayout.PreciseCovariance, 0);
+            return;
+        }
+
+        var step = propagator.Regress(state, context, work);
+        var covariance = step.Covariance<DoubleDouble>(Covariance(state, work), work);
+        step.Mean.CopyTo(state.Candidate);
+        DoubleDouble.Round(covariance, state.Candidate[state.Size..]);
+        Keep(state, covariance, work);
     }
 
     private static Span<DoubleDouble> SampleCovariance(MatrixSpan<double> members, Workspace work)

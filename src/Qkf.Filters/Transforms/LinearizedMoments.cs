@@ -13,13 +13,13 @@ internal sealed record LinearizedMoments : Moments
 
 internal sealed class JacobianPropagator(Dynamics dynamics, bool carriesShape) : Propagator
 {
-    private readonly Kernel covariance = Kernel.For(new Sandwich(dynamics.Size, dynamics.TransitionPattern));
+    public Kernel Covariance { get; } = Kernel.For(new Sandwich(dynamics.Size, dynamics.TransitionPattern));
 
     public override void Propagate(FilterState state, in ModelContext context, Workspace work)
     {
         var size = state.Size;
         var transition = dynamics.Linearize(state.Mean, context, state.Candidate[..size], work);
-        covariance.Run(state.PackedCovariance, transition, [], state.Candidate[size..]);
+        Covariance.Run(state.PackedCovariance, transition, [], state.Candidate[size..]);
 
         var shape = carriesShape ? state.Shape : null;
         state.KeepOnlyMoments();

@@ -8,14 +8,17 @@ namespace Qkf.Filters.Transforms;
 internal sealed class PointPropagator(Dynamics dynamics, PointSet set) : Propagator
 {
     private readonly SquareRoot squareRoot = SquareRoot.OfAll(dynamics.Size);
-    private readonly Kernel scatter = Scatter.Of(SquareRoot.OfAll(dynamics.Size), set);
     private readonly Lazy<Propagator> repair = new(() => Moments.FifthDegree.PropagatorFor(dynamics));
+
+    public PointSet Set => set;
+
+    public Kernel Points { get; } = Scatter.Of(SquareRoot.OfAll(dynamics.Size), set);
 
     public override void Propagate(FilterState state, in ModelContext context, Workspace work)
     {
         var size = state.Size;
         var rootAndPoints = work.Take(size * (size + set.Count));
-        scatter.Run(state.Current, set.Offsets.Cells, [], rootAndPoints);
+        Points.Run(state.Current, set.Offsets.Cells, [], rootAndPoints);
 
         var deviations = Move(new(rootAndPoints[(size * size)..], size, set.Count), state, context, state.Candidate, work);
         var covariance = state.Candidate.Slice(size, Packed.Length(size));
@@ -32,8 +35,9 @@ internal sealed class PointPropagator(Dynamics dynamics, PointSet set) : Propaga
     public override Regression Regress(FilterState state, in ModelContext context, Workspace work)
     {
         var size = state.Size;
-        MatrixSpan<double> root = ExtendedPrecision.Root(state, squareRoot, work), points = work.Matrix(size, set.Count);
-        WeightedPoints.Spread(state.Mean.AsReals(), root.AsReals(), set.Offsets.AsReals(), squareRoot.States.Span, points.AsReals(), work);
+        var rootAndPoints = work.Take(size * (size + set.Count));
+        Scatter.RunPrecisely(state, squareRoot, set, rootAndPoints, work);
+        MatrixSpan<double> root = new(rootAndPoints, size, size), points = new(rootAndPoints[(size * size)..], size, set.Count);
 
         Span<double> mean = work.Take(size), noise = work.Take(Packed.Length(size));
         var deviations = Move(points, state, context, mean, work);

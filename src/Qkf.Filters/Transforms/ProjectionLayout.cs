@@ -28,6 +28,9 @@ internal sealed record ProjectionLayout
     /// <summary>Whether the moments may be those of no distribution, as negative weights allow.</summary>
     public bool MayBeIndefinite { get; private init; }
 
+    /// <summary>Whether the root's directions are independent and of unit variance, as those of sigma points are.</summary>
+    public bool IsWhitened { get; init; }
+
     public int Length { get; private init; }
 
     /// <summary>The packed means of each term times each term, for the noise-free measurement's deviation.</summary>

@@ -1,3 +1,4 @@
+using Qkf.Filters.Estimates;
 using Qkf.Filters.SigmaPoints;
 using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Compilation;
@@ -15,6 +16,16 @@ internal sealed record Scatter(SquareRoot Root, int Count, Pattern Offsets) : Ke
 
     public static Kernel Of(SquareRoot root, PointSet set) =>
         Kernel.For(new Scatter(root, set.Count, Pattern.Of(new(set.Offsets.Cells.ToArray()))));
+
+    /// <summary>The same output, with the root taken in <see cref="ExtendedPrecision"/>.</summary>
+    public static void RunPrecisely(FilterState state, SquareRoot root, PointSet set, Span<double> output, Workspace work)
+    {
+        var precise = work.Take<DoubleDouble>(root.OutputLength);
+        root.Compute<DoubleDouble>(ExtendedPrecision.Covariance(state, work), [], [], precise, work);
+        DoubleDouble.Round(precise, output);
+        MatrixSpan<double> rows = new(output, root.States.Length, root.Size), points = new(output[precise.Length..], root.Size, set.Count);
+        WeightedPoints.Spread(state.Mean.AsReals(), rows.AsReals(), set.Offsets.AsReals(), root.States.Span, points.AsReals(), work);
+    }
 
     public override void Compute<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, ReadOnlySpan<T> c, Span<T> output, Workspace work)
     {

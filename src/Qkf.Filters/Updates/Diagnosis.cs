@@ -8,7 +8,7 @@ internal readonly ref struct Diagnosis(ReadOnlySpan<double> candidate)
 {
     public const int Cells = FilterState.SpareCells;
 
-    private const int NisCell = 0, QuadraticNisCell = 1, AccuracyCell = 2, TermsCell = 3, CovarianceCell = 4, DeterminantCell = 5;
+    public const int NisCell = 0, QuadraticNisCell = 1, AccuracyCell = 2, TermsCell = 3, CovarianceCell = 4, DeterminantCell = 5;
 
     // A variance that shrinks to less than this share has lost half its digits to the subtraction.
     private const double CancellationShare = 1e-8;
@@ -23,7 +23,7 @@ internal readonly ref struct Diagnosis(ReadOnlySpan<double> candidate)
 
     public bool IsFinite => !double.IsNaN(cells[AccuracyCell]);
 
-    /// <summary>Whether all is finite, and no variance has lost half its digits to the subtraction.</summary>
+    /// <summary>Whether all is finite, and neither a variance nor the noise has lost half its digits.</summary>
     public bool IsAccurate => cells[AccuracyCell] >= 0;
 
     /// <summary>Whether P_YY is positive semi-definite.</summary>

@@ -19,17 +19,29 @@ internal static class Joseph
         var prior = new Symmetric<Real>(state.PackedCovariance.AsReals(), n, work);
         var solved = line.Signal.Pyx.Cells;
         (line.Signal.Pyy + line.StatedNoise).Factorize().Solve(solved);
-        var gain = Dense.Transpose(solved, work);
+        Covariance<Real>(Dense.Transpose(solved, work), line.Slope.Cells, prior.Cells, line.Noise.Cells, ExactShare, work)
+            .CopyTo(state.Candidate[n..].AsReals());
+    }
 
+    /// <summary>A variance that shrinks to less than <paramref name="exactShare"/> is rounding error, and becomes zero.</summary>
+    public static Span<T> Covariance<T>(
+        scoped MatrixSpan<T> gain,
+        scoped MatrixSpan<T> slope,
+        scoped ReadOnlySpan<T> prior,
+        scoped ReadOnlySpan<T> noise,
+        double exactShare,
+        Workspace work)
+        where T : struct, IScalar<T>
+    {
         // K H − I: the sign is lost in the square.
-        var keep = Dense.Multiply(gain, line.Slope.Cells, work);
-        for (var i = 0; i < n; i++)
+        var keep = Dense.Multiply(gain, slope, work);
+        for (var i = 0; i < keep.Rows; i++)
             keep[i, i] -= 1;
 
-        var covariance = state.Candidate.Slice(n, prior.Cells.Length).AsReals();
-        covariance.Clear();
-        Packed.AddSandwich(covariance, keep, prior.Cells, work);
-        Packed.AddSandwich(covariance, gain, line.Noise.Cells, work);
-        StatisticalLinearization.ClearNegligible(covariance, prior, ExactShare);
+        var covariance = work.Zeros<T>(prior.Length);
+        Packed.AddSandwich(covariance, keep, prior, work);
+        Packed.AddSandwich(covariance, gain, noise, work);
+        Packed.ClearNegligible(covariance, prior, keep.Rows, exactShare);
+        return covariance;
     }
 }

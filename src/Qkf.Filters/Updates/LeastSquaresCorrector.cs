@@ -36,8 +36,11 @@ internal sealed class LeastSquaresCorrector : Corrector
         }
 
         var projection = Predictor.Compare(state, measurement, work);
-        var verdict = isQuadratic ? TryQuadratic(state, measurement, projection, gate, work) : Verdict.FallBack;
-        if ((verdict == Verdict.Take ? StepStatus.Quadratic : TryLinear(state, projection, gate, work)) is not { } status)
+        var verdict = isQuadratic && !ExtendedPrecision.IsHeld(state)
+            ? TryQuadratic(state, measurement, projection, gate, work)
+            : Verdict.FallBack;
+        var precise = verdict == Verdict.Take ? [] : ProposeLinear(state, measurement, projection, work);
+        if ((verdict == Verdict.Take ? StepStatus.Quadratic : Judge(new(state.Candidate), gate)) is not { } status)
         {
             repair.Value.Correct(state, measurement, gate, work);
             state.Repaired = true;
@@ -57,6 +60,12 @@ internal sealed class LeastSquaresCorrector : Corrector
         else
             state.KeepOnlyMoments();
         state.Accept();
+        if (!precise.IsEmpty)
+        {
+            ExtendedPrecision.Keep(state, precise, work);
+            state.IsTempered = true;
+        }
+
         if (verdict == Verdict.FallBackAndWiden)
             Safeguard!.Widen(state, measurement, work);
     }
@@ -88,13 +97,28 @@ internal sealed class LeastSquaresCorrector : Corrector
         return verdict;
     }
 
-    /// <summary>Null means that the projection itself is impossible.</summary>
-    private StepStatus? TryLinear(FilterState state, in Projection projection, double gate, Workspace work)
+    /// <summary>Leaves the linear update as the candidate. Returns its covariance if that took more digits than doubles have.</summary>
+    private Span<DoubleDouble> ProposeLinear(
+        FilterState state, scoped in Measurement measurement, scoped in Projection projection, Workspace work)
     {
-        var diagnosis = projection.ProposeLinear(state, work);
-        return !diagnosis.IsFinite ? StepStatus.Skipped
-            : !diagnosis.HasProperTerms || !diagnosis.HasProperCovariance ? null
-            : diagnosis.Nis > gate ? StepStatus.Gated
-            : isQuadratic ? StepStatus.FellBack : StepStatus.Linear;
+        if (Predictor.Projector is not (JacobianProjector or PointProjector))
+        {
+            projection.ProposeLinear(state, work);
+            return [];
+        }
+
+        projection.Plan.Linear.Run(state.Current, projection.Cells, projection.Noise, state.Candidate);
+        var diagnosis = new Diagnosis(state.Candidate);
+        var isProper = diagnosis.HasProperTerms && diagnosis.HasProperCovariance;
+        return diagnosis.IsFinite && ((isProper && !diagnosis.IsAccurate) || ExtendedPrecision.IsHeld(state))
+            ? PreciseUpdate.Propose(state, projection, measurement.Sensor.Model.Reads.AsSpan(), work)
+            : [];
     }
+
+    /// <summary>What becomes of a linear update. Null means that the projection itself is impossible.</summary>
+    private StepStatus? Judge(Diagnosis diagnosis, double gate) =>
+        !diagnosis.IsFinite ? StepStatus.Skipped
+        : !diagnosis.HasProperTerms || !diagnosis.HasProperCovariance ? null
+        : diagnosis.Nis > gate ? StepStatus.Gated
+        : isQuadratic ? StepStatus.FellBack : StepStatus.Linear;
 }

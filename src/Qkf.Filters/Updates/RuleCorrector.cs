@@ -18,7 +18,7 @@ internal sealed class RuleCorrector(
         var prior = state.ToEstimate();
         var innovation = new Innovation(Predictor, prior, measurement.Keep());
         var diagnosis = innovation.Diagnosis;
-        if (!(diagnosis.IsFinite && diagnosis.HasProperTerms && diagnosis.Nis <= gate))
+        if (!(diagnosis.IsFinite && diagnosis.HasProperTerms && diagnosis.Nis <= gate) || ExtendedPrecision.IsHeld(state))
         {
             linear.FallBack(state, measurement, gate, work);
             return;

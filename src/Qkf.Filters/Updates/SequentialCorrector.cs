@@ -42,14 +42,15 @@ internal sealed class SequentialCorrector : Corrector
         var corrections = work.Take(2 * measurement.Count);
         var (logDensity, evidence) = Condition(signal, projection, measurement, corrections, work);
         var likelihood = double.IsNaN(logDensity) ? diagnosis.Likelihood(measurement.Count) : new(1, logDensity);
-        if (diagnosis.IsFinite && diagnosis.Nis > gate)
+        var isAccurate = diagnosis.IsAccurate && !ExtendedPrecision.IsHeld(state);
+        if (isAccurate && diagnosis.Nis > gate)
         {
             Report(state, StepStatus.Gated, diagnosis.Nis, likelihood, projection.Residual, measurement, work);
             return;
         }
 
         projection.Plan.Sequential.Run(state.Current, signal, corrections, state.Candidate);
-        var verdict = !diagnosis.IsFinite || !diagnosis.HasProperTerms || !IsProper(state, projection, work) ? Verdict.FallBack
+        var verdict = !isAccurate || !diagnosis.HasProperTerms || !IsProper(state, projection, work) ? Verdict.FallBack
             : safeguard?.Judge(state, diagnosis.Nis, evidence, measurement.Count) ?? Verdict.Take;
         if (verdict == Verdict.Take)
         {

@@ -22,9 +22,12 @@ internal sealed record SignalKernel(UpdateKernel Linear) : KernelDefinition
         signal.Pyy.Cells.CopyTo(output);
         signal.Pyx.Cells.Cells.CopyTo(output[signal.Pyy.Cells.Length..]);
 
-        var covariance = (signal.Pyy + Linear.NoiseOf(c, work).Pyy).Factorize();
+        var noise = Linear.NoiseOf(c, work).Pyy;
+        var sum = signal.Pyy + noise;
+        var covariance = sum.Factorize();
         var nis = covariance.Mahalanobis(b[..Components], work);
         var margin = Linear.Layout.MayBeIndefinite ? Ldl<T>.Margin(signal.Pyy.Cells, signal.Pyy.Cells, Components, work) : 0;
-        Diagnosis.Write(output[^Diagnosis.Cells..], nis, nis, nis - nis, margin, 0, Diagnosis.InverseRootDeterminant(covariance));
+        var accuracy = nis - nis + Linear.Sharpness(b, noise, sum);
+        Diagnosis.Write(output[^Diagnosis.Cells..], nis, nis, accuracy, margin, 0, Diagnosis.InverseRootDeterminant(covariance));
     }
 }

@@ -6,8 +6,8 @@ namespace Qkf.Filters.Updates;
 /// <summary>The linear sensor that a projection amounts to: its Jacobian, or else the slope that best explains its points.</summary>
 internal readonly ref struct StatisticalLinearization
 {
-    // Curvature is found by a subtraction, and below this share of the signal it is rounding.
-    private const double CurvatureShare = 1e-10;
+    /// <summary>Curvature is found by a subtraction, and below this share of the signal it is rounding.</summary>
+    public const double CurvatureShare = 1e-10;
 
     public StatisticalLinearization(FilterState state, Projection projection, Workspace work)
     {
@@ -24,7 +24,7 @@ internal readonly ref struct StatisticalLinearization
         new Ldl<Real>(state.PackedCovariance.AsReals(), state.Size, work).Solve(solved);
         Slope = new(Dense.Transpose(solved, work), work);
         var curvature = work.Copy((Signal.Pyy - Slope.TimesTransposed(Signal.Pyx)).Cells);
-        ClearNegligible(curvature, Signal.Pyy, CurvatureShare);
+        Packed.ClearNegligible<Real>(curvature, Signal.Pyy.Cells, m, CurvatureShare);
         Noise += new Symmetric<Real>(curvature, m, work);
     }
 
@@ -36,16 +36,4 @@ internal readonly ref struct StatisticalLinearization
 
     /// <summary>The stated noise, and what the slope leaves unexplained.</summary>
     public Symmetric<Real> Noise { get; }
-
-    /// <summary>Clears the row and column of each variance that is below a share of its reference.</summary>
-    public static void ClearNegligible(Span<Real> covariance, Symmetric<Real> reference, double share)
-    {
-        for (var i = 0; i < reference.Size; i++)
-        {
-            if (covariance[Packed.Index(i, i)].Value > share * reference.Cells[Packed.Index(i, i)].Value)
-                continue;
-            for (var j = 0; j < reference.Size; j++)
-                covariance[Packed.Index(i, j)] = 0;
-        }
-    }
 }

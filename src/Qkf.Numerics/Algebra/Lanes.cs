@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -21,6 +22,64 @@ internal static class Lanes
             to[row, lane] = from[row, lane];
     }
 
+    /// <summary>Copies one lane of the leading rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Read(MatrixSpan<double> rows, int lane, Span<double> values)
+    {
+        ref var cell = ref First(rows, values.Length, lane);
+        for (var row = 0; row < values.Length; row++)
+            values[row] = Unsafe.Add(ref cell, (nint)row * Count);
+    }
+
+    public static Span<double> Read(scoped MatrixSpan<double> rows, int lane, Workspace work)
+    {
+        var values = work.Take(rows.Rows);
+        Read(rows, lane, values);
+        return values;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Write(ReadOnlySpan<double> values, MatrixSpan<double> rows, int lane)
+    {
+        ref var cell = ref First(rows, values.Length, lane);
+        for (var row = 0; row < values.Length; row++)
+            Unsafe.Add(ref cell, (nint)row * Count) = values[row];
+    }
+
+    /// <summary>Copies the lanes that have their bit set.</summary>
+    public static void Blend(MatrixSpan<double> from, MatrixSpan<double> to, int lanes)
+    {
+        var mask = Mask(lanes);
+        for (var row = 0; row < to.Rows && lanes != 0; row++)
+            to.Row(row) = Vector512.ConditionalSelect(mask, from.Row(row), to.Row(row));
+    }
+
+    public static void Add(MatrixSpan<double> sums, MatrixSpan<double> terms)
+    {
+        for (var row = 0; row < sums.Rows; row++)
+            sums.Row(row) += terms.Row(row);
+    }
+
+    public static Vector512<double> SumOfSizes(MatrixSpan<double> rows)
+    {
+        var sum = Vector512<double>.Zero;
+        for (var row = 0; row < rows.Rows; row++)
+            sum += Vector512.Abs(rows.Row(row));
+        return sum;
+    }
+
+    /// <summary>A bit for each lane that holds a number that is not finite.</summary>
+    public static int NotFinite(MatrixSpan<double> rows) => ~Where(Vector512.IsFinite(SumOfSizes(rows)));
+
+    public static void WrapAngles(MatrixSpan<double> rows, ReadOnlySpan<int> angles)
+    {
+        foreach (var i in angles)
+        {
+            foreach (var lane in In(Where(Vector512.GreaterThan(Vector512.Abs(rows.Row(i)), Vector512.Create(Math.PI)))))
+                rows[i, lane] = Angle.Wrap(rows[i, lane]);
+        }
+    }
+
     /// <summary>Gives every lane the same values.</summary>
     public static void Broadcast(ReadOnlySpan<double> values, MatrixSpan<double> rows)
     {
@@ -36,4 +95,30 @@ internal static class Lanes
     /// <summary>A bit for each lane in which a comparison holds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Where(Vector512<double> comparison) => (int)comparison.ExtractMostSignificantBits();
+
+    /// <summary>The inverse of <see cref="Where"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<double> Mask(int lanes) =>
+        Vector512.GreaterThan(Vector512.Create((long)lanes) & Vector512.Create(1L, 2, 4, 8, 16, 32, 64, 128), default).AsDouble();
+
+    /// <summary>The lanes that have their bit set, in order.</summary>
+    public static Enumerator In(int lanes) => new(lanes & ((1 << Count) - 1));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref double First(MatrixSpan<double> rows, int count, int lane) =>
+        ref Unsafe.Add(ref MemoryMarshal.GetReference(rows.Cells[..(count * Count)]), lane & (Count - 1));
+
+    internal struct Enumerator(int lanes)
+    {
+        public int Current { get; private set; }
+
+        public readonly Enumerator GetEnumerator() => this;
+
+        public bool MoveNext()
+        {
+            Current = BitOperations.TrailingZeroCount(lanes);
+            lanes &= lanes - 1;
+            return Current < Count;
+        }
+    }
 }

@@ -34,6 +34,19 @@ internal static class Packed
         }
     }
 
+    /// <summary>Clears the row and column of each variance that is not above a share of its reference.</summary>
+    public static void ClearNegligible<T>(Span<T> packed, ReadOnlySpan<T> reference, int size, double share)
+        where T : struct, IScalar<T>
+    {
+        for (var i = 0; i < size; i++)
+        {
+            if (!T.InvertAbove(packed[Index(i, i)], share * reference[Index(i, i)]).Equals((T)0))
+                continue;
+            for (var j = 0; j < size; j++)
+                packed[Index(i, j)] = 0;
+        }
+    }
+
     /// <summary><c>packed += map · inner · map'</c>.</summary>
     public static void AddSandwich<T>(Span<T> packed, MatrixSpan<T> map, ReadOnlySpan<T> inner, Workspace work)
         where T : struct, IScalar<T> =>

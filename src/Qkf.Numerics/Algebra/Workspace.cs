@@ -38,6 +38,14 @@ internal sealed class Workspace
         return new(cells[(misalignment / sizeof(double))..], rows, Lanes.Count);
     }
 
+    /// <summary><see cref="LaneRows"/> of zeros, so that a lane which is never filled holds no slow subnormal number.</summary>
+    public MatrixSpan<double> EmptyLanes(int rows)
+    {
+        var empty = LaneRows(rows);
+        empty.Cells.Clear();
+        return empty;
+    }
+
     public Span<T> Take<T>(int count)
         where T : struct =>
         typeof(T) == typeof(Real) || typeof(T) == typeof(double) ? MemoryMarshal.Cast<double, T>(Take(count))

@@ -85,6 +85,9 @@ internal readonly record struct Symbol : IScalar<Symbol>
     public static Symbol Select(Symbol condition, Symbol a, Symbol b) =>
         condition.IsConstant ? (condition.Value > 0 ? a : condition.IsZero ? b : condition) : Build(Operation.Select, condition, a, b);
 
+    /// <summary><see cref="Angle.Wrap(double)"/> with no branch.</summary>
+    public static Symbol WrapAngle(Symbol angle) => MultiplyAdd(Apply(Operation.Round, angle * (1 / Math.Tau)), -Math.Tau, angle);
+
     public static Symbol Min(Symbol a, Symbol b) => Apply(Operation.MinNative, a, b);
 
     public static Symbol InvertAbove(Symbol pivot, Symbol floor) => Apply(Operation.InvertAbove, pivot, floor);

@@ -45,9 +45,15 @@ internal sealed record TrueSensor(Sensor Sensor)
     public void Measure(ReadOnlySpan<double> truth, in ModelContext context, Span<double> values)
     {
         Span<double> exact = stackalloc double[Limits.ComponentsOfSensor];
+        Sensor.Model.Evaluate(truth, context, exact[..values.Length]);
+        Measure(truth, context, exact, values);
+    }
+
+    /// <summary>The same, where the noise-free values are known.</summary>
+    public void Measure(ReadOnlySpan<double> truth, in ModelContext context, ReadOnlySpan<double> exact, Span<double> values)
+    {
         if (Sensor.NoiseScale is not null)
             Scale(truth, context, values);
-        Sensor.Model.Evaluate(truth, context, exact[..values.Length]);
         for (var i = 0; i < values.Length; i++)
             values[i] += exact[i];
         Angle.Wrap(values, Sensor.Angles.AsSpan());

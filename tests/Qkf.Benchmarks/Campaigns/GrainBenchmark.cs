@@ -3,6 +3,7 @@ using Qkf.Distributed.Campaigns;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Hosting;
 using Qkf.Experiments.Campaigns;
+using Qkf.Numerics.Algebra;
 using Qkf.Scenarios;
 
 namespace Qkf.Benchmarks.Campaigns;
@@ -22,15 +23,20 @@ internal sealed class GrainBenchmark : IBenchmark
     {
         var variant = campaign.Variants[0];
         var width = variant.Filters * variant.RecordWidth;
-        var records = new double[variant.Steps * width];
+        double[][] records = [.. Enumerable.Range(0, Lanes.Count).Select(_ => new double[variant.Steps * width])];
         var recorder = new RunRecorder(campaign, 0);
-        for (var number = first; number < end; number++)
+        for (var number = first; number < end; number += Lanes.Count)
         {
-            var run = new Run(variant.Scenario, campaign.Seed, number);
-            while (!run.IsDone)
-                run.Advance(records.AsSpan(run.Step * width, width), []);
-            recorder.AddSteps(number, records, []);
-            recorder.EndRun(number, run.TruthFailed);
+            Run[] runs = [.. Enumerable.Range(0, (int)Math.Min(end - number, Lanes.Count)).Select(lane => new Run(variant, campaign.Seed, number + lane))];
+            using var scope = Workspace.Open();
+            using var batch = new RunBatch(variant, runs, scope.Work);
+            while (!runs[0].IsDone)
+                batch.Advance(records, runs[0].Step * width);
+            for (var lane = 0; lane < runs.Length; lane++)
+            {
+                recorder.AddSteps(number + lane, records[lane], []);
+                recorder.EndRun(number + lane, runs[lane].TruthFailed);
+            }
         }
 
         return recorder;

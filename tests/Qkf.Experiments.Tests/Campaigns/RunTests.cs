@@ -10,7 +10,7 @@ public sealed class RunTests
     [Fact]
     public void A_step_allocates_nothing()
     {
-        var run = new Run(Rendezvous.Scenario, seed: 1, number: 0);
+        var run = new Run(Rendezvous, seed: 1, number: 0);
         var records = new double[Rendezvous.Filters * Rendezvous.RecordWidth];
         while (run.Step < 90)
             run.Advance(records, []);
@@ -53,7 +53,7 @@ public sealed class RunTests
         using var recorder = new RunRecorder(campaign, 0);
         for (var number = 0; number < campaign.Runs; number++)
         {
-            var run = new Run(Rendezvous.Scenario, campaign.Seed, number);
+            var run = new Run(Rendezvous, campaign.Seed, number);
             while (!run.IsDone)
             {
                 var steps = Math.Min(slice, Rendezvous.Steps - run.Step);

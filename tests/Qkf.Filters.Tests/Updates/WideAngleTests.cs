@@ -33,6 +33,21 @@ public class WideAngleTests
     }
 
     [Theory]
+    [MemberData(nameof(Kinds.Deterministic), MemberType = typeof(Kinds))]
+    public void PointsFindAnUnknownHeadingFromItsFirstReading(string kind)
+    {
+        var compass = Model.FromFunction(1, 1, (x, _, y) => y[0] = Math.Atan2(Math.Sin(x[0]), Math.Cos(x[0])));
+        foreach (var deviation in new[] { 1, 2, Math.PI, Math.Tau / Math.Sqrt(3), 10 })
+        {
+            var prior = Estimate.FromVariances([0], [deviation * deviation]) with { Angles = [0] };
+            var posterior = Kinds.Update(kind, new(compass, Compass.Noise) { Angles = [0] }).Apply(prior, new(0, 1));
+
+            Assert.Equal(1, posterior.Mean[0], 0.02);
+            Assert.InRange(Math.Sqrt(posterior.Variance(0)), 0.04, 0.09);
+        }
+    }
+
+    [Theory]
     [InlineData("enkf", 1.5)]
     [InlineData("enkf", 1.8)]
     [InlineData("enkf", 4)]
