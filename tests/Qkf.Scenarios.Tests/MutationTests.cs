@@ -6,6 +6,7 @@ using Qkf.Data.Reading;
 using Qkf.Data.Times;
 using Qkf.Scenarios.Logs;
 using Qkf.Scenarios.Tests.Logs;
+using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Tests;
 
@@ -81,7 +82,7 @@ public sealed class MutationTests : IDisposable
         string[] formulas = ["hypot(x - k, 2.5e-3) ^ -k", "if(x > 0 and not t >= 1, atan2(x, k), -mod(t, 3))", "max(abs(x), 1) / (2 * pi)"];
         return Mutate([.. formulas.Select(Encoding.UTF8.GetBytes)], 600, bytes =>
         {
-            var formula = Toml.TomlText.Value(new Toml.ScalarNode(default, Encoding.UTF8.GetString(bytes)));
+            var formula = TomlText.Value(new ScalarNode(default, Encoding.UTF8.GetString(bytes)));
             Scenario.Parse(Walk.Replace("\"x\" }", formula + " }", StringComparison.Ordinal) + "[filters.ekf]");
         });
     }

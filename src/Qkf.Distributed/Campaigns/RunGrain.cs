@@ -52,7 +52,7 @@ internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
     {
         var (width, most) = (variant.Filters * variant.RecordWidth, MostSteps(runs[0], variant));
         var records = Array.ConvertAll(runs, _ => ArrayPool<double>.Shared.Rent(most * width));
-        var deadline = Environment.TickCount64 + Turn.Milliseconds;
+        var deadline = Environment.TickCount64 + TimeSlice.Milliseconds;
         var steps = 0;
         using (var scope = Workspace.Open())
         {

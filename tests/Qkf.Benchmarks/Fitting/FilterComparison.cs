@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Qkf.Commands.Shell;
 using Qkf.Filters;
+using Qkf.Filters.Estimates;
 using Qkf.Scenarios;
 
 namespace Qkf.Benchmarks.Fitting;

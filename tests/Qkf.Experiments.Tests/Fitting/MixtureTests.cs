@@ -1,6 +1,7 @@
 using MathNet.Numerics.Statistics;
 using Qkf.Experiments.Fitting;
 using Qkf.Filters;
+using Qkf.Filters.Noises;
 using Qkf.Numerics.Statistics;
 
 namespace Qkf.Experiments.Tests.Fitting;
