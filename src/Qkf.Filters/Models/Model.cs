@@ -43,7 +43,7 @@ public abstract record Model
     /// For a derivative or a noise density: the times at which it jumps or has a corner, such as the start and end of a burn. The
     /// integrator stops at each. It cannot see into code, and may step over a short event of which it is not told.
     /// </summary>
-    internal ImmutableArray<double> SwitchingTimes
+    public ImmutableArray<double> SwitchingTimes
     {
         get => switchingTimes.Items;
         init => switchingTimes = new(Require.Finite(value.AsSpan(), "switching time").Distinct().Order().ToArray());
@@ -53,7 +53,7 @@ public abstract record Model
     /// For a derivative or a noise density: the longest step that the integrator may take. Where the times of events are not known, make
     /// it shorter than the shortest of them. There is no limit unless it is set.
     /// </summary>
-    internal double LargestStep
+    public double LargestStep
     {
         get;
         init => field = value > 0 ? value : throw Require.Refusal($"The largest step is {value}; it must be above zero.");

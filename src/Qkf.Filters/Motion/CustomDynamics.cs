@@ -8,7 +8,7 @@ namespace Qkf.Filters;
 /// Dynamics that take a whole step by themselves, such as a closed form or an existing propagator. Every method must be a pure function.
 /// The context's time is the start of the step, and no step has a length of zero.
 /// </summary>
-internal abstract record CustomDynamics : Dynamics
+public abstract record CustomDynamics : Dynamics
 {
     // Not a field of the record: a copy made by a with expression would go on calling the original.
     private static readonly ConditionalWeakTable<CustomDynamics, DiscreteMap> Maps = [];

@@ -67,10 +67,10 @@ public abstract record Dynamics
     /// the covariance of a step. It has an output for each state, or gives the whole matrix row by row.
     /// </summary>
     /// <remarks>A step at which its value is negative or not a number throws <see cref="ArgumentException"/>.</remarks>
-    internal Dynamics WithNoise(Model noise) => WithNoise(noise ?? throw new ArgumentNullException(nameof(noise)), null);
+    public Dynamics WithNoise(Model noise) => WithNoise(noise ?? throw new ArgumentNullException(nameof(noise)), null);
 
     /// <summary>One step from a state, which starts at the context's time. Where it fails, its numbers are NaN and it tells why.</summary>
-    internal Transition Step(ReadOnlySpan<double> state, in ModelContext context)
+    public Transition Step(ReadOnlySpan<double> state, in ModelContext context)
     {
         Require.Length(state.Length, Size, "state");
         Require.Finite(context.Time, "time");

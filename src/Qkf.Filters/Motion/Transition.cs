@@ -5,7 +5,7 @@ using Qkf.Numerics.Algebra;
 namespace Qkf.Filters;
 
 /// <summary>One step of some <see cref="Dynamics"/> from one state.</summary>
-internal sealed record Transition
+public sealed record Transition
 {
     private readonly ValueArray<double> next;
 

@@ -112,6 +112,11 @@ public abstract record Noise
     /// <summary><paramref name="count"/> independent copies, side by side.</summary>
     public Noise Repeat(int count) => Independent([.. Enumerable.Repeat(this, Math.Max(count, 0))]);
 
+    /// <summary>Whether a component is Gaussian. A mixture that only shares four moments with one is not.</summary>
+    internal bool IsGaussian(int i) => ThirdMoment(i, i, i) == 0
+        && Math.Abs(FourthMoment(i, i, i, i) - GaussianFourthMoment(i, i, i, i)) <= 1e-9 * FourthMoment(i, i, i, i)
+        && ToMixture(i).Length == 1;
+
     /// <summary>One component by itself.</summary>
     internal virtual Noise Marginal(int i) => Size == 1 ? this : new MarginalNoise(this, i);
 

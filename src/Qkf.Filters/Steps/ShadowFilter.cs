@@ -13,7 +13,10 @@ namespace Qkf.Filters.Steps;
 internal static class ShadowFilter
 {
     // At the lower limit the filter restarts from its shadow. L stays there, so that trust has to be earned again.
-    private const double LeastLogOdds = -10, MostLogOdds = 100;
+    private const double LeastLogOdds = -10;
+
+    // Credit from the past is limited, so that a noise which changes its shape is noticed within a few measurements.
+    private const double MostLogOdds = 20;
 
     // The shadow always keeps a share of the covariance, for the wrong noises that no residual reveals.
     private const double MostCovarianceWeight = 0.98;
@@ -65,7 +68,7 @@ internal static class ShadowFilter
         }
         else if (update is { Shadow: true } && (state.Status.IsCorrection() || shadow.Status.IsCorrection()))
         {
-            Weigh(state, shadow, pair, LinkedStates.Of(shadow, update.MeasurementOf(shadow, reading, work), work));
+            Weigh(state, shadow, update, pair, LinkedStates.Of(shadow, update.MeasurementOf(shadow, reading, work), work));
         }
 
         pair.IsHeld = true;
@@ -79,7 +82,7 @@ internal static class ShadowFilter
         cells.CopyTo(to.Keep(newKey, cells.Length));
     }
 
-    private static void Weigh(FilterState state, FilterState shadow, Pair pair, ReadOnlySpan<int> linked)
+    private static void Weigh(FilterState state, FilterState shadow, Update update, Pair pair, ReadOnlySpan<int> linked)
     {
         var (own, linear) = (state.Step.Likelihood, shadow.Step.Likelihood);
         var ratio = own.Exponent - linear.Exponent + Math.Log(own.Factor / linear.Factor);
@@ -101,7 +104,7 @@ internal static class ShadowFilter
         if (after >= 0 || shadow.Status == StepStatus.Failed)
             state.Amend(state.Status, likelihood);
         else
-            state.Report(shadow.Status == StepStatus.Linear ? StepStatus.FellBack : shadow.Status, shadow.Nis, likelihood, shadow.Residual);
+            state.Report(shadow.Status == StepStatus.Linear ? update.ShadowStatus : shadow.Status, shadow.Nis, likelihood, shadow.Residual);
     }
 
     private static void Restart(FilterState state, Pair pair, ReadOnlySpan<int> linked)
@@ -143,7 +146,7 @@ internal static class ShadowFilter
         }
     }
 
-    private static double Logistic(double logOdds) => logOdds > 40 ? 1 : 1 / (1 + Math.Exp(-logOdds));
+    private static double Logistic(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 
     /// <summary>The entry in an estimate's memory: a flag, each state's L, and the moments of the filter and of its shadow.</summary>
     private readonly ref struct Pair(Span<double> cells, int states)

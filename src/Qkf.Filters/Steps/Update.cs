@@ -19,6 +19,7 @@ public sealed record Update : FilterStep
     private readonly Derived<Corrector> guarded;
     private readonly Derived<Lazy<Corrector>> unguarded;
     private readonly Derived<Lazy<SequentialCorrector>> mixtureDensity;
+    private readonly Derived<Lazy<bool>> isGaussian;
 
     private Update(Sensor sensor, Moments? moments, UpdateMethod method)
     {
@@ -27,6 +28,7 @@ public sealed record Update : FilterStep
         guarded = new(method.CorrectorFor(sensor, moments, isGuarded: true));
         unguarded = new(new(() => method.CorrectorFor(sensor, moments, isGuarded: false)));
         mixtureDensity = new(new(() => new(sensor, moments, new MixtureRule(IsGuarded: true), StepStatus.Nonlinear)));
+        isGaussian = new(new(() => Enumerable.Range(0, sensor.Noise.Size).All(sensor.Noise.IsGaussian)));
         Tempering = new(sensor.CorrelationTime is { } time ? new(sensor, time) : null);
         LinearTwin = new(new(() => Linear(sensor, moments == Moments.Ensemble ? Moments.Unscented() : moments)));
     }
@@ -67,6 +69,9 @@ public sealed record Update : FilterStep
 
     /// <summary>The shadow's update, without the gate.</summary>
     internal Derived<Lazy<Update>> LinearTwin { get; }
+
+    /// <summary>What it reports when the shadow leads. If the stated noise is Gaussian, the shadow is that noise's own filter.</summary>
+    internal StepStatus ShadowStatus => isGaussian.Value.Value ? StepStatus.Linear : StepStatus.FellBack;
 
     /// <summary>The Kalman update. It linearises unless given other <paramref name="moments"/>.</summary>
     public static Update Linear(Sensor sensor, Moments? moments = null) => new(sensor, moments, new UpdateMethod.Joint(IsQuadratic: false));

@@ -97,7 +97,7 @@ internal sealed class SequentialCorrector : Corrector
         var linked = Array.FindAll(all, i => all.Any(j => j != i && noise.Covariance(i, j) != 0));
         if (linked.Length == 0)
             return (own, null);
-        if (!Array.TrueForAll(linked, IsGaussian))
+        if (!Array.TrueForAll(linked, noise.IsGaussian))
             throw Require.Refusal($"An update of one component at a time needs independent components, unless they are Gaussian.");
 
         var correlations = Matrix<double>.Build.Dense(linked.Length, linked.Length, (a, b) => Correlation(linked[a], linked[b]));
@@ -110,9 +110,6 @@ internal sealed class SequentialCorrector : Corrector
         return (own, shared);
 
         double Correlation(int i, int j) => noise.Covariance(i, j) / Math.Sqrt(noise.Covariance(i, i) * noise.Covariance(j, j));
-
-        bool IsGaussian(int i) =>
-            noise.ThirdMoment(i, i, i) == 0 && Math.Abs((noise.FourthMoment(i, i, i, i) / noise.GaussianFourthMoment(i, i, i, i)) - 1) < 1e-9;
     }
 
     /// <summary>Asks the rule about each component, and leaves in Z what the <see cref="SequentialKernel"/> needs.</summary>

@@ -57,8 +57,9 @@ public class PipelineTests
     public void AStepAllocatesOnlyItsResult(string kind)
     {
         var filter = Filter(kind);
-        // A first pass compiles the kernels of every path that this run takes.
-        var (estimate, state) = (filter.Scan(Rendezvous.Prior, Observations).ToList()[0], new FilterState(Rendezvous.Prior));
+        // A kernel is compiled after some calls, so a path that this run takes once needs several passes.
+        var passes = Enumerable.Range(0, 20).Select(_ => filter.Scan(Rendezvous.Prior, Observations).ToList()).ToList();
+        var (estimate, state) = (passes[0][0], new FilterState(Rendezvous.Prior));
         filter.Advance(state, Observations[0].AsReading());
 
         var inPlace = Allocated(observation => filter.Advance(state, observation.AsReading()));

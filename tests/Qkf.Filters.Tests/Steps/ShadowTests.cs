@@ -20,7 +20,7 @@ public class ShadowTests
         foreach (var (report, main, shadow) in Predict.Then(Update.Mixture(Sensor)).Scan(Prior, log).Zip(alone, linear))
         {
             var before = SpecialFunctions.Logistic(logOdds);
-            var w = SpecialFunctions.Logistic(logOdds += main.LogLikelihood - shadow.LogLikelihood);
+            var w = SpecialFunctions.Logistic(logOdds = Math.Min(20, logOdds + main.LogLikelihood - shadow.LogLikelihood));
             var (d, capped) = (main.MeanVector() - shadow.MeanVector(), Math.Min(w, 0.98));
             var covariance = (capped * main.CovarianceMatrix()) + ((1 - capped) * (shadow.CovarianceMatrix() + (capped * d.OuterProduct(d))));
             Close.Equal(new Gaussian(shadow.MeanVector() + (w * d), covariance), report);
@@ -48,6 +48,14 @@ public class ShadowTests
         var (update, estimate) = (Variants.Update(variant, Sensor), Prior);
         foreach (var observation in Log(Skewed(), steps: 30))
             Assert.Equal(update.Apply(Predict.Apply(estimate, observation), observation), estimate = Predict.Then(update).Apply(estimate, observation));
+    }
+
+    [Fact]
+    public void TheShadowOfAStatedGaussianIsNoFallback()
+    {
+        var (sensor, log) = (new Sensor(Sensor.Model, Noise.Gaussian(1)), Log(Noise.Gaussian(1), steps: 200));
+
+        Assert.Equal(StepStatus.Linear, Predict.Then(Update.Mixture(sensor)).Scan(Prior, log).Last().Status);
     }
 
     [Fact]
