@@ -8,7 +8,9 @@ using Qkf.Scenarios.Models;
 
 namespace Qkf.Commands;
 
-/// <summary>The <c>qkf</c> command line, with a program's own scenarios and filters. Each <c>With</c> method gives a changed copy.</summary>
+/// <summary>
+/// The <c>qkf</c> command line, with a program's own scenarios and filters. Each <c>With</c> method gives a changed copy.
+/// </summary>
 /// <example><c>return new QkfTool().WithScenario("custom", scenario).Run(args);</c></example>
 public sealed class QkfTool
 {

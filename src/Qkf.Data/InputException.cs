@@ -10,7 +10,8 @@ public sealed class InputException : Exception
     /// <param name="line">The line of the file, counted from 1.</param>
     /// <param name="message">Whole sentences.</param>
     internal InputException(string source, long? line, string message)
-        : this(line is null ? $"{source}: {message}" : FormattableString.Invariant($"{source}, line {line}: {message}")) => Problem = message;
+        : this(line is null ? $"{source}: {message}" : FormattableString.Invariant($"{source}, line {line}: {message}")) =>
+            Problem = message;
 
     /// <summary>The message without the file and the line.</summary>
     internal string Problem { get; }

@@ -30,5 +30,7 @@ let render (path: string) (catalog: ScenarioCatalog) : byte[] =
     | [] when File.Exists path -> refuse "This is a file. Name the folder that holds the results."
     | [] when not (Directory.Exists path) -> refuse "There is no such folder. Name one that 'qkf run', 'qkf filter' or 'qkf track' wrote."
     | [] ->
-        refuse
-            "There are no finished results here. Name a folder that 'qkf run', 'qkf filter' or 'qkf track' wrote; if that command was interrupted, repeat it."
+        refuse (
+            "There are no finished results here. Name a folder that 'qkf run', 'qkf filter' or 'qkf track' wrote; "
+            + "if that command was interrupted, repeat it."
+        )

@@ -81,7 +81,9 @@ internal sealed class Simulator
 
     public ReadOnlySpan<double> Inputs => inputs.AsSpan(0, scenario.Inputs.Length);
 
-    /// <summary>What the sensors measured at this step, in the order of <see cref="Scenario.Components"/>, with NaN for those that did not.</summary>
+    /// <summary>
+    /// What the sensors measured at this step, in the order of <see cref="Scenario.Components"/>, with NaN for those that did not.
+    /// </summary>
     public ReadOnlySpan<double> Measurements => measurements;
 
     /// <summary>Moves the truth by one step, and measures it with every sensor whose condition holds.</summary>

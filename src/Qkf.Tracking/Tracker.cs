@@ -47,7 +47,8 @@ public sealed class Tracker
     /// <param name="position">The numbers of the states that make up a position.</param>
     /// <param name="settings">What to assume of targets' lives, and of the sensors where they do not say.</param>
     public Tracker(
-        IEnumerable<FilterStep> modes, IReadOnlyList<TrackerSensor> sensors, Estimate prior, IEnumerable<int> position, TrackerSettings settings)
+        IEnumerable<FilterStep> modes, IReadOnlyList<TrackerSensor> sensors, Estimate prior, IEnumerable<int> position,
+        TrackerSettings settings)
         : this(modes, prior, settings, Prepare(sensors, prior, position, settings), new Coverage([.. sensors]))
     {
     }
@@ -106,7 +107,8 @@ public sealed class Tracker
     internal ScanContext ContextOf(Scan scan, ValueArray<SensorHistory> before)
     {
         var sensor = Array.FindIndex(sensors, candidate =>
-            candidate.Update.Sensor.Name is var name && (name == scan.Sensor || sensors.Length == 1 && (name is null || scan.Sensor is null)));
+            candidate.Update.Sensor.Name is var name
+                && (name == scan.Sensor || sensors.Length == 1 && (name is null || scan.Sensor is null)));
         if (sensor < 0)
         {
             var names = string.Join(", ", sensors.Select(known => known.Update.Sensor.Name));

@@ -32,7 +32,8 @@ public sealed class TrackCommandTests : IDisposable
     {
         var summary = (await RunAsync([.. ShortRadar, "--runs", "10", "--json"])).Json;
 
-        var differences = $"(select max(gospa) filter (filter = 'qekf') - max(gospa) filter (filter = 'ekf') as d from '{Out}/scenes.parquet' group by run)";
+        var differences = $"(select max(gospa) filter (filter = 'qekf') - max(gospa) filter (filter = 'ekf') as d "
+            + $"from '{Out}/scenes.parquet' group by run)";
         var (mean, error) =
             (DuckDb.Number($"select avg(d) from {differences}"), DuckDb.Number($"select stddev(d) / sqrt(10) from {differences}"));
         var interval = summary["filters"]!["qekf"]!["difference_ci"]!.AsArray().Select(end => (double)end!).ToArray();
@@ -111,7 +112,8 @@ public sealed class TrackCommandTests : IDisposable
     private static double Figure(JsonNode summary, string filter, string name) => (double)summary["filters"]![filter]![name]!;
 
     private string Detections(int scans, int copies) => folder.Write(
-        "detections.csv", "time,range,bearing\n" + string.Concat(Enumerable.Range(0, scans * copies).Select(row => $"{row / copies * 4},3000,1\n")));
+        "detections.csv",
+        "time,range,bearing\n" + string.Concat(Enumerable.Range(0, scans * copies).Select(row => $"{row / copies * 4},3000,1\n")));
 
     private Task<Outcome> RunAsync(params string[] arguments) => Tool.RunAsync([.. arguments, "--out", Out]);
 }

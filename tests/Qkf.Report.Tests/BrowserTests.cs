@@ -66,6 +66,7 @@ public class BrowserTests(Examples examples)
         };
 
         var outcome = (await Tool.RunAsync(browser)).Succeeded();
-        return (new(path, outcome.Output), [.. outcome.Error.Split('\n').Where(line => line.Contains(":CONSOLE", StringComparison.Ordinal))]);
+        return (
+            new(path, outcome.Output), [.. outcome.Error.Split('\n').Where(line => line.Contains(":CONSOLE", StringComparison.Ordinal))]);
     }
 }

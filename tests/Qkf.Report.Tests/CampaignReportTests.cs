@@ -105,7 +105,8 @@ public class CampaignReportTests(Examples examples)
 
         var (values, errors) = page.Series("Error across the sweep", "position", "qekf");
         Assert.Equal([5, 10, 20], values);
-        Check.Near(Check.Column(folder, "select sqrt(avg(rmse_position^2)) from 'runs.parquet' where filter = 'qekf' group by sweep order by sweep"), errors);
+        Check.Near(Check.Column(
+            folder, "select sqrt(avg(rmse_position^2)) from 'runs.parquet' where filter = 'qekf' group by sweep order by sweep"), errors);
         Assert.Equal(10, page.Series("σ across the sweep", "simulation.steps = 10", "ekf effective").X.Length);
         Assert.Equal("5", page.Cell(3, "simulation.steps").Text);
     }

@@ -41,15 +41,20 @@ public sealed class Examples : IDisposable
             ],
             "dispersed" =>
             [
-                "run", "scalar", "--runs", "400", "--filters", "ekf", "--set", "simulation.steps=10", "--set", "constants={ idle = 0, bias = 0 }",
+                "run", "scalar", "--runs", "400", "--filters", "ekf", "--set", "simulation.steps=10",
+                "--set", "constants={ idle = 0, bias = 0 }",
                 "--set", "simulation.constants={ idle = { std = 1 }, bias = { std = 0.2 } }",
                 "--set", "sensors.angle.true_measure='atan(x) + bias'", "--set", "sensors.angle.when='t < 4 or t > 7'",
             ],
             "none kept" => ["run", "rendezvous", "--runs", "1", "--keep-runs", "0", "--filters", "qekf"],
             "all failed" =>
-                ["run", "scalar", "--runs", "20", "--set", "simulation.steps=9", "--set", "state.mean=[9]", "--set", "dynamics.next=['exp(x)']"],
+                [
+                    "run", "scalar", "--runs", "20", "--set", "simulation.steps=9", "--set", "state.mean=[9]",
+                    "--set", "dynamics.next=['exp(x)']",
+                ],
             "log" => ["filter", Example("lidar-radar"), await SimulateAsync("lidar-radar")],
-            "dated log" => ["filter", "scalar", root.Write("dated.csv", "time,y\n2025-03-01T12:00:00Z,0.8\n2025-03-01T12:00:05Z,0.79\n"), "--smooth"],
+            "dated log" =>
+                ["filter", "scalar", root.Write("dated.csv", "time,y\n2025-03-01T12:00:00Z,0.8\n2025-03-01T12:00:05Z,0.79\n"), "--smooth"],
             "silent log" => ["filter", "scalar", root.Write("silent.csv", "time,y\n1,\n2,\n")],
             "long log" => ["filter", "scalar", root.Write("long.csv", LongLog()), "--set", "dynamics.noise_density=1e-6"],
             "scenes" => ["track", "radar", "--runs", "4", "--set", "simulation.steps=15"],

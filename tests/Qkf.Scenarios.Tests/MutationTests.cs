@@ -35,7 +35,8 @@ public sealed class MutationTests : IDisposable
 
     private static readonly string[] Splices =
     [
-        ",", ";", "\t", " ", "\"", "\n", "\r", "#", "%", ".", ":", "-", "+", "/", "e", "D", "T", "Z", "0", "9", "(", ")", "^", "\0", "\uFEFF",
+        ",", ";", "\t", " ", "\"", "\n", "\r", "#", "%", ".", ":", "-", "+", "/", "e", "D", "T", "Z", "0", "9", "(", ")", "^", "\0",
+        "\uFEFF",
         "99999999999999999999", "1e308", "1e-400", "0000", "9999", "NaN", " days ", "PM", "\u0663", "((((((((",
     ];
 
@@ -43,7 +44,8 @@ public sealed class MutationTests : IDisposable
     [
         "1234.5", "-1.5D+02", "1,234.5", "1.234,5", "1 234,5", "1730041400547452926", "1.7300414003747722e+18", "46082.354",
         "2026-03-01T08:30:00.123456789+01:00", "2026-060T08:30:00", "20260301T083000Z", "01-Mar-2026 08:30:00.250", "3/13/2026 8:30:00 AM",
-        "01.03.2026 08:30", "0001-01-01", "9999-12-31T23:59:59Z", "23:59:59.5", "0 days 00:00:01.500000", "1.5 sec", "1e3 week", "P1DT1M1.5S",
+        "01.03.2026 08:30", "0001-01-01", "9999-12-31T23:59:59Z", "23:59:59.5", "0 days 00:00:01.500000", "1.5 sec", "1e3 week",
+        "P1DT1M1.5S",
         "dd/MM/yyyy HH:mm:ss.fff", "yyyy-MM-dd'T'h:mm tt K", "deg s^-1", "km/h",
     ];
 
@@ -109,7 +111,9 @@ public sealed class MutationTests : IDisposable
             0 => [.. bytes[..start], .. bytes[end..]],
             1 => [.. bytes[..end], .. bytes[start..]],
             2 => [.. bytes[..start], .. bytes[start..end].Select(_ => (byte)random.Next(256)), .. bytes[end..]],
-            3 => random.Next(4) == 0 ? bytes[..start] : [.. bytes[..start], (byte)random.Next('0', '9' + 1), .. bytes[Math.Min(start + 1, end)..]],
+            3 => random.Next(4) == 0
+                ? bytes[..start]
+                : [.. bytes[..start], (byte)random.Next('0', '9' + 1), .. bytes[Math.Min(start + 1, end)..]],
             _ => [.. bytes[..start], .. Encoding.UTF8.GetBytes(Splices[random.Next(Splices.Length)]), .. bytes[start..]],
         };
     }

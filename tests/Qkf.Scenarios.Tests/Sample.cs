@@ -39,6 +39,7 @@ internal static class Sample
     public static string Refusal(string part, string replacement)
     {
         Assert.Contains(part, Cart, StringComparison.Ordinal);
-        return Assert.Throws<InputException>(() => Scenario.Parse(Cart.Replace(part, replacement, StringComparison.Ordinal), "cart.toml")).Message;
+        return Assert.Throws<InputException>(
+            () => Scenario.Parse(Cart.Replace(part, replacement, StringComparison.Ordinal), "cart.toml")).Message;
     }
 }

@@ -65,11 +65,15 @@ public class ScenarioTests
 
     [Fact]
     public void A_misspelt_built_in_is_suggested() =>
-        Assert.EndsWith("Did you mean \"rendezvous\"?", Assert.Throws<InputException>(() => Scenario.Load("rendevous")).Message, StringComparison.Ordinal);
+        Assert.EndsWith(
+            "Did you mean \"rendezvous\"?",
+            Assert.Throws<InputException>(() => Scenario.Load("rendevous")).Message,
+            StringComparison.Ordinal);
 
     [Fact]
     public void Constants_may_use_those_defined_later() =>
-        Assert.Equal(7, Scenario.Parse(Sample.Cart.Replace("0.5\n", "'2*e3 + 1e0'\ne3 = 3\n", StringComparison.Ordinal), overrides: ["state.mean[0]=drag"]).Prior.Mean[0]);
+        var computed = Sample.Cart.Replace("0.5\n", "'2*e3 + 1e0'\ne3 = 3\n", StringComparison.Ordinal);
+        Assert.Equal(7, Scenario.Parse(computed, overrides: ["state.mean[0]=drag"]).Prior.Mean[0]);
 
     [Fact]
     public void A_group_passes_its_unit_to_its_states_and_angles_are_in_radians()
@@ -83,7 +87,8 @@ public class ScenarioTests
     [Fact]
     public void Components_that_sensors_share_are_named_after_their_sensors() => Assert.Equal(
         ["ruler_position", "gps_position", "speed"],
-        Sample.CartWith("sensors.gps={ measure = { position = 'x', speed = 'v' }, noise = { std = 1 } }").Components.Select(component => component.Name));
+        Sample.CartWith("sensors.gps={ measure = { position = 'x', speed = 'v' }, noise = { std = 1 } }")
+            .Components.Select(component => component.Name));
 
     [Theory]
     [InlineData("{ derivative = ['v', '0'], noise_density = [0, 3] }", 5, 4 + 36 + 8)]

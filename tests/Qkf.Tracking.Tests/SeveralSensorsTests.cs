@@ -10,7 +10,8 @@ public class SeveralSensorsTests
     private static readonly MatrixBuilder<double> Build = Matrix<double>.Build;
 
     private static readonly Predict Rolling =
-        Predict.Linearized(Dynamics.Continuous(Model.Linear(Build.DenseOfRowArrays([0, 1], [0, 0])), Build.DenseOfDiagonalArray([0, 1e-4])));
+        Predict.Linearized(
+            Dynamics.Continuous(Model.Linear(Build.DenseOfRowArrays([0, 1], [0, 0])), Build.DenseOfDiagonalArray([0, 1e-4])));
 
     private static readonly TrackerSettings Settings = new() { ClutterRate = 0.5 };
 

@@ -204,7 +204,8 @@ public class TrackerTests
         var update = Update.Linear(new Sensor(model, Radar.SkewedNoise) { Angles = [1] });
         var tracker = new Tracker(Predict.Linearized(Radar.Dynamics), update, Radar.Prior, [0, 1], Radar.Settings);
 
-        var last = tracker.Follow(Enumerable.Range(0, 10).Select(k => new Scan(k, [Radar.Exact(900 - 200 * k, 700)]) { Inputs = [200 * k] })).Last();
+        var last = tracker.Follow(
+            Enumerable.Range(0, 10).Select(k => new Scan(k, [Radar.Exact(900 - 200 * k, 700)]) { Inputs = [200 * k] })).Last();
 
         Assert.Equal([900, 700, 0, 0], Assert.Single(last.Confirmed).Estimate.Mean.ToArray(), (a, b) => Math.Abs(a - b) < 1e-3);
     }

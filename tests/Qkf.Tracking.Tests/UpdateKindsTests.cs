@@ -46,7 +46,8 @@ public class UpdateKindsTests
     [Fact]
     public void A_new_track_has_the_noise_of_the_place_where_it_is_found()
     {
-        var track = Assert.Single(Ruler(Model.Linear(Matrix<double>.Build.DenseDiagonal(1, 0.01))).Apply(Scene.Empty, new(0, [[700]])).Tracks);
+        var track = Assert.Single(
+            Ruler(Model.Linear(Matrix<double>.Build.DenseDiagonal(1, 0.01))).Apply(Scene.Empty, new(0, [[700]])).Tracks);
 
         Assert.Equal(7 * 7, track.Estimate.Variance(0), 1e-6);
     }
@@ -74,7 +75,8 @@ public class UpdateKindsTests
     private static List<Scan> Scans(int count)
     {
         var random = new Random(1);
-        return [.. Enumerable.Range(0, count).Select(k => new Scan(5 * k, [.. Radar.Clutter(5, random), Radar.Detect(-4000, 1000 - 10 * k, random)]))];
+        return [.. Enumerable.Range(0, count).Select(
+            k => new Scan(5 * k, [.. Radar.Clutter(5, random), Radar.Detect(-4000, 1000 - 10 * k, random)]))];
     }
 
     /// <summary>With two modes, so that estimates with a memory are mixed too. It asserts that the track never breaks.</summary>

@@ -62,7 +62,10 @@ internal static class ReplayPrinter
         : null;
 
     private static CampaignSummary WithDraws(CampaignSummary summary, List<Replay> replays) => summary.Sweep is { } sweep
-        ? summary with { Sweep = sweep with { Campaigns = [.. sweep.Campaigns.Zip(replays, (each, replay) => each with { Draws = replay.Draws })] } }
+        ? summary with
+        {
+            Sweep = sweep with { Campaigns = [.. sweep.Campaigns.Zip(replays, (each, replay) => each with { Draws = replay.Draws })] },
+        }
         : summary with { Draws = replays[0].Draws };
 
     /// <summary>Rows have fixed widths and go out as they come, since a run may have a million steps.</summary>

@@ -42,7 +42,8 @@ internal static class InspectionPrinter
         }
 
         if (time.Repeats + time.Late > 0)
-            Line(terminal, FormattableString.Invariant($"{time.Repeats:N0} rows have the time of the row before, and {time.Late:N0} are out of order."));
+            Line(terminal, FormattableString.Invariant(
+                $"{time.Repeats:N0} rows have the time of the row before, and {time.Late:N0} are out of order."));
         terminal.Out.WriteLine();
     }
 
@@ -94,14 +95,17 @@ internal static class InspectionPrinter
         terminal.Out.WriteLine(string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter)));
 
     private static string Tame(string cell) =>
-        string.Concat(cell.Take(LongestCell).Select(letter => char.IsControl(letter) ? ' ' : letter)) + (cell.Length > LongestCell ? "..." : "");
+        string.Concat(cell.Take(LongestCell).Select(letter => char.IsControl(letter) ? ' ' : letter))
+        + (cell.Length > LongestCell ? "..." : "");
 
     private static string Number(double value, int digits = 7) =>
-        value.ToString(double.IsInteger(value) && Math.Abs(value) < 1e15 ? "F0" : $"G{digits}", CultureInfo.InvariantCulture).Replace("E+", "e");
+        value.ToString(double.IsInteger(value) && Math.Abs(value) < 1e15 ? "F0" : $"G{digits}", CultureInfo.InvariantCulture)
+            .Replace("E+", "e");
 
     private static string Values(ColumnProfile column, TablePlace place) =>
         column.Type == "mixed" && column.FirstText is var (text, line) ? $"{TablePlace.Quote(text)} in {place.Row(line)}"
-        : column.Values is { } values ? string.Join(", ", values.OrderBy(value => column.IsNumeric ? value.Length : 0).ThenBy(value => value, StringComparer.Ordinal))
+        : column.Values is { } values
+            ? string.Join(", ", values.OrderBy(value => column.IsNumeric ? value.Length : 0).ThenBy(value => value, StringComparer.Ordinal))
         : column.Type is "text" or "date" && column.Span is null ? $"{column.First}, ..."
         : "";
 }

@@ -6,7 +6,8 @@ using Qkf.Distributed.Jobs;
 
 namespace Qkf.Commands.Subcommands;
 
-internal sealed class CancelCommand() : JobCommand("cancel", "Stop a campaign on a cluster, keeping the work that is done", evenIfFull: true)
+internal sealed class CancelCommand()
+    : JobCommand("cancel", "Stop a campaign on a cluster, keeping the work that is done", evenIfFull: true)
 {
     protected override async Task RunAsync(JobClient job, ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {

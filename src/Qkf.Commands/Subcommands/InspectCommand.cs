@@ -46,7 +46,8 @@ internal sealed class InspectCommand : QkfCommand
         if (truthPath is not null)
         {
             string[] states = [.. scenario?.States.Select(state => state.Name) ?? []];
-            profiles.AddRange(TableProfile.Of(truthPath, scenario?.Log.Truth.Table ?? new() { Section = "log.truth" }, states, cancellation));
+            profiles.AddRange(
+                TableProfile.Of(truthPath, scenario?.Log.Truth.Table ?? new() { Section = "log.truth" }, states, cancellation));
         }
 
         var (log, refusal) = scenario is null ? default : Open(paths, truthPath, scenario, cancellation);
@@ -65,7 +66,8 @@ internal sealed class InspectCommand : QkfCommand
         return refusal is null ? Task.CompletedTask : throw refusal;
     }
 
-    private static (MeasurementLog?, InputException?) Open(string[] paths, string? truthPath, Scenario scenario, CancellationToken cancellation)
+    private static (MeasurementLog?, InputException?) Open(
+        string[] paths, string? truthPath, Scenario scenario, CancellationToken cancellation)
     {
         try
         {
@@ -104,8 +106,9 @@ internal sealed class InspectCommand : QkfCommand
     {
         var catalog = ProgramCommand.CatalogOf(arguments);
         var words = arguments.GetRequiredValue(files);
-        var source = arguments.GetValue(scenarioFile) ?? words.FirstOrDefault(word => word.EndsWith(".toml", StringComparison.OrdinalIgnoreCase)
-            || (!File.Exists(word) && (BuiltInScenarios.Names.Contains(word) || catalog.Scenarios.ContainsKey(word))));
+        var source = arguments.GetValue(scenarioFile)
+            ?? words.FirstOrDefault(word => word.EndsWith(".toml", StringComparison.OrdinalIgnoreCase)
+                || (!File.Exists(word) && (BuiltInScenarios.Names.Contains(word) || catalog.Scenarios.ContainsKey(word))));
         var logs = LogOptions.Expand(words.Where(word => word != source));
         MeasurementLog.CheckPaths(logs, arguments.GetValue(truth));
         if (source is null)

@@ -64,7 +64,8 @@ internal sealed class TrackCommand : QkfCommand
             return truthPath is not null ? throw new InputException(
                 "--truth", null, "It scores a file of detections. Name one after the scenario.")
                 : tracking.Scenario.Simulation is null ? throw new InputException(
-                    scenario.Source(arguments), null, "Name a file of detections, or add a [simulation] table with dt and steps to simulate them.")
+                    scenario.Source(arguments), null,
+                    "Name a file of detections, or add a [simulation] table with dt and steps to simulate them.")
                 : null;
         }
 

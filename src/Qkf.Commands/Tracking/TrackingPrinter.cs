@@ -21,7 +21,9 @@ internal static class TrackingPrinter
         terminal.Out.Flush();
 
         foreach (var (name, _) in summary.Filters.Where(filter => filter.Value.Tracks == 0))
-            terminal.Warn($"{name} confirmed no track. If there were targets, check the noise, [dynamics], the velocities in [state] and [tracking].");
+            terminal.Warn(
+                $"{name} confirmed no track. If there were targets, check the noise, [dynamics], the velocities in [state] "
+                + "and [tracking].");
         if (format == OutputFormat.Csv && summary.Runs > 1)
             terminal.Note("These are the tracks of the first run.");
         terminal.Note($"The results are in {result.Folder}. 'qkf report {result.Folder}' plots them.");
@@ -45,7 +47,8 @@ internal static class TrackingPrinter
 
         var unit = summary.Unit is null ? "" : $" ({summary.Unit})";
         var table = new TextTable(
-            "filter", $"GOSPA{unit}", summary.Runs > 1 ? "difference (95% CI)" : "difference", "gain", $"RMSE{unit}", "missed", "false", "switches");
+            "filter", $"GOSPA{unit}", summary.Runs > 1 ? "difference (95% CI)" : "difference", "gain", $"RMSE{unit}", "missed", "false",
+            "switches");
         foreach (var (name, filter) in summary.Filters)
         {
             table.AddRow(
@@ -56,13 +59,15 @@ internal static class TrackingPrinter
         table.Print(terminal);
         terminal.Out.WriteLine();
         terminal.Out.WriteLine(
-            $"GOSPA (c = {summary.Cutoff}, p = {summary.Order}), missed targets and false tracks are means over the scans. Switches are for a run.");
+            $"GOSPA (c = {summary.Cutoff}, p = {summary.Order}), missed targets and false tracks are means over the scans. "
+            + "Switches are for a run.");
     }
 
     private static string Difference(TrackingScores filter) => filter switch
     {
         { Difference: null } => "",
-        { DifferenceCi: [var low, var high] } => $"{Figure(filter.Difference, 3)} ({Figure(low, 3)} to {Figure(high, 3)}) from {filter.Baseline}",
+        { DifferenceCi: [var low, var high] } =>
+            $"{Figure(filter.Difference, 3)} ({Figure(low, 3)} to {Figure(high, 3)}) from {filter.Baseline}",
         _ => $"{Figure(filter.Difference, 3)} from {filter.Baseline}",
     };
 

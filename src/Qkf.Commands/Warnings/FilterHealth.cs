@@ -61,7 +61,8 @@ internal sealed record FilterHealth(string Name, long Samples, string NextStep)
         : null;
 
     private string? Skips() => Skipped == 0 ? null
-        : Diverged ? $"{Name} diverged, and then left out {Skipped:N0} of the measurements, as its estimate was too far off to predict them. "
+        : Diverged
+            ? $"{Name} diverged, and then left out {Skipped:N0} of the measurements, as its estimate was too far off to predict them. "
             + "Check the prior and the noises. For a strongly curved sensor, try a ukf, or iterations."
         : $"{Name} left out {Skipped:N0} of the measurements, where a sensor's formula or its slope was not finite.";
 

@@ -22,7 +22,8 @@ internal static class RecordKinds
         var kinds = rows.Where(cells => cells.Any(ColumnAdvice.IsValue) && cells[0] is [>= 'A' and <= 'z' or '$', ..])
             .GroupBy(cells => cells[0], (kind, records) => (Kind: kind, Width: records.Max(cells => cells.Length), Count: records.Count()))
             .ToArray();
-        if (kinds.Length <= MostKinds && kinds.Sum(kind => kind.Count) * 2 > rows.Length && kinds.DistinctBy(kind => kind.Width).Count() > 1)
+        if (kinds.Length <= MostKinds && kinds.Sum(kind => kind.Count) * 2 > rows.Length
+            && kinds.DistinctBy(kind => kind.Width).Count() > 1)
         {
             return [.. kinds.Select(kind => table.Format with
             {
@@ -31,7 +32,9 @@ internal static class RecordKinds
             })];
         }
 
-        return [ColumnAdvice.LacksHeader(table) ? table.Format with { Header = [.. Numbered(rows.FirstOrDefault()?.Length ?? table.Header.Count)] } : table.Format];
+        return ColumnAdvice.LacksHeader(table)
+            ? [ table.Format with { Header = [.. Numbered(rows.FirstOrDefault()?.Length ?? table.Header.Count)] }]
+            : [table.Format];
 
         string[] Cells(string line) => [.. CsvLayout.Split(line, layout.Separator).Select(cell => cell.Trim().Trim('"'))];
 

@@ -5,7 +5,9 @@ using Qkf.Data.Times;
 
 namespace Qkf.Data.Inspection;
 
-/// <summary>What the reader sees in a table, and the settings with which it would read it. A fault ends the reading but not the report.</summary>
+/// <summary>
+/// What the reader sees in a table, and the settings with which it would read it. A fault ends the reading but not the report.
+/// </summary>
 internal sealed class TableProfile
 {
     private TableProfile(InputFile file, TableFormat format, bool guessesTime, CancellationToken cancellation)
@@ -75,8 +77,12 @@ internal sealed class TableProfile
         if (!Format.Header.IsEmpty)
             Add("header", List(Format.Header));
         if (!Format.Where.IsEmpty)
-            Add("where", $"{{ {string.Join(", ", Format.Where.Select(each => $"{ColumnAdvice.Key(each.Column)} = {OneOrList(each.Values)}"))} }}");
-        Add(Format.Time.IsEmpty ? "# time" : "time", Format.Time.IsEmpty ? "\"ITS HEADER\"" : OneOrList([.. Format.Time.Select(part => part.Column)]));
+            Add(
+                "where",
+                $"{{ {string.Join(", ", Format.Where.Select(each => $"{ColumnAdvice.Key(each.Column)} = {OneOrList(each.Values)}"))} }}");
+        Add(
+            Format.Time.IsEmpty ? "# time" : "time",
+            Format.Time.IsEmpty ? "\"ITS HEADER\"" : OneOrList([.. Format.Time.Select(part => part.Column)]));
         if (!Format.Time.IsEmpty && Format.Time.All(part => part.Unit is not null))
             Add("time_unit", OneOrList([.. Format.Time.Select(part => part.Unit!.Name)]));
         if (Format.TimeOffset != 0)

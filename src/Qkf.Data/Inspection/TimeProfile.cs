@@ -72,7 +72,7 @@ internal sealed class TimeProfile
             if (first.Type == "date" && second.Type == "time")
                 return ColumnName.Key(first.Name) == "DATE" ? [new(second.Name)] : [new(first.Name), new(second.Name)];
             if (ColumnName.Key(first.Name).Contains("WEEK", StringComparison.Ordinal) && first.Type == "integer" && second.CouldBeTime)
-                return [new(first.Name, TimeUnit.Named("week")), new(second.Name, second.Greatest > 604_800 ? TimeUnit.Named("ms") : TimeUnit.Second)];
+                return [new(first.Name, TimeUnit.Named("week")), new(second.Name, TimeUnit.Named(second.Greatest > 604_800 ? "ms" : "s"))];
         }
 
         var best = columns.Index()

@@ -64,6 +64,7 @@ internal static class ColumnAdvice
 
     /// <summary>Whether a cell is a number or a date, and so not a name.</summary>
     public static bool IsValue(string cell) =>
-        (double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number))
+        (double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number))
         || DateText.ParseIso(cell) is not null;
 }

@@ -126,7 +126,8 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
             return header;
         if (header[0] == "GPST" && row[0].All(char.IsAsciiDigit))
             return ["week", .. header];
-        var date = Enumerable.Range(0, header.Length).FirstOrDefault(i => IsDate(row[i]) && ClockText.Parse(row[i + 1], true) is not null, -1);
+        var date = Enumerable.Range(0, header.Length)
+            .FirstOrDefault(i => IsDate(row[i]) && ClockText.Parse(row[i + 1], true) is not null, -1);
         return date < 0 ? header : [.. header[..date], TimeReader.DateColumn, .. header[date..]];
 
         static bool IsDate(string cell) => DateText.HasYearLast(cell) || DateText.Parse(cell, null) is not null;

@@ -57,7 +57,7 @@ internal sealed partial class CsvTable : InputTable
         {
             var name = Place.File;
             if (layout.TitleLines > 0 && Format.Where.IsEmpty)
-                yield return $"{name}: The header is on {Place.Row(layout.FirstLine)}. The text above it was taken for a title, and skipped.";
+                yield return $"{name}: The header is on {Place.Row(layout.FirstLine)}. The title above it was skipped.";
             if (unitRows.Count > 0)
             {
                 yield return $"{name}: A row of units or names was skipped: {unitRows.Describe(Place)}. "
@@ -76,7 +76,8 @@ internal sealed partial class CsvTable : InputTable
         }
     }
 
-    public static CsvTable Open(Stream stream, TablePlace place, TableFormat format, IReadOnlyCollection<string> expected, char? separator = null)
+    public static CsvTable Open(
+        Stream stream, TablePlace place, TableFormat format, IReadOnlyCollection<string> expected, char? separator = null)
     {
         var hasLastLineEnd = TextFile.EndsWithLineEnd(stream);
         var layout = CsvLayout.Find(TextFile.Decode(stream, place.File), format, expected, separator)

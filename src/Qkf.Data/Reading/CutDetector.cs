@@ -32,5 +32,7 @@ internal sealed class CutDetector
     }
 
     public void Add(ReadOnlySpan<char> cell) =>
-        decimals[count++ % Remembered] = cell.IsEmpty ? -1 : cell.LastIndexOfAny('.', ',') is >= 0 and var mark ? cell.Length - mark - 1 : 0;
+        decimals[count++ % Remembered] = cell.IsEmpty ? -1
+            : cell.LastIndexOfAny('.', ',') is >= 0 and var mark ? cell.Length - mark - 1
+            : 0;
 }

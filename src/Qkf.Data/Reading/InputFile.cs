@@ -2,7 +2,9 @@ using Qkf.Data.Text;
 
 namespace Qkf.Data.Reading;
 
-/// <summary>A user's table in a file: separated text, Parquet or a workbook, compressed or not. Its content tells which, not its name.</summary>
+/// <summary>
+/// A user's table in a file: separated text, Parquet or a workbook, compressed or not. Its content tells which, not its name.
+/// </summary>
 internal sealed class InputFile : IDisposable
 {
     private readonly Func<TableFormat, InputTable> open;
@@ -60,7 +62,8 @@ internal sealed class InputFile : IDisposable
         string[] Expected() =>
         [
             .. Format().Time.Select(part => part.Column),
-            .. names.Concat(format.Where.Select(condition => condition.Column)).Select(Format().HeaderOf).Where(header => header.Length > 0),
+            .. names.Concat(format.Where.Select(condition => condition.Column)).Select(Format().HeaderOf)
+                .Where(header => header.Length > 0),
         ];
     }
 

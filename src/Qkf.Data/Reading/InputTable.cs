@@ -59,7 +59,8 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
         Find(name) is >= 0 and var column ? column : throw Missing(name, purpose, cure);
 
     public InputException Missing(string name, string purpose, string cure = "") =>
-        HeaderError($"There is no column {TablePlace.Quote(format.HeaderOf(name))} for {purpose}. {ColumnAdvice.For(name, this)} {cure}".TrimEnd());
+        HeaderError(
+            $"There is no column {TablePlace.Quote(format.HeaderOf(name))} for {purpose}. {ColumnAdvice.For(name, this)} {cure}".TrimEnd());
 
     /// <summary>The numbers of a name, converted as the format says.</summary>
     public NumberColumn Numbers(string name) => new(Find(name), format.Columns.GetValueOrDefault(name));

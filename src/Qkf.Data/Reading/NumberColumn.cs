@@ -16,5 +16,7 @@ internal readonly record struct NumberColumn(int Index, ColumnSource? Source)
     public string Describe(InputTable table) =>
         TablePlace.Quote(table.Header[Index])
         + (Source is { Scale: not 1 } ? FormattableString.Invariant($" * {Source.Scale:G6}") : "")
-        + (Source is { Offset: not 0 } ? FormattableString.Invariant($" {(Source.Offset < 0 ? '-' : '+')} {Math.Abs(Source.Offset):G6}") : "");
+        + (Source is { Offset: not 0 }
+            ? FormattableString.Invariant($" {(Source.Offset < 0 ? '-' : '+')} {Math.Abs(Source.Offset):G6}")
+            : "");
 }

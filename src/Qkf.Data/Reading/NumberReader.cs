@@ -25,7 +25,8 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
 {
     private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> Absences = FrozenSet
         .Create(
-            StringComparer.OrdinalIgnoreCase, "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "<na>", "nat", "null", "none", "\\n", "-")
+            StringComparer.OrdinalIgnoreCase,
+            "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "<na>", "nat", "null", "none", "\\n", "-")
         .GetAlternateLookup<ReadOnlySpan<char>>();
 
     private readonly bool isDeclared = declaredMark is not null;
@@ -49,7 +50,9 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
         if ((isSettled || !cell.ContainsAny('.', ',')) && (TryShort(cell, mark, out value) || TryPlain(cell, mark, out value)))
             return NumberReading.Value;
         value = double.NaN;
-        return IsAbsent(cell) ? NumberReading.Value : ReadUnusual(FortranExponent().Replace(cell.ToString().Replace('\u2212', '-'), "E"), out value);
+        return IsAbsent(cell)
+            ? NumberReading.Value
+            : ReadUnusual(FortranExponent().Replace(cell.ToString().Replace('\u2212', '-'), "E"), out value);
     }
 
     /// <summary>

@@ -111,7 +111,8 @@ internal sealed class ParquetColumn(string name, Field source, StoredType type)
     /// <summary>An interval is months, days and milliseconds. A month has no fixed length.</summary>
     private static Int128 Milliseconds(ReadOnlySpan<byte> interval) =>
         BinaryPrimitives.ReadUInt32LittleEndian(interval) == 0
-            ? (BinaryPrimitives.ReadUInt32LittleEndian(interval[4..]) * 86_400_000L) + BinaryPrimitives.ReadUInt32LittleEndian(interval[8..])
+            ? (BinaryPrimitives.ReadUInt32LittleEndian(interval[4..]) * 86_400_000L)
+                + BinaryPrimitives.ReadUInt32LittleEndian(interval[8..])
             : throw new NotSupportedException("An interval in months.");
 
     private bool IsNull(int row) => levels.Length > 0 && levels[row] < source.MaxDefinitionLevel;

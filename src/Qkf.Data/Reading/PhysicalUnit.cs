@@ -34,7 +34,8 @@ internal readonly partial record struct PhysicalUnit(double Factor, (int Length,
             if (names[i].Value == "ms" && power < 0 && names.Count == 1)
                 return new(1, (1, power, 0));
             factor = power < 0 ? factor / Math.Pow(size, -power) : factor * Math.Pow(size, power);
-            (length, time, angle) = (length + (power * dimension.Length), time + (power * dimension.Time), angle + (power * dimension.Angle));
+            (length, time, angle) =
+                (length + (power * dimension.Length), time + (power * dimension.Time), angle + (power * dimension.Angle));
         }
 
         return new(factor, (length, time, angle));

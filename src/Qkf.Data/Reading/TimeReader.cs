@@ -54,7 +54,8 @@ internal sealed class TimeReader
     public string Describe() => parts.Length == 0
         ? TablePlace.Quote(table.Header[Column])
         : string.Join(
-            " + ", parts.Select(part => TablePlace.Quote(table.Header[part.Index]) + (part.Unit is { } unit ? $" in {unit.Words[0]}" : "")));
+            " + ",
+            parts.Select(part => TablePlace.Quote(table.Header[part.Index]) + (part.Unit is { } unit ? $" in {unit.Words[0]}" : "")));
 
     public double Read()
     {
@@ -72,7 +73,8 @@ internal sealed class TimeReader
 
     private double Check(double time)
     {
-        if (time == previous && (Scale.Origin != 0 || time > LargeStamp) && table.Text(Column) is { Length: <= 12 } cell && cell.Contains('E'))
+        if (time == previous && (Scale.Origin != 0 || time > LargeStamp) && table.Text(Column) is { Length: <= 12 } cell
+            && cell.Contains('E'))
             rounded.Add(table.Line);
         return previous = time;
     }

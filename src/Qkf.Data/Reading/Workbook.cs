@@ -95,7 +95,8 @@ internal static class Workbook
         var unpacked = archive.Entries.Sum(entry => (double)entry.Length);
         var shared = parts.Where(part => part.Name.StartsWith("sharedStrings", StringComparison.OrdinalIgnoreCase)
             || part.Name.StartsWith("styles", StringComparison.OrdinalIgnoreCase)).Sum(part => (double)part.Length);
-        if (unpacked > MostBytes || shared > MostSharedBytes || unpacked > Math.Max(PackedFile.SmallBytes, PackedFile.MostRatio * stream.Length))
+        if (unpacked > MostBytes || shared > MostSharedBytes
+            || unpacked > Math.Max(PackedFile.SmallBytes, PackedFile.MostRatio * stream.Length))
             throw TooLarge(name);
     }
 

@@ -34,7 +34,8 @@ internal static partial class ClockText
 
         if (IsoDuration().IsMatch(text))
             return (Int128)XmlConvert.ToTimeSpan(text).Ticks * TimeSpan.NanosecondsPerTick;
-        return (text.EndsWith("M", StringComparison.OrdinalIgnoreCase) ? DateText.ParseExact(text, "h:mm:ss tt") ?? DateText.ParseExact(text, "h:mm tt")
+        return (text.EndsWith("M", StringComparison.OrdinalIgnoreCase)
+            ? DateText.ParseExact(text, "h:mm:ss tt") ?? DateText.ParseExact(text, "h:mm tt")
             : followsDate ? DateText.ParseExact(text, "H:mm")
             : null)?.Value;
 

@@ -59,7 +59,9 @@ internal static partial class DateText
             : null;
     }
 
-    /// <summary>By a .NET pattern. The seconds may have any fraction, whatever the pattern says, and one with no date reads a clock.</summary>
+    /// <summary>
+    /// By a .NET pattern. The seconds may have any fraction, whatever the pattern says, and one with no date reads a clock.
+    /// </summary>
     public static ParsedTime? ParseExact(ReadOnlySpan<char> text, string pattern)
     {
         if (text.Length > Longest)
@@ -122,7 +124,8 @@ internal static partial class DateText
     {
         string[] dates = ["d/M/yyyy", "M/d/yyyy", "d/M/yy", "M/d/yy", "yy/M/d", "d/MMM/yy", "d/MMM/yyyy"];
         string[] clocks = ["", " H:mm", " H:mm:ss", " h:mm tt", " h:mm:ss tt", "'T'H:mm:ss", " H:mm:ssK"];
-        var separator = WithoutFraction(text.AsSpan(0, Math.Min(text.Length, Longest)), out _).FirstOrDefault(letter => letter is '/' or '-' or '.', ' ');
+        var separator = WithoutFraction(text.AsSpan(0, Math.Min(text.Length, Longest)), out _)
+            .FirstOrDefault(letter => letter is '/' or '-' or '.', ' ');
         var patterns = dates.Select(date => date.Replace('/', separator))
             .SelectMany(date => clocks.Select(clock => date + clock).Append($"H:mm:ss {date}"))
             .Concat(["H:mm", "mm:ss"])

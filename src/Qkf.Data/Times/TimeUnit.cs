@@ -43,7 +43,8 @@ internal sealed record TimeUnit(string Name, long Length, params string[] Words)
         var last = words[(words.LastIndexOfAny(['(', '[', ' ', '_', '/', '.']) + 1)..];
         return last.Length < words.Length && Named(last) is { } unit
             ? unit
-            : All.FirstOrDefault(known => known.Words.Any(word => word.Length > 4 && last.EndsWith(word, StringComparison.OrdinalIgnoreCase)));
+            : All.FirstOrDefault(
+                known => known.Words.Any(word => word.Length > 4 && last.EndsWith(word, StringComparison.OrdinalIgnoreCase)));
     }
 
     /// <summary>Whether a count of this unit that makes so many seconds is taken for a date: from 1989 to 2103.</summary>

@@ -43,14 +43,21 @@ internal sealed class TrackingTables(TrackingScenario tracking, bool hasTruth)
         return table switch
         {
             TrackingTable.Metrics =>
-                [Column.Integer("run"), Column.Integer("scan"), time, filter, Column.Integer("detections"), Column.Integer("tracks"), .. scores],
+                [
+                    Column.Integer("run"), Column.Integer("scan"), time, filter, Column.Integer("detections"), Column.Integer("tracks"),
+                    .. scores,
+                ],
             TrackingTable.Scenes => [Column.Integer("run"), filter, Column.Number("tracks"), .. scores, Column.Number("rmse")],
             TrackingTable.Tracks => [.. TrackKeys, .. Numbers([.. states, .. states.Select(state => $"var_{state}"), "existence"])],
 
             // These two are laid out as the files that `qkf track` reads.
             TrackingTable.Detections =>
                 [Column.Number(scenario.TimeColumn), .. sensor, .. Numbers([.. tracking.MeasuredColumns, .. scenario.Inputs])],
-            _ => [Column.Number(scenario.TimeColumn), Column.Text("target"), .. Numbers(tracking.PositionStates.Select(state => state.Name))],
+            _ =>
+            [
+                Column.Number(scenario.TimeColumn), Column.Text("target"),
+                .. Numbers(tracking.PositionStates.Select(state => state.Name)),
+            ],
         };
     }
 

@@ -48,5 +48,6 @@ let method (scenario: Scenario) =
     "RMSE is over all runs and steps, lost runs included. The gain is the share by which it is below that of the linear "
     + "filter, with a 95% confidence interval from paired runs. "
     + Verdict.consistencyMethod
-    + $" A run is lost where its filter failed or its last NEES exceeds {100 + 2 * scenario.States.Length}; qkf replay shows it step by step. "
+    + $" A run is lost where its filter failed or its last NEES exceeds {100 + 2 * scenario.States.Length}; "
+    + "qkf replay shows it step by step. "
     + "A fallback is a step at which a quadratic filter took the linear update."

@@ -37,8 +37,9 @@ let errorsInBounds (results: Results) (traces: (Pen * Rows) list) =
     |> List.collect panels
     |> Plot.figure
         "Errors of single runs, inside 3σ"
-        ($"""The first {Words.counted runs.Head.Length "kept run"}. The estimated bound is the filter's own; the effective one is the spread """
-         + $"of all runs' errors. They coincide for a consistent filter. A state has one scale, that of its estimated bounds.{rest}")
+        ($"""The first {Words.counted runs.Head.Length "kept run"}. The estimated bound is the filter's own; """
+         + "the effective one is the spread of all runs' errors. They coincide for a consistent filter. "
+         + $"A state has one scale, that of its estimated bounds.{rest}")
         (Common.columnsFor results.Pens.Length)
 
 let sigmaPanel title (results: Results) (quantity: Quantity) =
@@ -66,7 +67,8 @@ let sigmas (results: Results) =
     [ for quantity in shown -> sigmaPanel quantity.Name results quantity ]
     |> Plot.figure
         "Estimated against effective σ"
-        $"Estimated is from the filters' covariances; effective is the spread of their errors over all runs. Lower is better, and a filter's two should agree.{rest}"
+        ("Estimated is from the filters' covariances; effective is the spread of their errors over all runs. "
+         + $"Lower is better, and a filter's two should agree.{rest}")
         2
 
 let normalisedSquares (results: Results) =
@@ -91,5 +93,6 @@ let normalisedSquares (results: Results) =
     |> Plot.figure
         "NEES and NIS"
         ("Squared errors and residuals, each in units of its claimed covariance and averaged over the runs. Above the bounds a filter is "
-         + "overconfident. The bounds assume Gaussian errors and narrow as runs are added, so judge a large campaign by the distance from them.")
+         + "overconfident. The bounds assume Gaussian errors and narrow as runs are added, "
+         + "so judge a large campaign by the distance from them.")
         2

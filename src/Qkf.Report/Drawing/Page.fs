@@ -126,7 +126,8 @@ module internal Page =
               yield! contents figures
               p
                   [ _class "method" ]
-                  [ str "Drag in a plot to zoom, and click in a key to hide a line. Where filters coincide, a thin line lies on a wide one." ]
+                  [ str "Drag in a plot to zoom, and click in a key to hide a line. "
+                    str "Where filters coincide, a thin line lies on a wide one." ]
               noscript [] [ str "The plots need JavaScript." ] ]
 
         let closing =

@@ -70,7 +70,8 @@ let residuals (scenario: Scenario) (source: string) (filters: (Pen * Rows) list)
     |> List.map panel
     |> Plot.figure
         "Residuals"
-        $"Measurement less prediction, in {source}, without the farthest {Words.percent tail} on each side. A lopsided shape is what a quadratic update can use.{rest}"
+        ($"Measurement less prediction, in {source}, without the farthest {Words.percent tail} on each side. "
+         + $"A lopsided shape is what a quadratic update can use.{rest}")
         (if shown.Length > 4 then 3 else 2)
 
 /// The estimates and the truth of one run, as `coordinates prefix rows` lays them out.

@@ -10,7 +10,8 @@ internal sealed class KeyColumn
     private readonly InputTable table;
     private readonly int column;
 
-    private KeyColumn(InputTable table, int column, string[] fileNames) => (this.table, this.column, FileNames) = (table, column, fileNames);
+    private KeyColumn(InputTable table, int column, string[] fileNames) =>
+        (this.table, this.column, FileNames) = (table, column, fileNames);
 
     /// <summary>The names of the file, if they are the key; otherwise none.</summary>
     public string[] FileNames { get; }

@@ -45,7 +45,9 @@ internal sealed class LogFile : IDisposable
         inputHeaders = [.. scenario.Inputs.Select((_, input) => reader.Inputs.HeaderOf(input))];
         missingInputs = [.. scenario.Inputs.Select((_, input) => reader.Inputs.Has(input) ? null : reader.MissingInput(input))];
         missingSensors = [.. scenario.Sensors.Select((_, sensor) =>
-            ((reader.Measurements.Sensors >> sensor) & 1) != 0 || reader.Measurements.NamesSensors ? null : reader.Measurements.Missing(sensor))];
+            ((reader.Measurements.Sensors >> sensor) & 1) != 0 || reader.Measurements.NamesSensors
+                ? null
+                : reader.Measurements.Missing(sensor))];
         Warnings =
         [
             .. file.Warnings,

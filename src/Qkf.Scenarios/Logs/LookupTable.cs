@@ -50,9 +50,11 @@ internal sealed class LookupTable
     /// <summary>A relative path is looked for beside the scenario, then in the current folder, and then beside the log.</summary>
     private static string Locate(LookupFile source, string logPath)
     {
-        string[] paths = [.. new[] { source.Folder, "", Path.GetDirectoryName(logPath) ?? "" }.Select(folder => Path.Combine(folder, source.Path))];
+        string[] paths =
+            [.. new[] { source.Folder, "", Path.GetDirectoryName(logPath) ?? "" }.Select(folder => Path.Combine(folder, source.Path))];
         return paths.FirstOrDefault(File.Exists) ?? throw new InputException(
-            source.Path, null, $"{source.Table.Section}.file names this file, but it is not beside the scenario or the log, or in this folder.");
+            source.Path, null,
+            $"{source.Table.Section}.file names this file, but it is not beside the scenario or the log, or in this folder.");
     }
 
     private void Read(InputTable table, string[] keyNames, IReadOnlyList<string> names)
@@ -69,14 +71,17 @@ internal sealed class LookupTable
         if (names.FirstOrDefault(name => table.Format.Columns.ContainsKey(name) && table.Find(name) < 0) is { } mapped)
             throw table.Missing(mapped, "the lookup");
         if (!columns.Any(column => column.Exists))
-            throw names.Count == 0 ? table.HeaderError("A lookup gives inputs, and log.inputs lists none.") : table.Missing(names[0], "the lookup");
+            throw names.Count == 0
+                ? table.HeaderError("A lookup gives inputs, and log.inputs lists none.")
+                : table.Missing(names[0], "the lookup");
 
         while (table.MoveNext())
         {
             double[] values = [.. columns.Select(column => column.Read(table))];
             var key = Label.Normalize(table.Text(keyColumn));
             if (key.IsEmpty || key.Length > Limits.TitleLength || entries.Dictionary.Count == Limits.Keys)
-                throw table.Error(keyColumn, $"Each row needs a key of up to {Limits.TitleLength} characters, and there may be {Limits.Keys}.");
+                throw table.Error(
+                    keyColumn, $"Each row needs a key of up to {Limits.TitleLength} characters, and there may be {Limits.Keys}.");
             if (!entries.TryAdd(key, values) && !entries[key].SequenceEqual(values))
                 throw table.CellError(keyColumn, "has other values in an earlier row. Remove one of them.");
         }

@@ -82,7 +82,8 @@ internal sealed class MeasurementLog : IDisposable
     /// <param name="truthPath">A file of true states, which are interpolated to each row.</param>
     /// <param name="scenario">Gives the columns their meanings.</param>
     /// <param name="cancellation">Stops the reading.</param>
-    public static MeasurementLog Open(IReadOnlyList<string> paths, string? truthPath, Scenario scenario, CancellationToken cancellation = default)
+    public static MeasurementLog Open(
+        IReadOnlyList<string> paths, string? truthPath, Scenario scenario, CancellationToken cancellation = default)
     {
         CheckPaths(paths, truthPath);
         return new(paths, truthPath, scenario, cancellation);
@@ -92,9 +93,11 @@ internal sealed class MeasurementLog : IDisposable
     public static void CheckPaths(IReadOnlyList<string> paths, string? truthPath)
     {
         if (paths.Count > Limits.Logs)
-            throw new InputException($"There are {paths.Count} logs, and the limit is {Limits.Logs}. Join some of them, or filter fewer at once.");
+            throw new InputException(
+                $"There are {paths.Count} logs, and the limit is {Limits.Logs}. Join some of them, or filter fewer at once.");
         var places = paths.Select(path => path is "-" or "" ? path : Path.GetFullPath(path)).ToList();
-        if (places.Where((place, index) => places.IndexOf(place) < index || (place == "-" && truthPath == "-")).FirstOrDefault() is { } twice)
+        if (places.Where((place, index) => places.IndexOf(place) < index || (place == "-" && truthPath == "-"))
+            .FirstOrDefault() is { } twice)
         {
             throw new InputException(
                 paths[places.IndexOf(twice)], null, twice == "-" ? "Standard input can be read only once." : "This log is named twice.");
@@ -102,7 +105,8 @@ internal sealed class MeasurementLog : IDisposable
     }
 
     /// <summary>
-    /// The rows in order of time; where times are equal, in the order of the files and their lines. A row is reused once the next is asked for.
+    /// The rows in order of time; where times are equal, in the order of the files and their lines. A row is reused once the next is asked
+    /// for.
     /// </summary>
     public IEnumerable<LogRow> Read(CancellationToken cancellation = default)
     {
@@ -160,7 +164,8 @@ internal sealed class MeasurementLog : IDisposable
             throw new InputException(emptied.Place.File, null, emptied.WhyEmpty!);
         if (!hasRows)
             return;
-        warnings.AddRange(files.Where(file => file.Rows.Count == 0).Select(file => $"{file.Place.File}: {file.WhyEmpty ?? "It has no rows."}"));
+        warnings.AddRange(
+            files.Where(file => file.Rows.Count == 0).Select(file => $"{file.Place.File}: {file.WhyEmpty ?? "It has no rows."}"));
         if (files.TrueForAll(file => file.Survey.Sensors == 0))
             warnings.Add($"{Name}: No row holds a measurement.");
     }

@@ -124,7 +124,8 @@ internal sealed class MeasurementReader
         {
             var absent = Components(scenario.Sensors[sensor]).First(component => !IsSettled(component));
             throw table.Error(
-                sensorColumn, $"Sensor {TablePlace.Quote(name)} needs a column '{table.Format.HeaderOf(NameOf(absent))}', and there is none.");
+                sensorColumn,
+                $"Sensor {TablePlace.Quote(name)} needs a column '{table.Format.HeaderOf(NameOf(absent))}', and there is none.");
         }
 
         return sensor;

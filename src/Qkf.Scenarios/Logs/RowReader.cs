@@ -35,7 +35,8 @@ internal sealed class RowReader
         RequireColumns(isOneOfSeveral);
 
         NumberColumn[] all = [.. scenario.States.Select(state => table.Numbers(TruthPrefix + state.Name))];
-        if (!isOneOfSeveral && Array.FindIndex(all, truth => truth is { Exists: false, Source.Header.Length: > 0 }) is >= 0 and var misnamed)
+        if (!isOneOfSeveral
+            && Array.FindIndex(all, truth => truth is { Exists: false, Source.Header.Length: > 0 }) is >= 0 and var misnamed)
             throw table.Missing(TruthPrefix + scenario.States[misnamed].Name, $"the truth of {scenario.States[misnamed].Name}");
         truths = Array.FindAll(all, truth => truth.Exists);
         Layout = new(scenario, [.. Enumerable.Range(0, all.Length).Where(state => all[state].Exists)]);
@@ -68,7 +69,8 @@ internal sealed class RowReader
                 .. scenario.Components.Select((component, i) => (component.Name, Measurements.Describe(i))),
                 .. scenario.Inputs.Select((input, i) => (input, Inputs.Describe(i))),
                 .. Layout.SensorsWithSource.Select((sensor, i) => ($"source of {scenario.Sensors[sensor].Name}", sources[i]?.Describe())),
-                .. Layout.StatesWithTruth.Select((state, i) => (TruthPrefix + scenario.States[state].Name, (string?)truths[i].Describe(table))),
+                .. Layout.StatesWithTruth.Select(
+                    (state, i) => (TruthPrefix + scenario.States[state].Name, (string?)truths[i].Describe(table))),
             ];
             return all.Where(match => match.From is not null).Select(match => (match.Name, match.From!));
         }
@@ -126,7 +128,8 @@ internal sealed class RowReader
         if (isOneOfSeveral && Measurements.Sensors == 0 && !scenario.DynamicsInputs.Any(Inputs.Has))
         {
             var isTruth = scenario.States.Any(state => table.Find(state.Name) >= 0 || table.Find(TruthPrefix + state.Name) >= 0);
-            throw new InputException(Measurements.Missing(0).Message + (isTruth ? " If this file is the truth, put --truth before it." : ""));
+            throw new InputException(
+                Measurements.Missing(0).Message + (isTruth ? " If this file is the truth, put --truth before it." : ""));
         }
     }
 
@@ -137,15 +140,19 @@ internal sealed class RowReader
             foreach (var input in inputsOfSensor[sensor])
             {
                 if (((sensors >> sensor) & 1) != 0 && double.IsNaN(inputs[input]))
-                    throw Inputs.Error(input, $"Sensor '{scenario.Sensors[sensor].Name}' reads this input, so each of its rows must give it.");
+                    throw Inputs.Error(
+                        input, $"Sensor '{scenario.Sensors[sensor].Name}' reads this input, so each of its rows must give it.");
             }
         }
     }
 
-    /// <summary>It does not say which state a column was meant for, since <c>true_y</c> is as near to <c>true_x</c> as a misspelling is.</summary>
+    /// <summary>
+    /// It does not say which state a column was meant for, since <c>true_y</c> is as near to <c>true_x</c> as a misspelling is.
+    /// </summary>
     private IEnumerable<string> UnusedTruth()
     {
-        string[] lacking = [.. scenario.States.Where((_, i) => !Layout.StatesWithTruth.Contains(i)).Select(state => TruthPrefix + state.Name)];
+        string[] lacking =
+            [.. scenario.States.Where((_, i) => !Layout.StatesWithTruth.Contains(i)).Select(state => TruthPrefix + state.Name)];
         return table.Header
             .Where((name, column) => !table.IsUsed(column) && ColumnName.Key(name).StartsWith("TRUE_", StringComparison.Ordinal))
             .Where(name => Suggestion.Nearest(name, lacking) is not null)

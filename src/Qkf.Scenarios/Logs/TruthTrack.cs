@@ -66,7 +66,9 @@ internal sealed class TruthTrack : IDisposable
 
     public byte[] Hash() => [.. rows.Hash(), .. BitConverter.GetBytes(offset), .. States.Select(state => (byte)state)];
 
-    /// <summary>Each fills in some states, for times that never go back. A state with gaps needs rows of its own, and the rest share.</summary>
+    /// <summary>
+    /// Each fills in some states, for times that never go back. A state with gaps needs rows of its own, and the rest share.
+    /// </summary>
     public Interpolator[] Start() =>
     [
         .. Enumerable.Range(0, States.Length).GroupBy(i => hasGaps[i] ? i : -1).Select(group => new Interpolator(this, [.. group])),
@@ -105,7 +107,8 @@ internal sealed class TruthTrack : IDisposable
         foreach (var i in Enumerable.Range(0, angles.Length).Where(i => largestAngles[i] > LogSurvey.LargestAngle && largestSteps[i] > 1))
         {
             var name = scenario.States[angles[i]].Name;
-            Warnings.Add($"{Name}: Angles are read as radians, but some of {name} exceed a full turn. {LogSurvey.DegreesCure(name, table.Format)}");
+            Warnings.Add(
+                $"{Name}: Angles are read as radians, but some of {name} exceed a full turn. {LogSurvey.DegreesCure(name, table.Format)}");
         }
     }
 
@@ -117,7 +120,8 @@ internal sealed class TruthTrack : IDisposable
             return;
 
         var (first, last) = (Nanoseconds.Shift(rows.Earliest, offset), Nanoseconds.Shift(rows.Latest, offset));
-        var spans = $"Its times are {scale.Describe(rows.Earliest, rows.Latest)}, and the log's are {log.Scale.Describe(log.Earliest, log.Latest)}.";
+        var spans = $"Its times are {scale.Describe(rows.Earliest, rows.Latest)}, "
+            + $"and the log's are {log.Scale.Describe(log.Earliest, log.Latest)}.";
         var shared = Math.Min(last, log.Latest) - Math.Max(first, log.Earliest);
         if (!(shared >= 0))
         {

@@ -23,7 +23,8 @@ internal sealed record LogFormat(
     public bool IsPlain => Logs.Table.IsPlain && Logs.Lookups.IsEmpty && Files.IsEmpty;
 
     public FileFormat For(string path) =>
-        Files.FirstOrDefault(entry => NamesOf(path).Any(name => FileSystemName.MatchesSimpleExpression(entry.Pattern, name))).Format ?? Logs;
+        Files.FirstOrDefault(entry => NamesOf(path).Any(name => FileSystemName.MatchesSimpleExpression(entry.Pattern, name))).Format
+            ?? Logs;
 
     /// <summary>A file's name without its extensions, then with them, and then its path.</summary>
     public static string[] NamesOf(string path)

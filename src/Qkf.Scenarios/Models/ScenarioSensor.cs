@@ -11,7 +11,9 @@ namespace Qkf.Scenarios.Models;
 /// <param name="TrueNoise">What a simulation draws.</param>
 internal sealed record ScenarioSensor(string Name, ImmutableArray<Quantity> Components, int Offset, Sensor Sensor, Noise TrueNoise)
 {
-    /// <summary>The column of a log that tells this sensor's sources apart, such as the satellite. Without one it has a single source.</summary>
+    /// <summary>
+    /// The column of a log that tells this sensor's sources apart, such as the satellite. Without one it has a single source.
+    /// </summary>
     public string? SourceColumn { get; init; }
 
     /// <summary>The inputs that each of its rows in a log must give.</summary>

@@ -14,6 +14,8 @@ internal static class StreamPurpose
 
     public static ulong Sensor(int index) => 2 + (ulong)index;
 
-    /// <summary>It goes by the name, so that adding or reordering dispersions changes no other. The top bit keeps it from the above.</summary>
+    /// <summary>
+    /// It goes by the name, so that adding or reordering dispersions changes no other. The top bit keeps it from the above.
+    /// </summary>
     public static ulong Constant(string name) => XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(name)) | (1UL << 63);
 }

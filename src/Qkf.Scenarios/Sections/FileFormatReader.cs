@@ -27,7 +27,12 @@ internal sealed class FileFormatReader(IReadOnlyList<Quantity> quantities, IRead
         if (section?["time"] is { } time)
         {
             var columns = time.IsList ? time.Items(1, MostTimeParts, "columns") : [time];
-            format = format with { Time = [.. columns.Select(column => new TimePart(Header(column)))], JoinsDate = !time.IsList, TimePattern = null };
+            format = format with
+            {
+                Time = [.. columns.Select(column => new TimePart(Header(column)))],
+                JoinsDate = !time.IsList,
+                TimePattern = null,
+            };
         }
 
         if (section?["time_unit"] is { } units)
@@ -57,7 +62,8 @@ internal sealed class FileFormatReader(IReadOnlyList<Quantity> quantities, IRead
     public FileFormat Read(Section? section, string path, FileFormat inherited)
     {
         Lookup[] own = [.. (section?["lookup"]?.Entries(0, MostLookups, "lookups") ?? []).Select(entry => ReadLookup(entry, path))];
-        ImmutableArray<Lookup> lookups = [.. own, .. inherited.Lookups.ExceptBy(own.Select(lookup => lookup.Column), lookup => lookup.Column)];
+        ImmutableArray<Lookup> lookups =
+            [.. own, .. inherited.Lookups.ExceptBy(own.Select(lookup => lookup.Column), lookup => lookup.Column)];
         var keys = lookups.Select(lookup => lookup.Column).Concat(section?["where"]?.Entries().Select(entry => entry.Key) ?? []);
         return new(ReadTable(section, ReadTime(section, inherited.Table) with { Section = path }, [.. labels, .. keys]), lookups);
     }
@@ -89,7 +95,8 @@ internal sealed class FileFormatReader(IReadOnlyList<Quantity> quantities, IRead
             string[] known = [.. quantities.Select(each => each.Name).Concat(otherNames).Distinct()];
             throw entry.Error(
                 entry.Key == "time" ? "The time has keys of its own: time and time_unit."
-                : entry.IsText && known.Contains(entry.Text()) ? $"The scenario's name comes first: {entry.Text()} = {Setting.Quote(entry.Key)}."
+                : entry.IsText && known.Contains(entry.Text())
+                    ? $"The scenario's name comes first: {entry.Text()} = {Setting.Quote(entry.Key)}."
                 : $"The scenario reads nothing named {Setting.Quote(entry.Key)} from this file.{Setting.Hint(entry.Key, known)}");
         }
 
@@ -103,7 +110,9 @@ internal sealed class FileFormatReader(IReadOnlyList<Quantity> quantities, IRead
             : throw section.Require("scale").Error("The scale must be finite and not zero.");
     }
 
-    /// <summary>Into the unit that [units] gives the quantity, if that is one of the same kind; otherwise into metres, seconds and radians.</summary>
+    /// <summary>
+    /// Into the unit that [units] gives the quantity, if that is one of the same kind; otherwise into metres, seconds and radians.
+    /// </summary>
     private static double Factor(Setting unit, Quantity quantity)
     {
         var from = PhysicalUnit.Parse(Names.Caption(unit, Limits.NameLength))
@@ -120,7 +129,8 @@ internal sealed class FileFormatReader(IReadOnlyList<Quantity> quantities, IRead
         if (table.Child("file") is { IsText: true } file)
         {
             var section = table.Section(["file", "key", .. TableKeys]);
-            var layout = ReadTable(section, new() { Section = name, Time = [] }, [.. section["where"]?.Entries().Select(entry => entry.Key) ?? []]);
+            var layout = ReadTable(
+                section, new() { Section = name, Time = [] }, [.. section["where"]?.Entries().Select(entry => entry.Key) ?? []]);
             var key = section["key"] is { } column ? Header(column) : null;
             return new(table.Key, name, [], new(Names.Caption(file, 4096), file.Folder, key, layout));
         }

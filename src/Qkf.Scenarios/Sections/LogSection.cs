@@ -38,7 +38,8 @@ internal sealed class LogSection
     public NameRegister Columns { get; } = new(LogFormat.SensorColumn);
 
     /// <summary>The layout refers to states and components, so it is read once those have their names and units.</summary>
-    public LogFormat ReadFormat(ImmutableArray<Quantity> states, ImmutableArray<ScenarioSensor> sensors, ImmutableArray<Quantity> components)
+    public LogFormat ReadFormat(
+        ImmutableArray<Quantity> states, ImmutableArray<ScenarioSensor> sensors, ImmutableArray<Quantity> components)
     {
         // Filters wrap angles in radians, whatever their labels say.
         states = [.. states.Select((state, i) => angles.Contains(i) ? state with { Unit = null } : state)];
@@ -66,7 +67,8 @@ internal sealed class LogSection
         var truth = section?["truth"]?.Section([.. FileFormatReader.Keys, "max_gap"]);
         var inherited = logs.Table with
         {
-            Columns = logs.Table.Columns.RemoveRange(logs.Table.Columns.Keys.Except([.. truths.Select(each => each.Name), LogFormat.TargetColumn])),
+            Columns = logs.Table.Columns.RemoveRange(
+                logs.Table.Columns.Keys.Except([.. truths.Select(each => each.Name), LogFormat.TargetColumn])),
             Header = [],
             Where = [],
             Sheet = null,
@@ -74,6 +76,7 @@ internal sealed class LogSection
         };
         var truthReader = new FileFormatReader([.. states, .. truths], [LogFormat.TargetColumn], [.. states.Select(state => state.Name)]);
         return new(
-            logs, [.. files], truthReader.Read(truth, "log.truth", new(inherited, [])), truth?["max_gap"]?.Positive() ?? double.PositiveInfinity);
+            logs, [.. files], truthReader.Read(truth, "log.truth", new(inherited, [])),
+            truth?["max_gap"]?.Positive() ?? double.PositiveInfinity);
     }
 }

@@ -17,6 +17,7 @@ internal sealed class NameRegister(params string[] reserved)
             return;
         throw at.Error(owners[name] == owner
             ? $"{Setting.Quote(name)} is listed twice."
-            : $"The name {Setting.Quote(name)} would stand for both {owners[name]} and {owner}. Choose another; letter case does not tell names apart.");
+            : $"The name {Setting.Quote(name)} would stand for both {owners[name]} and {owner}. Choose another; "
+            + "letter case does not tell names apart.");
     }
 }

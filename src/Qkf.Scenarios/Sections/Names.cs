@@ -15,7 +15,9 @@ internal static class Names
     /// <summary>A name that expressions can read.</summary>
     public static string Identifier(string name, Setting at) =>
         !ExpressionParser.IsName(name) || name.Length > Limits.NameLength
-            ? throw at.Error($"{Setting.Quote(name)} cannot be a name. Use up to {Limits.NameLength} letters, digits and underscores, with no digit first.")
+            ? throw at.Error(
+                $"{Setting.Quote(name)} cannot be a name. "
+                + $"Use up to {Limits.NameLength} letters, digits and underscores, with no digit first.")
             : Scope.BuiltInNames.Contains(name) ? throw at.Error(
                 $"{Setting.Quote(name)} already has a meaning in expressions. Choose another name.")
             : name;
@@ -28,7 +30,8 @@ internal static class Names
         && name.All(character => char.IsLetterOrDigit(character) || LabelPunctuation.Contains(character))
             ? name
             : throw entry.Error(
-                $"{Setting.Quote(entry.Key)} cannot be a name. Start with a letter or a digit, and use up to {Limits.NameLength} letters, digits, spaces and {LabelPunctuation.Trim()}");
+                $"{Setting.Quote(entry.Key)} cannot be a name. Start with a letter or a digit, "
+                + $"and use up to {Limits.NameLength} letters, digits, spaces and {LabelPunctuation.Trim()}");
 
     /// <summary>A short line of text to show as it is, such as a title or a unit.</summary>
     public static string Caption(Setting setting, int longest) =>

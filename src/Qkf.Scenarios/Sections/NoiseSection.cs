@@ -41,10 +41,12 @@ internal static class NoiseSection
         // The keys choose the form. A key that belongs to another form is then refused by that form's own list.
         var distribution = table.Child("distribution")?.Choice(["gaussian", "normal", .. Distributions.Keys]);
         if (distribution is not null)
-            return table.Check(() => Distributions.TryGetValue(distribution, out var family) ? Named(table, size, family) : Gaussian(table, size));
+            return table.Check(
+                () => Distributions.TryGetValue(distribution, out var family) ? Named(table, size, family) : Gaussian(table, size));
 
         var given = table.Section(AllKeys);
-        if (Distributions.Values.SelectMany(family => family.Parameters).Select(key => given[key]).FirstOrDefault(key => key is not null) is { } stray)
+        if (Distributions.Values.SelectMany(family => family.Parameters).Select(key => given[key])
+            .FirstOrDefault(key => key is not null) is { } stray)
         {
             throw stray.Error(
                 $"{stray.Key} needs a distribution: {string.Join(", ", Distributions.Keys)}. For a Gaussian, give std or variance.");

@@ -20,7 +20,9 @@ internal sealed class ScaledNoise
     {
         this.compiler = compiler;
         factors = ReadFactors(noiseScale, size, compiler);
-        List<Part> parts = noise.IsList ? [.. noise.Items(size, Component).SelectMany(table => ReadTable(table, 1))] : ReadTable(noise, size);
+        List<Part> parts = noise.IsList
+            ? [.. noise.Items(size, Component).SelectMany(table => ReadTable(table, 1))]
+            : ReadTable(noise, size);
         Noise = Noise.Independent([.. parts.Select(part => part.Noise).OfType<Noise>()]);
         if (parts.Exists(part => part.Text is not null))
             Row = new([.. parts.Select(part => part.Text)], [.. parts.Select(part => part.Mean)]);
@@ -39,11 +41,13 @@ internal sealed class ScaledNoise
         compiler.Build([.. formulas.Select((formula, i) => compiler.Formula(formula) + ((Row?.Means[i] ?? 0) * factors[i]))]);
 
     /// <summary>A <c>noise_scale</c> by itself, for a noise that a program made.</summary>
-    public static Model ReadScale(Setting noiseScale, int size, ModelCompiler compiler) => compiler.Build(ReadFactors(noiseScale, size, compiler));
+    public static Model ReadScale(Setting noiseScale, int size, ModelCompiler compiler) =>
+        compiler.Build(ReadFactors(noiseScale, size, compiler));
 
     private static Symbol[] ReadFactors(Setting? noiseScale, int size, ModelCompiler compiler) => noiseScale is null
         ? [.. Enumerable.Repeat<Symbol>(1, size)]
-        : [.. noiseScale.Each(size, Component).Select(each => compiler.Formula(each) is { IsConstant: false } formula ? formula : each.Positive())];
+        : [.. noiseScale.Each(size, Component).Select(
+            each => compiler.Formula(each) is { IsConstant: false } formula ? formula : each.Positive())];
 
     /// <summary>A part for each component. A fixed noise of several components belongs to the first of them.</summary>
     private List<Part> ReadTable(Setting table, int size)

@@ -72,7 +72,9 @@ internal sealed class TrueConstants
         return scope;
     }
 
-    /// <summary>The values of <see cref="Varying"/> in one run, and all the constants under them, which are worked out only if needed.</summary>
+    /// <summary>
+    /// The values of <see cref="Varying"/> in one run, and all the constants under them, which are worked out only if needed.
+    /// </summary>
     public (ImmutableArray<double> Varying, Lazy<IConstants> All) Draw(ulong seed, ulong run)
     {
         var values = new double[Varying.Length];
@@ -87,12 +89,15 @@ internal sealed class TrueConstants
         {
             var scope = FixedScope();
             for (var i = 0; i < values.Length; i++)
-                scope.Define(Varying[i], i < Dispersions.Length ? values[i] : values[i] = derived[i - Dispersions.Length].Under(scope).Number());
+                scope.Define(
+                    Varying[i], i < Dispersions.Length ? values[i] : values[i] = derived[i - Dispersions.Length].Under(scope).Number());
             return scope;
         }
     }
 
-    /// <summary>Reads a part of the truth now, which checks it. It is read again for each run only if it turns out to depend on a draw.</summary>
+    /// <summary>
+    /// Reads a part of the truth now, which checks it. It is read again for each run only if it turns out to depend on a draw.
+    /// </summary>
     public Func<Lazy<IConstants>, T> Prepare<T>(Func<IConstants, T> read)
     {
         var probe = new Probe(this);

@@ -28,7 +28,8 @@ internal sealed class TrueDynamicsSection
         {
             table = own is null && state.AreTheFilters
                 ? assumed
-                : throw (own ?? assumed).Error("The program makes the filters' dynamics, so give [simulation.dynamics] a derivative or a next.");
+                : throw (own ?? assumed)
+                    .Error("The program makes the filters' dynamics, so give [simulation.dynamics] a derivative or a next.");
         }
         else
         {
@@ -43,7 +44,9 @@ internal sealed class TrueDynamicsSection
         CodeSections.Dynamics(table?.Under(constants), state.Names.Length)
         ?? DynamicsSection.Read(table?.Under(constants), state.Names.Length, compiler);
 
-    /// <summary>Refuses a process noise that these constants make impossible. What reads more than constants is checked as it is used.</summary>
+    /// <summary>
+    /// Refuses a process noise that these constants make impossible. What reads more than constants is checked as it is used.
+    /// </summary>
     public bool CheckNoise(IConstants constants, IEnumerable<string> modelNames)
     {
         if (table is not { Code: null } || new Section(table.Under(constants)).AtMostOne(NoiseKeys) is not { } noise)
@@ -56,7 +59,9 @@ internal sealed class TrueDynamicsSection
         return true;
 
         bool IsConstant(Setting entry) =>
-            entry.IsList ? entry.Items().All(IsConstant) : !entry.IsText || !ExpressionParser.NamesIn(entry.Text()).Intersect(modelNames).Any();
+            entry.IsList
+                ? entry.Items().All(IsConstant)
+                : !entry.IsText || !ExpressionParser.NamesIn(entry.Text()).Intersect(modelNames).Any();
     }
 
     /// <summary>A value, list or matrix over the filters' states, as one over the true states.</summary>

@@ -5,7 +5,9 @@ using Qkf.Scenarios.Toml;
 
 namespace Qkf.Scenarios.Sections;
 
-/// <summary>Reads [simulation.state]: the true states and their prior. With the filters' own states, what it leaves out comes from [state].</summary>
+/// <summary>
+/// Reads [simulation.state]: the true states and their prior. With the filters' own states, what it leaves out comes from [state].
+/// </summary>
 internal sealed class TrueStateSection
 {
     private readonly Setting? own;
@@ -18,7 +20,8 @@ internal sealed class TrueStateSection
         Names = section?["names"] is { } names ? ReadNames(names, scenario) : scenario.State.Names;
         AreTheFilters = Names.SequenceEqual(scenario.State.Names);
         FilterStates = [.. scenario.State.Names.Select(name => Names.IndexOf(name))];
-        Angles = [.. scenario.State.Prior.Angles.Select(state => FilterStates[state]).Union(section?["angles"]?.Indices(Names, "state") ?? [])];
+        Angles =
+            [.. scenario.State.Prior.Angles.Select(state => FilterStates[state]).Union(section?["angles"]?.Indices(Names, "state") ?? [])];
     }
 
     public ImmutableArray<string> Names { get; }
@@ -57,7 +60,8 @@ internal sealed class TrueStateSection
         ImmutableArray<string> names = [.. list.Items(1, Limits.States, "states").Select(Read)];
         return scenario.State.Names.FirstOrDefault(name => !names.Contains(name)) is { } lacking
             ? throw list.Error(
-                $"The truth lacks the state {Setting.Quote(lacking)}, against which the filters are scored. List all of state.names, and any others.")
+                $"The truth lacks the state {Setting.Quote(lacking)}, against which the filters are scored. "
+                + "List all of state.names, and any others.")
             : names;
 
         string Read(Setting item)

@@ -7,7 +7,9 @@ using Qkf.Scenarios.Truth;
 
 namespace Qkf.Scenarios.Sections;
 
-/// <summary>Reads all that says how the truth differs from the filters' model: the tables under [simulation], and keys of the sensors.</summary>
+/// <summary>
+/// Reads all that says how the truth differs from the filters' model: the tables under [simulation], and keys of the sensors.
+/// </summary>
 /// <remarks>
 /// Constants that vary from run to run reach the true models as further inputs, so that nothing is compiled for a run. Only a prior or
 /// a noise whose numbers depend on a draw is built again.
@@ -108,7 +110,8 @@ internal sealed class TruthSection
         });
     }
 
-    private static TrueSensor Like(Sensor assumed, Model model, Noise noise) => new(new(model, noise) { Name = assumed.Name, Angles = assumed.Angles });
+    private static TrueSensor Like(Sensor assumed, Model model, Noise noise) =>
+        new(new(model, noise) { Name = assumed.Name, Angles = assumed.Angles });
 
     /// <summary>The formula of each component, or null where it is that of <c>measure</c>.</summary>
     private static Setting?[] ReadTrueMeasure(Setting? given, ScenarioSensor sensor)
@@ -123,7 +126,8 @@ internal sealed class TruthSection
     {
         var ofTruth = compiler.Compile([condition]);
         var isSchedule = ofTruth.Reads.IsEmpty && ofTruth.Structure.Inputs.Items.All(input => input < scenario.Log.Inputs.Length);
-        var readsOthers = condition.IsText && ExpressionParser.NamesIn(condition.Text()).Intersect(state.Names).Except(scenario.State.Names).Any();
+        var readsOthers = condition.IsText
+            && ExpressionParser.NamesIn(condition.Text()).Intersect(state.Names).Except(scenario.State.Names).Any();
         return new(ofTruth, isSchedule, readsOthers ? null : scenario.Compiler.Compile([condition]));
     }
 

@@ -27,11 +27,16 @@ internal sealed class UnitsSection(Setting? table, StateSection state, SensorsSe
     }
 
     public StateGroup Label(StateGroup group) =>
-        group with { Unit = Given(group.Name) ?? (group.Members.Select(member => State(member).Unit).Distinct().ToArray() is [var shared] ? shared : null) };
+        group with
+        {
+            Unit = Given(group.Name)
+                ?? (group.Members.Select(member => State(member).Unit).Distinct().ToArray() is [var shared] ? shared : null),
+        };
 
     public ScenarioSensor Label(ScenarioSensor sensor) => sensor with
     {
-        Components = [.. sensor.Components.Select((component, i) => component with { Unit = Given(component.Name) ?? (sensor.Sensor.Angles.Contains(i) ? Radians : null) })],
+        Components = [.. sensor.Components.Select(
+            (component, i) => component with { Unit = Given(component.Name) ?? (sensor.Sensor.Angles.Contains(i) ? Radians : null) })],
     };
 
     private string? Given(string name) =>

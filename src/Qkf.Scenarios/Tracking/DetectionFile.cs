@@ -58,7 +58,8 @@ internal sealed class DetectionFile
             if (double.IsNaN(rows.Inputs[i]))
                 rows.Inputs[i] = row.Inputs[i];
             else if (!double.IsNaN(row.Inputs[i]) && row.Inputs[i] != rows.Inputs[i])
-                throw log.Error(row, tracking.Scenario.Inputs[i], "A sensor's rows of one time are one scan, and must agree on every input.");
+                throw log.Error(
+                    row, tracking.Scenario.Inputs[i], "A sensor's rows of one time are one scan, and must agree on every input.");
         }
 
         if (!row.Has(sensor))
@@ -90,7 +91,8 @@ internal sealed class DetectionFile
             {
                 var time = earlier.Time + gap * k / periods;
                 var near = times.GetViewBetween(time - SameTime * period, time + SameTime * period);
-                scans.Add(tracking.ScanOf(sensor, near.Count > 0 ? near.Min : AddTime(time), [], [.. earlier.Inputs.Select(_ => double.NaN)]));
+                scans.Add(
+                    tracking.ScanOf(sensor, near.Count > 0 ? near.Min : AddTime(time), [], [.. earlier.Inputs.Select(_ => double.NaN)]));
                 if (scans.Count > Limits.Steps)
                     throw TooManyScans();
             }
@@ -117,7 +119,10 @@ internal sealed class DetectionFile
             foreach (var (i, given) in scan.Inputs.Index().Where(input => !double.IsNaN(input.Item)))
                 latest[i] = own[sensor][i] = given;
             var reads = tracking.Scenario.Sensors[sensor].Sensor.Model.Structure.Inputs.Items;
-            yield return scan with { Inputs = [.. own[sensor].Select((held, i) => reads.Contains(i) && !double.IsNaN(held) ? held : latest[i])] };
+            yield return scan with
+            {
+                Inputs = [.. own[sensor].Select((held, i) => reads.Contains(i) && !double.IsNaN(held) ? held : latest[i])],
+            };
         }
     }
 

@@ -13,7 +13,8 @@ internal static class Recording
     public const int MostRows = 4_000_000;
 
     public static Frame[] Load(
-        TrackingScenario tracking, IReadOnlyList<string> paths, string? truthPath, Action<string> warn, CancellationToken cancellation = default)
+        TrackingScenario tracking, IReadOnlyList<string> paths, string? truthPath, Action<string> warn,
+        CancellationToken cancellation = default)
     {
         using var log = MeasurementLog.Open(paths, truthPath: null, tracking.Scenario, cancellation);
         var detections = new DetectionFile(log, tracking, cancellation);
@@ -62,7 +63,8 @@ internal static class Recording
         for (var i = 0; i < frames.Length; i++)
         {
             var time = reader.ReadDouble();
-            Scan[] scans = [.. Enumerable.Range(0, tracking.HasSeveralSensors ? Count(1, tracking.Sensors.Length) : 1).Select(_ => ReadScan(time))];
+            Scan[] scans =
+                [.. Enumerable.Range(0, tracking.HasSeveralSensors ? Count(1, tracking.Sensors.Length) : 1).Select(_ => ReadScan(time))];
             if (i > 0 && time <= frames[i - 1].Time)
                 throw new InvalidDataException("The scans are not in time order.");
             var truth = hasTruth ? Many(() => new Target(reader.ReadString(), Numbers(tracking.Position.Length))) : null;

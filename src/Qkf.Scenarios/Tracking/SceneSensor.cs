@@ -9,7 +9,9 @@ namespace Qkf.Scenarios.Tracking;
 /// <summary>How often a sensor detects a target that it sees, and how many false detections a scan has on average.</summary>
 internal readonly record struct DetectionRates(double DetectionProbability, double ClutterRate);
 
-/// <summary>The steps of a simulation at which a sensor scans: <paramref name="First"/>, and then one in <paramref name="Every"/>.</summary>
+/// <summary>
+/// The steps of a simulation at which a sensor scans: <paramref name="First"/>, and then one in <paramref name="Every"/>.
+/// </summary>
 internal readonly record struct ScanSchedule(int First, int Every)
 {
     public bool Includes(int step) => step >= First && (step - First) % Every == 0;

@@ -65,7 +65,8 @@ internal sealed class SceneSensorsSection(Scenario scenario, Setting table, Immu
             Schedule = () => new(1 + (StepsIn(section?["offset"]) ?? 0), StepsIn(section?["period"]) ?? 1),
         };
 
-        double? Number(string key, Func<double, double> check) => section?[key] is { } value ? value.Check(() => check(value.Number())) : null;
+        double? Number(string key, Func<double, double> check) =>
+            section?[key] is { } value ? value.Check(() => check(value.Number())) : null;
     }
 
     // An angle that the nearer of the two regions leaves out goes all the way round.

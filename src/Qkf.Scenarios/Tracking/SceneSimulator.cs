@@ -75,7 +75,8 @@ internal sealed class SceneSimulator
             yield return new(time, simulation.Dt, inputs, [.. Enumerable.Range(0, schedules.Length).Where(Scans)]);
 
             bool Scans(int sensor) => schedules[sensor].Includes(step)
-                && (tracking.Sensors[sensor].Condition is not { IsSchedule: true } when || when.Holds(anywhere, new(time, simulation.Dt, inputs)));
+                && (tracking.Sensors[sensor].Condition is not { IsSchedule: true } when
+                    || when.Holds(anywhere, new(time, simulation.Dt, inputs)));
         }
     }
 

@@ -46,7 +46,8 @@ internal sealed class TruthFile
         {
             throw Error(double.IsInfinity(span.First)
                 ? file.Table.WhyEmpty ?? "There are no rows. A time with no target is a row with only that time."
-                : $"Its times, {scale.Describe(span.First, span.Last)}, do not overlap the scans, {scale.Describe(scanTimes[0], scanTimes[^1])}. "
+                : $"Its times, {scale.Describe(span.First, span.Last)}, do not overlap the scans, "
+                + $"{scale.Describe(scanTimes[0], scanTimes[^1])}. "
                     + "Use one clock in both files; check time and time_unit in [log] and [log.truth].");
         }
 
@@ -130,7 +131,9 @@ internal sealed class TruthFile
             }
 
             void Place(int at, double[] position) => found[at].Add(
-                ++total <= Recording.MostRows && found[at].Count < TrackingScenario.MostDetectionsInScan ? new(target, position) : throw TooLarge());
+                ++total <= Recording.MostRows && found[at].Count < TrackingScenario.MostDetectionsInScan
+                    ? new(target, position)
+                    : throw TooLarge());
         }
 
         if (interpolated > 0)
@@ -153,7 +156,8 @@ internal sealed class TruthFile
     private int FirstScanAfter(double time) => FirstScanFrom(Math.BitIncrement(time));
 
     private InputException TooLarge() => Error(
-        $"The truth may hold {Recording.MostRows} positions, {TrackingScenario.MostDetectionsInScan} of them at one scan. Split the files.");
+        $"The truth may hold {Recording.MostRows} positions, {TrackingScenario.MostDetectionsInScan} of them at one scan. "
+        + "Split the files.");
 
     private InputException Error(string message) => new(name, null, message);
 

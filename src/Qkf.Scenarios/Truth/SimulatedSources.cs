@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Qkf.Scenarios.Truth;
 
-/// <summary>The sources of one sensor in one run. They are told apart by the value of an input; without one there is a single source.</summary>
+/// <summary>
+/// The sources of one sensor in one run. They are told apart by the value of an input; without one there is a single source.
+/// </summary>
 /// <param name="input">Which input is the sensor's <c>source</c>, or -1.</param>
 /// <param name="components">How many components the sensor has.</param>
 internal sealed class SimulatedSources(int input, int components)

@@ -6,7 +6,9 @@ namespace Qkf.Scenarios.Truth;
 /// <summary>The world that a scenario simulates, which need not be the one that its filters assume. Threads may share one.</summary>
 internal sealed record TruthModel
 {
-    /// <summary>Whether the truth is just the scenario's own prior, dynamics and sensors, measured at every step with white noise.</summary>
+    /// <summary>
+    /// Whether the truth is just the scenario's own prior, dynamics and sensors, measured at every step with white noise.
+    /// </summary>
     public required bool IsPlain { get; init; }
 
     /// <summary>The names of the true states: all those of the filters in any order, and perhaps more.</summary>
@@ -43,7 +45,9 @@ internal sealed record TruthModel
     }
 }
 
-/// <summary>The truth of one run. Its models read the scenario's inputs and then <paramref name="Parameters"/>, so runs share them.</summary>
+/// <summary>
+/// The truth of one run. Its models read the scenario's inputs and then <paramref name="Parameters"/>, so runs share them.
+/// </summary>
 /// <param name="Prior">What the first state is drawn from.</param>
 /// <param name="Dynamics">How it moves.</param>
 /// <param name="Sensors">How it is measured.</param>

@@ -70,7 +70,8 @@ internal sealed class NoiseShape
         return (lower, upper);
     }
 
-    // A Gaussian's tail over its density, to 0.3% at any distance (Borjesson and Sundberg). The error function was a sixth of a scan's cost.
+    // A Gaussian's tail over its density, to 0.3% at any distance (Borjesson and Sundberg).
+    // The error function would take a sixth of a scan's time.
     private static double MillsRatio(double z) => 1 / (0.661 * z + 0.339 * Math.Sqrt(z * z + 5.51));
 
     private static NoiseShape Of(Noise noise, int i)

@@ -93,7 +93,8 @@ internal sealed class ResidualModel(Sensor sensor, double gateProbability)
         for (var i = 0; i < Size; i++)
         {
             var scale = forecast.Scale(i);
-            (var logMarginal, scores[i]) = shapes[i].At(Gap(i, detection[i], forecast.Mean[i]) / scale, forecast.Variance(i) / (scale * scale));
+            (var logMarginal, scores[i]) = shapes[i].At(
+                Gap(i, detection[i], forecast.Mean[i]) / scale, forecast.Variance(i) / (scale * scale));
             stretch *= scale;
             if (!(scores[i] * scores[i] <= threshold))
                 return 0;

@@ -51,7 +51,8 @@ internal sealed class Locator
     public static string? Obstacle(Sensor sensor, int[] position) =>
         position.Length == 0 || Require.Indices([.. position], sensor.Model.StateSize, "position's states").Length != position.Length
             ? throw Require.Refusal($"The position must name at least one state, and none twice.")
-            : position.Length > sensor.Noise.Size ? $"A detection of {sensor.Noise.Size} component(s) cannot fix a position of {position.Length}"
+            : position.Length > sensor.Noise.Size
+                ? $"A detection of {sensor.Noise.Size} component(s) cannot fix a position of {position.Length}"
             : position.Except(sensor.Model.Reads).Any() ? "The sensor does not depend on every state of the position"
             : null;
 

@@ -54,8 +54,10 @@ internal sealed class SensorModel
     {
         if (scan.Count == 0 || Update.Sensor.NoiseScale is not { Reads.IsEmpty: true } scale)
             return;
-        foreach (var factor in ScalesAt(new double[scale.StateSize], new(scan.Time, dt, scan.Inputs.AsSpan())).Where(each => !IsUsable(each)))
-            throw Require.Refusal($"At time {scan.Time} the noise of {Update.Sensor.Name ?? "the sensor"} is scaled by {factor}; that must be above zero.");
+        var factors = ScalesAt(new double[scale.StateSize], new(scan.Time, dt, scan.Inputs.AsSpan()));
+        foreach (var factor in factors.Where(each => !IsUsable(each)))
+            throw Require.Refusal(
+                $"At time {scan.Time} the noise of {Update.Sensor.Name ?? "the sensor"} is scaled by {factor}; that must be above zero.");
     }
 
     private static bool IsUsable(double scale) => scale > 0 && double.IsFinite(scale);

@@ -27,8 +27,10 @@ internal sealed class DispersionBenchmark : IBenchmark
             await File.WriteAllTextAsync(file, await File.ReadAllTextAsync(plain.Scenario) + Dispersions);
             var (plainStep, plainWhole) = await plain.MeasureAsync(program);
             var (step, whole) = await (plain with { Scenario = file }).MeasureAsync(program);
-            Console.WriteLine($"The orbit, {Runs} runs of the EKF and QEKF: {plainStep:F0} ns a filter step plain, and {step:F0} dispersed.");
-            Console.WriteLine($"That is {step / plainStep:F2} times, or {whole.Cpu / plainWhole.Cpu:F2} with start-up (target: at most 1.3).");
+            Console.WriteLine(
+                $"The orbit, {Runs} runs of the EKF and QEKF: {plainStep:F0} ns a filter step plain, and {step:F0} dispersed.");
+            Console.WriteLine(
+                $"That is {step / plainStep:F2} times, or {whole.Cpu / plainWhole.Cpu:F2} with start-up (target: at most 1.3).");
         }
         finally
         {

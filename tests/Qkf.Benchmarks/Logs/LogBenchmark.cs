@@ -36,7 +36,8 @@ internal sealed class LogBenchmark : IBenchmark
         try
         {
             await File.WriteAllTextAsync(Path.Combine(folder, "plain.toml"), Scenario);
-            await File.WriteAllTextAsync(Path.Combine(folder, "merged.toml"), Scenario.Replace("[log]", "[log]\ntime_unit = 'ns'", StringComparison.Ordinal));
+            await File.WriteAllTextAsync(
+                Path.Combine(folder, "merged.toml"), Scenario.Replace("[log]", "[log]\ntime_unit = 'ns'", StringComparison.Ordinal));
             Console.WriteLine(OperatingSystem.IsLinux() ? "On one core, with uneven times:" : "On all cores, with uneven times:");
             if (!arguments.Contains("memory"))
                 await CompareSpeedsAsync(folder, arguments.FirstOrDefault(Directory.Exists));
@@ -49,7 +50,9 @@ internal sealed class LogBenchmark : IBenchmark
         }
     }
 
-    /// <summary>The contenders take turns, and each is judged by the least CPU time of its turns, which other work disturbs least.</summary>
+    /// <summary>
+    /// The contenders take turns, and each is judged by the least CPU time of its turns, which other work disturbs least.
+    /// </summary>
     private static async Task CompareSpeedsAsync(string folder, string? earlier)
     {
         var (plain, merged) = (LogFiles.Plain(folder, Million), LogFiles.Merged(folder, Million));
@@ -97,7 +100,10 @@ internal sealed class LogBenchmark : IBenchmark
         string[] pin = OperatingSystem.IsLinux() ? ["taskset", "--cpu-list", "0"] : [];
         var scenario = Path.Combine(folder, files.Length > 1 ? "merged.toml" : "plain.toml");
         return ProcessCost.MeasureAsync(
-            [.. pin, "dotnet", Path.Combine(build, ProcessCost.Tool), "filter", scenario, .. files, "--out", Path.Combine(folder, "out"), "--force"]);
+            [
+                .. pin, "dotnet", Path.Combine(build, ProcessCost.Tool), "filter", scenario, .. files,
+                "--out", Path.Combine(folder, "out"), "--force",
+            ]);
     }
 
     private static void Print(string name, int rows, ProcessCost cost, string ratio) => Console.WriteLine(

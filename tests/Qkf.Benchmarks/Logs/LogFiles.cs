@@ -31,7 +31,8 @@ internal static class LogFiles
     /// <summary>A file for each anchor with stamps in nanoseconds, and as many rows of truth, at other times.</summary>
     public static string[] Merged(string folder, int rows)
     {
-        string[] paths = [.. Enumerable.Range(0, 4).Select(anchor => Path.Combine(folder, $"A{anchor}.csv")), Path.Combine(folder, "truth.csv")];
+        string[] paths =
+            [.. Enumerable.Range(0, 4).Select(anchor => Path.Combine(folder, $"A{anchor}.csv")), Path.Combine(folder, "truth.csv")];
         var files = Array.ConvertAll(paths, path => new StreamWriter(path));
         Array.ForEach(files, file => file.WriteLine(file == files[^1] ? "time,x,y" : "time,anchor,ax,ay,range"));
         foreach (var (time, anchor, ax, ay, range, x, y) in Rows(rows))

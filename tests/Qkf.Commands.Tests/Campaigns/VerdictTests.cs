@@ -37,5 +37,6 @@ public sealed class VerdictTests : IDisposable
         Assert.Contains("'qkf report", warnings, StringComparison.Ordinal);
     }
 
-    private Task<Outcome> Run(params string[] options) => Tool.RunAsync(["run", "rendezvous", "--runs", "30", "--out", folder.Path, .. options]);
+    private Task<Outcome> Run(params string[] options) =>
+        Tool.RunAsync(["run", "rendezvous", "--runs", "30", "--out", folder.Path, .. options]);
 }

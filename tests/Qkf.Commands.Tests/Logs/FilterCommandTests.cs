@@ -90,7 +90,8 @@ public sealed class FilterCommandTests : FilterFixture
     }
 
     private string[] Snapshot() =>
-        [.. Directory.GetFiles(Folder["out"], "*", SearchOption.AllDirectories).Order().Select(file => file + Convert.ToHexString(File.ReadAllBytes(file)))];
+        [.. Directory.GetFiles(Folder["out"], "*", SearchOption.AllDirectories).Order().Select(
+            file => file + Convert.ToHexString(File.ReadAllBytes(file)))];
 
     /// <summary>Presses Ctrl+C at the first digit that is printed.</summary>
     private sealed class InterruptingWriter(CancellationTokenSource interruption) : TextWriter

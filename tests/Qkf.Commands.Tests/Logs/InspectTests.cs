@@ -6,7 +6,8 @@ public sealed class InspectTests : FilterFixture
     public async Task It_gives_each_columns_type_range_and_gaps_and_the_rate()
     {
         var log = Folder.Write(
-            "log.csv", "Trial 3\nid,stamp,Speed [km/h],note\n1,1772353800000,2.5,a\n2,1772353800100,,b\n1,1772353800200,-1,7\n1,1772353801000,3,\n");
+            "log.csv",
+            "Trial 3\nid,stamp,Speed [km/h],note\n1,1772353800000,2.5,a\n2,1772353800100,,b\n1,1772353800200,-1,7\n1,1772353801000,3,\n");
 
         var file = (await Tool.RunAsync("inspect", log, "--json")).Json["files"]![0]!;
         var text = (await Tool.RunAsync("inspect", log)).Succeeded().Output;
@@ -44,10 +45,12 @@ public sealed class InspectTests : FilterFixture
     {
         var (log, truth) = (Folder.Write("log.csv", "time,d\n0,1\n"), Folder.Write("truth.csv", "time,x\n0,1\n"));
 
-        var matched = await Run("inspect", RandomWalk, log, "--truth", truth, "--json", "--set", "log.columns.y={ column = 'd', unit = 'km' }");
+        var matched = await Run(
+            "inspect", RandomWalk, log, "--truth", truth, "--json", "--set", "log.columns.y={ column = 'd', unit = 'km' }");
         var unmatched = await Run("inspect", RandomWalk, log);
 
-        Assert.Equal(("'d' * 1000", "'x'"), ((string?)matched.Json["matches"]![log]!["y"], (string?)matched.Json["matches"]![truth]!["true_x"]));
+        Assert.Equal(
+            ("'d' * 1000", "'x'"), ((string?)matched.Json["matches"]![log]!["y"], (string?)matched.Json["matches"]![truth]!["true_x"]));
         Assert.Equal(2, unmatched.ExitCode);
         Assert.Contains("[log]", unmatched.Output, StringComparison.Ordinal);
         Assert.Contains("There is no column 'y'", unmatched.Error, StringComparison.Ordinal);
@@ -63,6 +66,8 @@ public sealed class InspectTests : FilterFixture
         (await Run("simulate", Simulated + Keys, Folder[name])).Succeeded();
         var plain = (await Run("simulate", Simulated.Replace("source = 'id'", "", StringComparison.Ordinal))).Succeeded().Output;
 
-        Assert.Equal((await Filter(RandomWalk, plain, "--csv")).Output, (await FilterFile(Simulated + Keys, Folder[name], "--csv")).Succeeded().Output);
+        Assert.Equal(
+            (await Filter(RandomWalk, plain, "--csv")).Output,
+            (await FilterFile(Simulated + Keys, Folder[name], "--csv")).Succeeded().Output);
     }
 }

@@ -104,7 +104,11 @@ public sealed class KnownAnswerTests : FilterFixture
     [SkippableFact]
     public async Task The_Nile_filtered_and_smoothed()
     {
-        string[] changes = ["state.variance=[1e7]", "dynamics.noise_density=[1469.1]", "sensors.s={ measure = { volume = \"x\" }, noise = { variance = 15099 } }", "log.time=year"];
+        string[] changes =
+        [
+            "state.variance=[1e7]", "dynamics.noise_density=[1469.1]", "log.time=year",
+            "sensors.s={ measure = { volume = \"x\" }, noise = { variance = 15099 } }",
+        ];
         string[] options = ["--csv", "--filters", Exact, .. changes.Select(change => $"--set={change}")];
 
         var filtered = (await FilterFile(RandomWalk, Repository.Data("nile/nile.csv"), options)).Csv;

@@ -83,7 +83,10 @@ public sealed class LogVerdictTests : FilterFixture
         var outcome = await Filter(
             RandomWalk,
             "time,y\n0,0.9\n1,0.9\n2,0.9\n",
-            ["--filters", "ekf", "--set", $"sensors.s.measure.y={formula}", "--set", $"state.mean=[{mean}]", "--set", "sensors.s.noise.std=1e-6"]);
+            [
+                "--filters", "ekf", "--set", $"sensors.s.measure.y={formula}", "--set", $"state.mean=[{mean}]",
+                "--set", "sensors.s.noise.std=1e-6",
+            ]);
 
         Assert.Contains(blamed, outcome.Error, StringComparison.Ordinal);
         Assert.DoesNotContain(cleared, outcome.Error, StringComparison.Ordinal);

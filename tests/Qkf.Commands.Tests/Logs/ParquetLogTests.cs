@@ -33,7 +33,8 @@ public sealed class ParquetLogTests : FilterFixture
     [InlineData("v2")]
     public async Task Many_row_groups_with_gaps_give_the_result_of_the_csv_file(string version)
     {
-        const string Rows = "select i / 4 as time, case when i % 7 > 0 then sin(i) end as y, case when i % 3 > 0 then i % 5 end as true_x from range(7000) t(i)";
+        const string Rows = "select i / 4 as time, case when i % 7 > 0 then sin(i) end as y, "
+            + "case when i % 3 > 0 then i % 5 end as true_x from range(7000) t(i)";
         DuckDb.Query($"copy ({Rows}) to '{Folder["log.csv"]}'");
         var expected = await FilterFile(RandomWalk, Folder["log.csv"], "--json");
 
@@ -61,7 +62,8 @@ public sealed class ParquetLogTests : FilterFixture
         const string Pose = "case i when 1 then null when 2 then {p: {x: null}} else {p: {x: i + 1}} end";
         var parquet = Write($"select {{stamp: {stamp}}} as header, {Pose} as pose from range(4) t(i)");
 
-        var read = await FilterFile(RandomWalk + "\n[log]\ntime = 'header.stamp'\ntime_unit = 'ns'\ncolumns.y = 'pose.p.x'", parquet, "--csv");
+        var read = await FilterFile(
+            RandomWalk + "\n[log]\ntime = 'header.stamp'\ntime_unit = 'ns'\ncolumns.y = 'pose.p.x'", parquet, "--csv");
 
         Assert.Equal((await Filter(RandomWalk, "time,y\n0,1\n1e-6,\n2e-6,\n3e-6,4\n", "--csv")).Output, read.Succeeded().Output);
     }

@@ -58,7 +58,8 @@ public sealed class SimulateTests : FilterFixture
         var path = Folder.Write("log.csv", "mine");
 
         (await Tool.RunAsync("simulate", "scalar", path)).Refused("--force");
-        (await Run("simulate", RandomWalk + "\n[simulation]\ndt = 1\nsteps = 9", path, "--force", "--set", "sensors.s.measure.y=sqrt(3 - t)")).Refused("step 4");
+        const string NineSteps = RandomWalk + "\n[simulation]\ndt = 1\nsteps = 9";
+        (await Run("simulate", NineSteps, path, "--force", "--set", "sensors.s.measure.y=sqrt(3 - t)")).Refused("step 4");
         Assert.Equal("mine", await File.ReadAllTextAsync(path));
         Assert.Equal(2, Directory.GetFiles(Folder.Path).Length);
 

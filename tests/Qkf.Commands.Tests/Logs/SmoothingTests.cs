@@ -42,7 +42,10 @@ public sealed class SmoothingTests : FilterFixture
         {
             var x = 2 * (index / 6);
             double[] expected = [mean[x], mean[x + 1], covariance[x, x], covariance[x + 1, x + 1], covariance[x, x + 1]];
-            Assert.Equal(expected, ((string[])["x", "v", "var_x", "var_v", "cov_x_v"]).Select(name => Number(row[name])), (a, b) => Math.Abs(a - b) < 1e-9);
+            Assert.Equal(
+                expected,
+                ((string[])["x", "v", "var_x", "var_v", "cov_x_v"]).Select(name => Number(row[name])),
+                (a, b) => Math.Abs(a - b) < 1e-9);
         }
     }
 

@@ -17,7 +17,8 @@ public sealed class ProgramTests : IDisposable
     {
         string[] options = ["--runs", "20", "--sweep", "constants.q=0.01,1", "--set", "filters.qekf.constants.q=2*q", "--json", "--out"];
         var code = (await Tool.RunAsync(Program(Cart.InCode), ["run", "cart", .. options, folder["code"]])).Json["sweep"]!["campaigns"]!;
-        var file = (await Tool.RunAsync(["run", folder.Write("cart.toml", Cart.Toml), .. options, folder["file"]])).Json["sweep"]!["campaigns"]!;
+        var file = (await Tool.RunAsync(["run", folder.Write("cart.toml", Cart.Toml), .. options, folder["file"]]))
+            .Json["sweep"]!["campaigns"]!;
 
         foreach (var (value, filter) in new[] { (0, "ekf"), (0, "qekf"), (1, "ekf"), (1, "qekf") })
             Assert.Equal(Rmse(file[value]!, filter), Rmse(code[value]!, filter), 1e-9);
@@ -27,13 +28,16 @@ public sealed class ProgramTests : IDisposable
     [Fact]
     public async Task A_pipeline_of_the_EKFs_steps_is_the_EKF_in_campaigns_logs_and_the_smoother()
     {
-        var (tool, file) = (new QkfTool().WithFilter("mine", Cart.EkfThen((estimate, _) => estimate)), folder.Write("cart.toml", Cart.Toml));
+        var (tool, file) =
+            (new QkfTool().WithFilter("mine", Cart.EkfThen((estimate, _) => estimate)), folder.Write("cart.toml", Cart.Toml));
         (await Tool.RunAsync("simulate", file, folder["log.csv"])).Succeeded();
 
-        string[][] commands = [["run", file, "--runs", "5"], ["filter", file, folder["log.csv"]], ["filter", file, folder["log.csv"], "--smooth"]];
+        string[][] commands =
+            [["run", file, "--runs", "5"], ["filter", file, folder["log.csv"]], ["filter", file, folder["log.csv"], "--smooth"]];
         foreach (var command in commands)
         {
-            var summary = (await Tool.RunAsync(tool, [.. command, "--filters", "ekf,mine", "--json", "--force", "--out", folder["out"]])).Json;
+            var summary = (await Tool.RunAsync(tool, [.. command, "--filters", "ekf,mine", "--json", "--force", "--out", folder["out"]]))
+                .Json;
             Assert.Equal(Rmse(summary, "ekf"), Rmse(summary, "mine"), 1e-12);
             Assert.Equal("ekf", (string?)summary["filters"]!["mine"]!["baseline"]);
             (await Tool.RunAsync("report", folder["out"])).Succeeded();
@@ -43,7 +47,8 @@ public sealed class ProgramTests : IDisposable
     [Fact]
     public async Task A_step_of_its_own_is_run_in_logs_too()
     {
-        var tool = Program(Cart.InCode.WithFilter("mine", Cart.EkfThen((estimate, _) => estimate.WithMoments([7, 0], estimate.CovarianceMatrix()))));
+        var tool = Program(
+            Cart.InCode.WithFilter("mine", Cart.EkfThen((estimate, _) => estimate.WithMoments([7, 0], estimate.CovarianceMatrix()))));
         var log = folder.Write("log.csv", "time,place,speed\n1,1,\n2,,\n3,3,1\n");
 
         var rows = (await Tool.RunAsync(tool, "filter", "cart", log, "--filters", "mine", "--csv")).Csv;
@@ -60,7 +65,8 @@ public sealed class ProgramTests : IDisposable
 
         var mine = outcome.Json["filters"]!["mine"]!;
         Assert.InRange((int)mine["lost"]!, 1, 199);
-        Assert.Equal(((int)mine["lost"]!, (int)mine["lost_runs"]![0]!), ((int)mine["exception"]!["runs"]!, (int)mine["exception"]!["run"]!));
+        Assert.Equal(
+            ((int)mine["lost"]!, (int)mine["lost_runs"]![0]!), ((int)mine["exception"]!["runs"]!, (int)mine["exception"]!["run"]!));
         Assert.Equal(0, (int)outcome.Json["filters"]!["ekf"]!["lost"]!);
         Assert.Equal(2, outcome.Error.Split("TimeoutException: Too far.").Length);
 
@@ -76,7 +82,8 @@ public sealed class ProgramTests : IDisposable
         var outcome = await Tool.RunAsync(tool, "filter", "cart", folder.Write("log.csv", "time,place,speed\n1,1,1\n2.5,90,1\n"), "--csv");
 
         Assert.Equal(1, outcome.ExitCode);
-        Assert.Contains("At time 2.5, the filter mine threw TimeoutException: Too far. See ProgramTests.cs", outcome.Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "At time 2.5, the filter mine threw TimeoutException: Too far. See ProgramTests.cs", outcome.Error, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -123,7 +130,8 @@ public sealed class ProgramTests : IDisposable
     [Fact]
     public async Task The_plain_call_gives_what_the_command_gives_in_any_culture()
     {
-        var printed = await Tool.RunAsync(Program(Cart.InCode), "run", "cart", "--runs", "30", "--seed", "4", "--json", "--out", folder["a"]);
+        var printed = await Tool.RunAsync(
+            Program(Cart.InCode), "run", "cart", "--runs", "30", "--seed", "4", "--json", "--out", folder["a"]);
         var comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NegativeSign) = (",", "~");
         CultureInfo.CurrentCulture = comma;

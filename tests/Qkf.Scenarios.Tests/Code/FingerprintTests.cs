@@ -59,7 +59,8 @@ public sealed class FingerprintTests
     [InlineData("examples/orbit.toml")]
     public void Running_the_librarys_steps_does_not_change_it(string source)
     {
-        var scenario = Scenario.Load(source == "rendezvous" ? source : Repository.File(source), filters: [.. FilterKind.All.Select(kind => kind.Name)]);
+        var scenario = Scenario.Load(
+            source == "rendezvous" ? source : Repository.File(source), filters: [.. FilterKind.All.Select(kind => kind.Name)]);
         object[] parts = [scenario.Model, .. scenario.Filters.Select(filter => filter.Pipeline)];
         var before = Fingerprint.Of(parts);
 

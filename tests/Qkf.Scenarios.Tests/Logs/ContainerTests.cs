@@ -64,24 +64,31 @@ public sealed class ContainerTests : WalkFixture
     {
         AssertRefused(() => RowsIn(Gzip(new byte[40 << 20])), "at most 200 times its size");
         AssertRefused(() => RowsIn(TestWorkbook.OfXml(("Log", new string(' ', 33 << 20)))), "A workbook may unpack to at most");
-        AssertRefused(() => RowsIn(TestWorkbook.OfXml(("Log", "<row r='1000000'><c r='XFD1000000'><v>1</v></c></row>"))), "50 million cells");
+        AssertRefused(
+            () => RowsIn(TestWorkbook.OfXml(("Log", "<row r='1000000'><c r='XFD1000000'><v>1</v></c></row>"))), "50 million cells");
     }
 
     [Fact]
     public void A_workbook_has_the_rules_of_a_text_file_and_names_its_rows()
     {
         var start = new DateTime(2026, 3, 1, 23, 59, 59, 500);
-        object?[][] rows = [["Trial 3"], [], [null, "Time", "Z", "note"], [null, "UTC", "m"], [null, start, 1.5, "5\" mast\tleft"], [null, start.AddSeconds(1), "2.125"]];
+        object?[][] rows =
+        [
+            ["Trial 3"], [], [null, "Time", "Z", "note"], [null, "UTC", "m"],
+            [null, start, 1.5, "5\" mast\tleft"], [null, start.AddSeconds(1), "2.125"],
+        ];
 
         Assert.Equal(Two, RowsIn(TestWorkbook.Of(("Notes", [["About"]]), ("Log", rows))));
         Assert.Equal(2, Warnings.Count);
-        AssertRefused(() => RowsIn(TestWorkbook.Of(("Notes", []), ("Log", [.. Cells, [], [2, "high"]]))), "sheet 'Log', row 5, column 'z': 'high'");
+        AssertRefused(
+            () => RowsIn(TestWorkbook.Of(("Notes", []), ("Log", [.. Cells, [], [2, "high"]]))), "sheet 'Log', row 5, column 'z': 'high'");
     }
 
     [Theory]
     [InlineData("decimal = 'comma'")]
     [InlineData("time_unit = 's'")]
-    public void Keys_for_the_text_form_do_no_harm_to_a_workbook(string keys) => Assert.Equal(Two, RowsIn(TestWorkbook.Of(("Log", Cells)), keys));
+    public void Keys_for_the_text_form_do_no_harm_to_a_workbook(string keys) =>
+        Assert.Equal(Two, RowsIn(TestWorkbook.Of(("Log", Cells)), keys));
 
     [Fact]
     public void Of_several_sheets_that_fit_the_first_is_read_unless_another_is_named()

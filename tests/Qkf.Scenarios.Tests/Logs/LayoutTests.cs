@@ -79,7 +79,8 @@ public sealed class LayoutTests : WalkFixture
         Overrides.Add($"sensors.s.measure={{ {wanted} = 'x' }}");
         var message = Assert.Throws<Data.InputException>(() => Rows("", $"time,{present}\n0,1\n")).Message;
 
-        Assert.Contains($"The columns are 'time', '{present}'. If one of them holds it, add columns = {{ {wanted} = \"ITS HEADER\" }}", message);
+        Assert.Contains(
+            $"The columns are 'time', '{present}'. If one of them holds it, add columns = {{ {wanted} = \"ITS HEADER\" }}", message);
         Assert.Equal(2, message.Split(present).Length);
     }
 
@@ -109,7 +110,8 @@ public sealed class LayoutTests : WalkFixture
     [Theory]
     [InlineData("[log.lookup.id]\n3 = { ax = 1, ay = 2 }\nB = { ax = 3, ay = '2 * 2' }")]
     [InlineData("[log.lookup.id]\nfile = 'anchors.csv'\ncolumns = { ay = { column = 'North', unit = 'cm' } }")]
-    [InlineData("columns = { anchor = 'id' }\n[log.lookup.anchor]\nfile = 'anchors.csv'\ncolumns = { ay = { column = 'North', scale = 0.01 } }")]
+    [InlineData(
+        "columns = { anchor = 'id' }\n[log.lookup.anchor]\nfile = 'anchors.csv'\ncolumns = { ay = { column = 'North', scale = 0.01 } }")]
     public void Inputs_are_looked_up_by_a_rows_key(string keys)
     {
         Folder.Write("anchors.csv", "ID;ax;North\nB;3;400\n3;1,0;200\n");

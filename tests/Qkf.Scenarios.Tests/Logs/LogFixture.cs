@@ -38,7 +38,8 @@ public abstract class LogFixture : IDisposable
     {
         using var log = Open(path, overrides);
         Warnings.AddRange(log.Warnings);
-        return [.. log.Read().Select(row => string.Join(' ', ((double[])[row.Time, .. row.Values, .. row.Inputs, row.Truth[0]]).Select(Show)))];
+        return [.. log.Read().Select(
+            row => string.Join(' ', ((double[])[row.Time, .. row.Values, .. row.Inputs, row.Truth[0]]).Select(Show)))];
 
         static string Show(double value) => double.IsNaN(value) ? "_" : FormattableString.Invariant($"{value}");
     }

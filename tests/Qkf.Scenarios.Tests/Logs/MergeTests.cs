@@ -13,7 +13,8 @@ public sealed class MergeTests : WalkFixture
         Gen.Int[0, 12].Array[1, 15].Array[1, 5].Sample(
             files =>
             {
-                var rows = files.Select((times, file) => times.Select((time, line) => (Time: (double)time, Z: (100.0 * file) + line)).ToArray());
+                var rows = files.Select(
+                    (times, file) => times.Select((time, line) => (Time: (double)time, Z: (100.0 * file) + line)).ToArray());
                 Assert.Equal(
                     rows.SelectMany(file => file).OrderBy(row => row.Time),
                     Rows("", [.. rows.Select(file => "time,z\n" + string.Concat(file.Select(row => $"{row.Time},{row.Z}\n")))]));
@@ -37,7 +38,8 @@ public sealed class MergeTests : WalkFixture
         string[] logs = ["time,z\n0,1\n", "time,z,w\n2,3,4\n", "time,u\n1,7\n3,8\n"];
 
         Assert.Equal(
-            [(0, 1UL, 7), (1, 0UL, 7), (2, 2UL, None), (3, 0UL, 8)], Read(row => (row.Time, row.Sensors, row.Inputs[0]), "inputs = ['u']", logs));
+            [(0, 1UL, 7), (1, 0UL, 7), (2, 2UL, None), (3, 0UL, 8)],
+            Read(row => (row.Time, row.Sensors, row.Inputs[0]), "inputs = ['u']", logs));
         AssertOneWarning("c.csv: It starts after", "first inputs");
         AssertRefused(() => Rows("inputs = ['u']", logs[..2]), "no column 'u'", "The other logs lack it too");
         AssertRefused(() => Rows("inputs = ['u']", logs[0], logs[2]), "no column 'w' for sensor 't'");
@@ -85,21 +87,29 @@ public sealed class MergeTests : WalkFixture
     [InlineData("", "true_x,x,time\n40,7,4\n0,7,0\n", 0, 10, 20, 30, 40)]
     [InlineData("", "time,x,h\n0,0,0\n1,,0\n4,40,\n", 0, 10, 20, 30, 40)]
     [InlineData("[log.truth]\nmax_gap = 1.5", "time,x\n0,0\n1.5,15\n4,40\n", 0, 10, None, None, 40)]
-    [InlineData("[log.truth]\nheader = ['t', 'e']\ntime = 't'\ntime_unit = 'ms'\ncolumns = { x = 'e' }", "0 0\n4000 40\n", 0, 10, 20, 30, 40)]
-    public void Truth_is_interpolated_but_not_beyond_its_ends(string keys, string truth, double a, double b, double c, double d, double e) =>
+    [InlineData(
+        "[log.truth]\nheader = ['t', 'e']\ntime = 't'\ntime_unit = 'ms'\ncolumns = { x = 'e' }", "0 0\n4000 40\n", 0, 10, 20, 30, 40)]
+    public void Truth_is_interpolated_but_not_beyond_its_ends(
+        string keys, string truth, double a, double b, double c, double d, double e) =>
         Assert.Equal([a, b, c, d, e], Read(row => row.Truth[0], keys, [FiveRows], truth));
 
     [Fact]
     public void A_true_angle_goes_the_short_way_round() =>
         Assert.Equal(
             [160, 175, -170, -155, -140],
-            Read(row => Math.Round(row.Truth[1] * 180 / Math.PI, 9), "truth.columns.h = { unit = 'deg' }", [FiveRows], "time,h\n0,160\n4,-140\n"));
+            Read(
+                row => Math.Round(row.Truth[1] * 180 / Math.PI, 9),
+                "truth.columns.h = { unit = 'deg' }",
+                [FiveRows],
+                "time,h\n0,160\n4,-140\n"));
 
     [Theory]
     [InlineData("time_unit = 'ms'", "time,x\n1772353799000,0\n1772353801000,20\n")]
     [InlineData("time_unit = 'ms'\ntruth.time = 'utc'", "utc,x\n2026-03-01 08:29:59,0\n2026-03-01 08:30:01,20\n")]
     [InlineData("time_unit = 'ms'\ntruth.time = 't'", "t,x\n1772353799,0\n1772353801,20\n")]
-    [InlineData("time_unit = 'ms'\ntruth = { time = ['w', 's'], time_unit = ['week', 's'], time_offset = '315964800 - 18' }", "w,s,x\n2408,30617,0\n2408,30619,20\n")]
+    [InlineData(
+        "time_unit = 'ms'\ntruth = { time = ['w', 's'], time_unit = ['week', 's'], time_offset = '315964800 - 18' }",
+        "w,s,x\n2408,30617,0\n2408,30619,20\n")]
     public void Truth_shares_the_logs_origin(string keys, string truth) =>
         Assert.Equal([10, 15], Read(row => row.Truth[0], keys, ["time,z\n1772353800000,1\n1772353800500,1\n"], truth));
 

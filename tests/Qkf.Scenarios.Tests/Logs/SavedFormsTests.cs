@@ -28,8 +28,14 @@ public sealed class SavedFormsTests : LogFixture
         { "tabs and decimal commas", Clean.Replace(',', '\t').Replace('.', ',') },
         { "quoted decimal commas", Header + "\"0,5\",gps,\"1234,5\",,,1\n1,radar,,\"-2,25\",\"0,001\",\n" },
         { "sep line", "sep=;\n" + Clean.Replace(',', ';') },
-        { "aligned with spaces", "  time sensor     px  range range_rate true_x\n   0.5 gps    1234.5     NA        nan      1\n     1 radar     NaN  -2.25      0.001     NA\n" },
-        { "all quoted", string.Concat(Clean.Split('\n')[..^1].Select(line => $"\"{line.Replace(",", "\",\"", StringComparison.Ordinal)}\"\n")) },
+        {
+            "aligned with spaces",
+            "  time sensor     px  range range_rate true_x\n"
+            + "   0.5 gps    1234.5     NA        nan      1\n"
+            + "     1 radar     NaN  -2.25      0.001     NA\n"
+        },
+        { "all quoted", string.Concat(
+            Clean.Split('\n')[..^1].Select(line => $"\"{line.Replace(",", "\",\"", StringComparison.Ordinal)}\"\n")) },
         { "spaces and case", " Time , SENSOR,Px, \"Range\" ,Range Rate,TRUE_X\n0.5 , GPS ,1234.5, ,,1\n1,Radar,, -2.25,0.001,\n" },
         { "comments", "# time, range and px, 5\" mast\n% note\n" + Header + "// it said \"go\n" + Body + "  # end\n" },
         { "header as a comment", "# " + Clean },

@@ -27,8 +27,11 @@ public sealed class TimeTests : WalkFixture
         Gen.Select(Gen.Long[1_000_000_000_000_000_000, 2_000_000_000_000_000_000], Gen.Long[0, 90_000_000_000_000].Array[2, 12]).Sample(
             (start, offsets) =>
             {
-                string[] files = [.. offsets.Index().GroupBy(row => row.Index % 2, row => $"{start + row.Item},1\n").Select(rows => "time,z\n" + string.Concat(rows))];
-                Assert.Equal(offsets.Order().Select(offset => (offset - offsets.Min()) / 1e9), Rows("time_unit = 'ns'", files).Select(row => row.Time));
+                string[] files = [.. offsets.Index().GroupBy(row => row.Index % 2, row => $"{start + row.Item},1\n").Select(
+                    rows => "time,z\n" + string.Concat(rows))];
+                Assert.Equal(
+                    offsets.Order().Select(offset => (offset - offsets.Min()) / 1e9),
+                    Rows("time_unit = 'ns'", files).Select(row => row.Time));
             },
             seed: "0000000000c3",
             iter: 40,
@@ -117,7 +120,8 @@ public sealed class TimeTests : WalkFixture
     [Theory]
     [InlineData("01/02/2026 08:30", "01/03/2026 08:30", "dd/MM/yyyy HH:mm", 28, "MM/dd/yyyy HH:mm", 1)]
     [InlineData("1/2/26 8:30", "1/3/26 8:30", "d/M/yy H:mm", 28, "M/d/yy H:mm", 1)]
-    public void An_ambiguous_date_is_refused_with_patterns_that_read_it(string first, string second, string one, int days, string other, int otherDays)
+    public void An_ambiguous_date_is_refused_with_patterns_that_read_it(
+        string first, string second, string one, int days, string other, int otherDays)
     {
         AssertRefused(() => Times("", first, second), "line 2, column 'time'", $"time_format = \"{one}\"", $"time_format = \"{other}\"");
         Assert.Equal([0, days * 86_400], Times($"time_format = '{one}'", first, second));

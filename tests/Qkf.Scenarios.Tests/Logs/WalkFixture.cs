@@ -42,11 +42,13 @@ public abstract class WalkFixture : IDisposable
     private protected T[] Read<T>(Func<LogRow, T> select, string keys, string[] logs, string? truth = null)
     {
         using var log = Open(
-            keys, [.. logs.Select((text, i) => Folder.Write($"{(char)('a' + i)}.csv", text))], truth is null ? null : Folder.Write("truth.csv", truth));
+            keys, [.. logs.Select((text, i) => Folder.Write($"{(char)('a' + i)}.csv", text))],
+            truth is null ? null : Folder.Write("truth.csv", truth));
         return [.. log.Read().Select(select)];
     }
 
-    private protected (double Time, double Z)[] Rows(string keys, params string[] logs) => Read(row => (row.Time, row.Values[0]), keys, logs);
+    private protected (double Time, double Z)[] Rows(string keys, params string[] logs) =>
+        Read(row => (row.Time, row.Values[0]), keys, logs);
 
     private protected (double Time, double Z)[] RowsOf(string path, string keys = "")
     {

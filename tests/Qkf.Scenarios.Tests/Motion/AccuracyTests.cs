@@ -103,7 +103,8 @@ public class AccuracyTests(ITestOutputHelper output)
         {
             double[] start = [random.NextDouble(), random.NextDouble()];
             var whole = dynamics.InSteps(start, 1, 4, 1);
-            foreach (var other in new[] { dynamics.InSteps(start, 1, 4, 9), dynamics.InSteps(start, 1, 4, 500), inCode.InSteps(start, 1, 4, 2) })
+            var others = new[] { dynamics.InSteps(start, 1, 4, 9), dynamics.InSteps(start, 1, 4, 500), inCode.InSteps(start, 1, 4, 2) };
+            foreach (var other in others)
             {
                 Near(whole.State, other.State, 1e-8);
                 Near(whole.F, other.F, 1e-6);
@@ -122,7 +123,8 @@ public class AccuracyTests(ITestOutputHelper output)
             // The new states are M (x, y), and the new time is shift + pace t. Half the trials leave the states apart.
             var (sin, cos) = Math.SinCos(trial % 2 * random.NextDouble() * Math.Tau);
             double pace = Scale(), shift = pace * 1e3 * random.NextDouble();
-            var m = Matrix<double>.Build.DenseOfDiagonalArray([Scale(), Scale()]) * Matrix<double>.Build.DenseOfRowArrays([cos, -sin], [sin, cos]);
+            var m = Matrix<double>.Build.DenseOfDiagonalArray([Scale(), Scale()])
+                * Matrix<double>.Build.DenseOfRowArrays([cos, -sin], [sin, cos]);
             var back = m.Inverse();
             string x = Text($"({back[0, 0]}*p + {back[0, 1]}*q)"), y = Text($"({back[1, 0]}*p + {back[1, 1]}*q)");
             var force = Force(x, y, Text($"((t - {shift})/{pace})"));

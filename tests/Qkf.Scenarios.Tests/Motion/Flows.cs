@@ -40,7 +40,8 @@ internal static class Flows
             double from = start + (length * k / steps), to = start + (length * (k + 1) / steps);
             var step = dynamics.From(state, from, to - from);
             Assert.Null(step.Failure);
-            (state, f, q) = ([.. step.Next], step.Jacobian() * f, (step.Jacobian() * q * step.Jacobian().Transpose()) + step.NoiseCovariance());
+            (state, f, q) =
+                ([.. step.Next], step.Jacobian() * f, (step.Jacobian() * q * step.Jacobian().Transpose()) + step.NoiseCovariance());
         }
 
         return (state, f, q);

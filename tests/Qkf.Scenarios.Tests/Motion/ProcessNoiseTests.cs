@@ -44,12 +44,16 @@ public class ProcessNoiseTests
     {
         var discrete = Parse("x' = x + dt*v; v' = v", "[['dt^3/3', 'dt^2/2'], ['dt^2/2', 'dt']]", "next");
         foreach (var dt in new[] { 1e-3, 0.7, 40 })
-            Near(Parse("x' = v; v' = 0", "[0, 1]").From([0, 0], 0, dt).NoiseCovariance(), discrete.From([0, 0], 0, dt).NoiseCovariance(), 1e-12);
+            Near(
+                Parse("x' = v; v' = 0", "[0, 1]").From([0, 0], 0, dt).NoiseCovariance(),
+                discrete.From([0, 0], 0, dt).NoiseCovariance(),
+                1e-12);
     }
 
     [Theory]
     [InlineData("derivative", "[0, 'u']", -1, "The noise_density of v is -1 at time 0. It must not be negative.")]
-    [InlineData("derivative", "[0, 'u']", double.NaN, "The noise_density of v has no finite value at time 0. It reads u, which is missing.")]
+    [InlineData(
+        "derivative", "[0, 'u']", double.NaN, "The noise_density of v has no finite value at time 0. It reads u, which is missing.")]
     [InlineData("derivative", "['1 - t', 0]", 0, "The noise_density of x is -1 at time 2.")]
     [InlineData("derivative", "[0, 'if(1 < t < 1.5, -3, 1)']", 0, "The noise_density of v is -3 at time 1.5.")]
     [InlineData("next", "['log(x)', 0]", 0, "The noise_variance of x has no finite value at time 0.")]
@@ -74,7 +78,8 @@ public class ProcessNoiseTests
         var prior = Estimate.FromVariances([1], [2]);
         var expected = Predict.Using(Parse("x' = -x/4", "'6'"), moments).Apply(prior, new(3));
         var decay = Model.Linear(Matrix<double>.Build.Dense(1, 1, -0.25));
-        Dynamics[] same = [new Decay(1) with { Time = 4 }, Dynamics.Continuous(decay).WithNoise(Model.FromFunction(1, 1, (_, _, d) => d[0] = 6))];
+        Dynamics[] same =
+            [new Decay(1) with { Time = 4 }, Dynamics.Continuous(decay).WithNoise(Model.FromFunction(1, 1, (_, _, d) => d[0] = 6))];
         foreach (var predicted in same.Select(dynamics => Predict.Using(dynamics, moments).Apply(prior, new(3))))
             Near([expected.Mean[0], expected.Variance(0)], [predicted.Mean[0], predicted.Variance(0)], 1e-8);
     }

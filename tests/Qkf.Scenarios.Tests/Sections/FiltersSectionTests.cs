@@ -8,7 +8,8 @@ public class FiltersSectionTests
     [Fact]
     public void Settings_reach_the_update()
     {
-        var filter = Sample.CartWith("filters.paper={ kind = 'qukf', safeguard = false, points = 'unscented', alpha = 1e-3, beta = 2, kappa = 0 }").Filters[2];
+        var filter = Sample.CartWith(
+            "filters.paper={ kind = 'qukf', safeguard = false, points = 'unscented', alpha = 1e-3, beta = 2, kappa = 0 }").Filters[2];
 
         var update = Assert.Single(filter.Updates);
         Assert.Equal(("paper", true, false, null), (filter.Name, update.IsQuadratic, update.Safeguard, update.Gate));

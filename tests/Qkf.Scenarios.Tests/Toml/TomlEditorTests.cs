@@ -21,7 +21,8 @@ public class TomlEditorTests
         var rewritten = TomlEditor.Rewrite(Text, Read("constants = { q = 2.5, r = 'x # y', s = 1 }\nfilters = { ekf = {}, gmekf = {} }"));
 
         Assert.Equal(
-            "# Größe 😀\n[constants]  # one\nq   = 2.5  # two\nr = 'x # y'\ns = 1\n\n# three\n[filters.ekf]\n\n[filters.gmekf]\n", rewritten);
+            "# Größe 😀\n[constants]  # one\nq   = 2.5  # two\nr = 'x # y'\ns = 1\n\n# three\n[filters.ekf]\n\n[filters.gmekf]\n",
+            rewritten);
     }
 
     [Theory]

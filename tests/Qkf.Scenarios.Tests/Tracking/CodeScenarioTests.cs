@@ -29,7 +29,8 @@ public class CodeScenarioTests
         Assert.Equal(Numbers(Last(byHand)), wide, Same);
         Assert.NotEqual(builtIn, wide, Same);
 
-        List<double> Tracked(string name) => Numbers(Last(tracking.TrackerFor(scenario.Filters.Single(filter => filter.Name == name), seed: 1)));
+        List<double> Tracked(string name) =>
+            Numbers(Last(tracking.TrackerFor(scenario.Filters.Single(filter => filter.Name == name), seed: 1)));
     }
 
     private static bool Same(double a, double b) => Math.Abs(a - b) <= 1e-7 * Math.Abs(a);

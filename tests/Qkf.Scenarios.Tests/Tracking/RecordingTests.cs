@@ -53,7 +53,8 @@ public sealed class RecordingTests : IDisposable
     public void Dates_in_both_files_share_one_origin()
     {
         var frames = Load(
-            "time,range,bearing\n2025-03-01T12:00:00Z,100,1\n2025-03-01T12:00:10Z,100,1\n", "time,target,x,y\n2025-03-01T13:00:10+01:00,a,1,2\n");
+            "time,range,bearing\n2025-03-01T12:00:00Z,100,1\n2025-03-01T12:00:10Z,100,1\n",
+            "time,target,x,y\n2025-03-01T13:00:10+01:00,a,1,2\n");
 
         Assert.Equal(["", "a 1 2"], frames.Select(Describe));
         Assert.Contains("1 scans lie outside", Assert.Single(warnings));

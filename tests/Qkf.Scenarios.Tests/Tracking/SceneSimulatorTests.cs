@@ -56,7 +56,8 @@ public class SceneSimulatorTests
         var scenario = Scenario.Parse(text, overrides:
         [
             $"simulation.steps={Scans}", "dynamics={ derivative = ['speed', '0', '0', '0'] }", "tracking.mode_switch_probability=0.1",
-            "tracking.modes=[{ speed = 0.001 }, { speed = -0.001 }]", "tracking.simulation={ targets = 1, birth_rate = 0, survival_probability = 1 }",
+            "tracking.modes=[{ speed = 0.001 }, { speed = -0.001 }]",
+            "tracking.simulation={ targets = 1, birth_rate = 0, survival_probability = 1 }",
         ]);
 
         var xs = SceneSimulator.Frames(TrackingSection.Read(scenario), 1, 0).Select(frame => frame.Truth![0].Position[0]).ToList();

@@ -90,7 +90,8 @@ public class TruthModelTests
     public void Draws_have_their_distribution_and_are_independent()
     {
         const int Runs = 4000;
-        var truth = Parse("simulation.constants={ r = { distribution = 'gamma', shape = 4, scale = 2 }, bias = { mean = 'mass', std = 3 } }").Truth;
+        var truth = Parse(
+            "simulation.constants={ r = { distribution = 'gamma', shape = 4, scale = 2 }, bias = { mean = 'mass', std = 3 } }").Truth;
 
         var draws = Enumerable.Range(0, Runs).Select(run => truth.Draws(1, (ulong)run)).ToList();
 
@@ -142,7 +143,8 @@ public class TruthModelTests
     public void Code_is_made_again_from_the_draws_of_each_run()
     {
         var one = Matrix<double>.Build.DenseIdentity(1);
-        var scenario = Scenario.Create(["x"], Estimate.FromVariances([3], [0]), Dynamics.Constant(1), new(Model.Linear(one), Noise.Gaussian(1)), ["z"])
+        var scenario = Scenario.Create(
+            ["x"], Estimate.FromVariances([3], [0]), Dynamics.Constant(1), new(Model.Linear(one), Noise.Gaussian(1)), ["z"])
             .WithConstant("gain", 1)
             .WithSensor("sensor", constants => new(Model.Linear(one * constants["gain"]), Noise.Gaussian(1e-20)), ["z"])
             .WithSimulation(dt: 1, steps: 1)

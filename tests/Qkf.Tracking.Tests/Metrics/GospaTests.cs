@@ -34,7 +34,8 @@ public class GospaTests
             Assert.Equal(targets.Length - tracks.Length, score.MissedTargets - score.FalseTracks);
         }
 
-        double[][] Points() => [.. Enumerable.Range(0, random.Next(6)).Select(_ => new[] { 9 * random.NextDouble(), 9 * random.NextDouble() })];
+        double[][] Points() =>
+            [.. Enumerable.Range(0, random.Next(6)).Select(_ => new[] { 9 * random.NextDouble(), 9 * random.NextDouble() })];
     }
 
     [Fact]

@@ -45,7 +45,10 @@ public class LocatorTests
         };
         var size = Measure(1, 1, 1).Length;
         var model = Model.FromFunction(3, size, (s, _, output) => Measure(s[0], s[1], s[2]).CopyTo(output));
-        var sensor = new Sensor(model, Noise.Gaussian(1e-6).Repeat(size)) { Angles = kind == "spherical" ? [1] : kind == "two cameras" ? [1, 2] : [] };
+        var sensor = new Sensor(model, Noise.Gaussian(1e-6).Repeat(size))
+        {
+            Angles = kind == "spherical" ? [1] : kind == "two cameras" ? [1, 2] : [],
+        };
         var locator = new Locator(sensor, Estimate.FromVariances([0, 0, 0], [1e6, 1e6, 1e6]), [0, 1, 2]);
         var random = new Random(2);
         for (var trial = 0; trial < 500; trial++)
