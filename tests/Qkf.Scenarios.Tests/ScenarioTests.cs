@@ -71,9 +71,11 @@ public class ScenarioTests
             StringComparison.Ordinal);
 
     [Fact]
-    public void Constants_may_use_those_defined_later() =>
-        var computed = Sample.Cart.Replace("0.5\n", "'2*e3 + 1e0'\ne3 = 3\n", StringComparison.Ordinal);
+    public void Constants_may_use_those_defined_later()
+    {
+        var computed =  Sample.Cart.Replace("0.5\n", "'2*e3 + 1e0'\ne3 = 3\n", StringComparison.Ordinal);
         Assert.Equal(7, Scenario.Parse(computed, overrides: ["state.mean[0]=drag"]).Prior.Mean[0]);
+    }
 
     [Fact]
     public void A_group_passes_its_unit_to_its_states_and_angles_are_in_radians()
