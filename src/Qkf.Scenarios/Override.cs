@@ -25,6 +25,7 @@ internal static class Override
             throw origin.Error("The key must be a dotted path, such as simulation.steps or state.mean[0].");
 
         RefuseMisspelling(document, path, origin);
+        RefuseMissingList(document, key, path, origin);
         var parent = path[..^1].Aggregate<string, Node>(document, (node, part) => Enter(node, part, origin));
         var value = ReadValue(text, origin);
         if (parent is not TableNode table)
@@ -51,6 +52,17 @@ internal static class Override
         string[] known = [.. (document.Entries.GetValueOrDefault(path[0]) as TableNode)?.Entries.Keys.AsEnumerable() ?? []];
         if (!known.Contains(path[1]))
             throw origin.Error($"There is no {Setting.Quote(path[1])} among the scenario's {path[0]}.{Setting.Hint(path[1], known)}");
+    }
+
+    /// <summary>Entering a key that is not there makes it a table, which would then get the position as a key.</summary>
+    private static void RefuseMissingList(TableNode document, string key, string[] path, Origin origin)
+    {
+        var list = key.Split('[')[0];
+        var depth = list.Count('.') + 1;
+        var found = path.Take(depth).Aggregate<string, Node?>(
+            document, (node, part) => node is TableNode table ? table.Entries.GetValueOrDefault(part) : node);
+        if (found is null && depth < path.Length && path[depth].All(char.IsAsciiDigit))
+            throw origin.Error($"The scenario has no list {list}. Set it whole first, as in --set '{list}=[...]'.");
     }
 
     private static Node Enter(Node node, string part, Origin origin)

@@ -28,6 +28,7 @@ public class OverrideTests
     [InlineData("constants.darg=1", "Did you mean \"drag\"?")]
     [InlineData("sensors.rular.noise.std=1", "Did you mean \"ruler\"?")]
     [InlineData("state.mean[2]=1", "count from 0")]
+    [InlineData("simulation.state.mean[0]=1", "no list simulation.state.mean. Set it whole first")]
     [InlineData("state.mean=[1, 2", "not valid TOML")]
     [InlineData("filters=3", "Expected a table")]
     public void A_wrong_override_is_blamed_itself(string assignment, string cause)

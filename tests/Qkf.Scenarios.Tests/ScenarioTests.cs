@@ -73,7 +73,7 @@ public class ScenarioTests
     [Fact]
     public void Constants_may_use_those_defined_later()
     {
-        var computed =  Sample.Cart.Replace("0.5\n", "'2*e3 + 1e0'\ne3 = 3\n", StringComparison.Ordinal);
+        var computed = Sample.Cart.Replace("0.5\n", "'2*e3 + 1e0'\ne3 = 3\n", StringComparison.Ordinal);
         Assert.Equal(7, Scenario.Parse(computed, overrides: ["state.mean[0]=drag"]).Prior.Mean[0]);
     }
 

@@ -64,6 +64,8 @@ internal sealed partial class CsvTable : InputTable
                     + $"Only {Format.Section}.columns and {Format.Section}.time_unit convert units.";
             }
 
+            foreach (var warning in base.Warnings)
+                yield return warning;
             if (commentedRows.Count > 0)
                 yield return $"{name}: Comments that look like rows were skipped: {commentedRows.Describe(Place)}.";
             if (repeatedHeaders.Count > 0)
@@ -163,7 +165,7 @@ internal sealed partial class CsvTable : InputTable
 
     private bool HoldsUnits(int filled) =>
         Enumerable.Range(0, filled).All(cell => Text(cell).Length <= 100 && Unit().IsMatch(Text(cell)))
-        && Enumerable.Range(0, filled).Any(cell => !NumberReader.IsAbsent(Text(cell)));
+        && Enumerable.Range(0, filled).Any(cell => Text(cell) is "-" || !NumberReader.IsAbsent(Text(cell)));
 
     private bool ReadLine()
     {

@@ -18,7 +18,7 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
     public long Line { get; protected set; }
 
     /// <summary>What was passed over, once the last row has been read.</summary>
-    public virtual IEnumerable<string> Warnings => [];
+    public virtual IEnumerable<string> Warnings => selector?.Warnings ?? [];
 
     /// <summary>Why <see cref="TableFormat.Where"/> kept no row, if it dropped some and kept none.</summary>
     public string? WhyEmpty => selector?.WhyEmpty;

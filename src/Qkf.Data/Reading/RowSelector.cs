@@ -14,6 +14,8 @@ internal sealed class RowSelector(InputTable table)
             [.. condition.Values.Select(value => Label.Normalize(value.AsSpan().Trim()).ToString())])),
     ];
 
+    private readonly FlaggedRows nearMisses = new();
+    private string? firstNearMiss;
     private long dropped;
     private bool hasKept;
 
@@ -26,23 +28,39 @@ internal sealed class RowSelector(InputTable table)
                     + (unmet.Seen.Count > 0 ? $"; it holds {TablePlace.QuoteAll(unmet.Seen)}." : ".")
                 : "Each of its conditions is met by some row, but no row meets them all.");
 
+    /// <summary>Of rows that were probably meant to be kept. If none was, <see cref="WhyEmpty"/> lists the values instead.</summary>
+    public IEnumerable<string> Warnings => nearMisses.Count == 0 || !hasKept
+        ? []
+        : [
+            $"{table.Place.File}: {table.Format.Section}.where left out rows whose value, such as {firstNearMiss}, differs from its own "
+                + $"only in letter case or punctuation: {nearMisses.Describe(table.Place)}. To keep them, list that value too.",
+        ];
+
     /// <param name="width">The number of cells in the current row, which for another kind of record may be fewer than the columns.</param>
     public bool Keeps(int width)
     {
-        var isKept = true;
+        var (isKept, isNear, nearColumn) = (true, true, -1);
         foreach (var test in tests)
         {
             if (test.Column >= width)
             {
-                isKept = false;
+                isKept = isNear = false;
                 continue;
             }
 
             var cell = table.Text(test.Column);
             var isMet = test.Accepts(cell);
             (isKept, test.WasMet) = (isKept && isMet, test.WasMet || isMet);
+            if (!isMet)
+                (isNear, nearColumn) = (isNear && test.NearlyAccepts(cell), test.Column);
             if (!test.WasMet && test.Seen.Count < MostRemembered)
                 test.Seen.GetAlternateLookup<ReadOnlySpan<char>>().Add(cell);
+        }
+
+        if (isNear && !isKept)
+        {
+            nearMisses.Add(table.Line);
+            firstNearMiss ??= TablePlace.Quote(table.Text(nearColumn));
         }
 
         (hasKept, dropped) = (hasKept || isKept, dropped + (isKept ? 0 : 1));
@@ -67,6 +85,17 @@ internal sealed class RowSelector(InputTable table)
             }
 
             return fractions.Length > 0 && fractions.Contains(Number(cell.ToString().Replace(',', '.')));
+        }
+
+        public bool NearlyAccepts(ReadOnlySpan<char> cell)
+        {
+            foreach (var value in Values)
+            {
+                if (cell.TrimEnd(".,;:").Equals(value, StringComparison.OrdinalIgnoreCase))
+                    return true;
+            }
+
+            return false;
         }
 
         private static double Number(string text) =>

@@ -86,12 +86,23 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
     }
 
     /// <summary>The digits that a double drops. The table has judged what the marks in the cell mean, so the two must agree.</summary>
-    private static decimal AllDigits(ReadOnlySpan<char> text, double number) =>
-        decimal.TryParse(
-            text.Contains(',') ? text.ToString().Replace(',', '.') : text, NumberStyles.Float, CultureInfo.InvariantCulture, out var exact)
-        && Math.Abs((double)exact - number) <= 1e-6 * Math.Abs(number)
+    private static decimal AllDigits(ReadOnlySpan<char> text, double number)
+    {
+        if (Agrees(text, out var exact))
+            return exact;
+
+        // The marks are a decimal comma, or separate thousands, or both.
+        var digits = string.Concat(text.ToString().Where(letter => char.IsAsciiDigit(letter) || letter == '-'));
+        var decimals = text.Length - 1 - text.LastIndexOfAny('.', ',');
+        return Agrees(text.ToString().Replace(',', '.'), out exact) || Agrees(digits, out exact)
+            || Agrees($"{digits}e-{decimals}", out exact)
             ? exact
             : decimal.Parse(number.ToString("F9", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
+        bool Agrees(ReadOnlySpan<char> spelling, out decimal value) =>
+            decimal.TryParse(spelling, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+            && Math.Abs((double)value - number) <= 1e-12 * Math.Abs(number);
+    }
 
     private ParsedTime OfText(ReadOnlySpan<char> text)
     {

@@ -79,9 +79,10 @@ internal sealed class LookupTable
         {
             double[] values = [.. columns.Select(column => column.Read(table))];
             var key = Label.Normalize(table.Text(keyColumn));
-            if (key.IsEmpty || key.Length > Limits.TitleLength || entries.Dictionary.Count == Limits.Keys)
-                throw table.Error(
-                    keyColumn, $"Each row needs a key of up to {Limits.TitleLength} characters, and there may be {Limits.Keys}.");
+            if (key.IsEmpty || key.Length > Limits.TitleLength)
+                throw table.Error(keyColumn, $"Each row needs a key, of up to {Limits.TitleLength} characters.");
+            if (entries.Dictionary.Count == Limits.Keys)
+                throw table.Error(keyColumn, $"A lookup may have at most {Limits.Keys} keys.");
             if (!entries.TryAdd(key, values) && !entries[key].SequenceEqual(values))
                 throw table.CellError(keyColumn, "has other values in an earlier row. Remove one of them.");
         }

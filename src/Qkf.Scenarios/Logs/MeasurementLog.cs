@@ -86,7 +86,22 @@ internal sealed class MeasurementLog : IDisposable
         IReadOnlyList<string> paths, string? truthPath, Scenario scenario, CancellationToken cancellation = default)
     {
         CheckPaths(paths, truthPath);
-        return new(paths, truthPath, scenario, cancellation);
+        return new(WithoutTruth(paths, truthPath, scenario, cancellation), truthPath, scenario, cancellation);
+    }
+
+    /// <summary>A pattern such as <c>run/*.csv</c> also matches the truth, which is then left out unless it holds measurements.</summary>
+    public static IReadOnlyList<string> WithoutTruth(
+        IReadOnlyList<string> paths, string? truthPath, Scenario scenario, CancellationToken cancellation)
+    {
+        if (paths.Count == 1 || !File.Exists(truthPath))
+            return paths;
+        string[] others = [.. paths.Where(path => path is "-" or "" || Path.GetFullPath(path) != Path.GetFullPath(truthPath))];
+        if (others.Length == paths.Count || others.Length == 0)
+            return paths;
+
+        var stated = scenario.Log.For(truthPath);
+        using var file = new InputFile(truthPath, stated.Table, RowReader.NamesIn(scenario, stated), cancellation);
+        return RowReader.LacksLogColumns(file.Table, scenario, stated) ? others : paths;
     }
 
     /// <summary>Refuses too many files, and one that would be read twice.</summary>

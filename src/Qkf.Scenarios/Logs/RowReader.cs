@@ -27,6 +27,13 @@ internal sealed class RowReader
     public RowReader(InputFile file, FileFormat format, Scenario scenario, SourceNames sourceNames, bool isOneOfSeveral)
     {
         (table, this.scenario, this.sourceNames) = (file.Table, scenario, sourceNames);
+        if (isOneOfSeveral && LacksLogColumns(table, scenario, format)
+            && HasAny(table, scenario.States.SelectMany(state => new[] { state.Name, TruthPrefix + state.Name })))
+        {
+            var first = scenario.Sensors[0];
+            throw table.Missing(first.Components[0].Name, $"sensor '{first.Name}'", "If this file is the truth, put --truth before it.");
+        }
+
         Times = new(file);
         Measurements = new(table, scenario, file.IsOwn ? null : format.Sensor, isOneOfSeveral);
         Inputs = new(file, scenario.Inputs, format.Lookups);
@@ -87,6 +94,15 @@ internal sealed class RowReader
         .. format.Lookups.Select(lookup => lookup.Column),
     ];
 
+    /// <summary>Whether a table has none of the columns for which a log is read: no measurement, and no input of the dynamics.</summary>
+    public static bool LacksLogColumns(InputTable table, Scenario scenario, FileFormat format) => !HasAny(
+        table,
+        [
+            .. scenario.Sensors.SelectMany(sensor => sensor.Components).Concat(scenario.Components).Select(component => component.Name),
+            .. scenario.DynamicsInputs.Select(input => scenario.Inputs[input]),
+            .. format.Lookups.Select(lookup => lookup.Column),
+        ]);
+
     public InputException MissingInput(int input) => Inputs.Missing(input, "an input that log.inputs lists");
 
     /// <summary>Fills in the next row as <see cref="Layout"/> has it.</summary>
@@ -114,6 +130,9 @@ internal sealed class RowReader
         return true;
     }
 
+    private static bool HasAny(InputTable table, IEnumerable<string> names) =>
+        names.Select(table.Format.HeaderOf).Select(ColumnName.UnmarkedKey).Intersect(table.Header.Select(ColumnName.UnmarkedKey)).Any();
+
     private bool Holds(int sensor) => ((Measurements.Sensors >> sensor) & 1) != 0;
 
     private void RequireColumns(bool isOneOfSeveral)
@@ -126,11 +145,7 @@ internal sealed class RowReader
 
         // A file with no measurement is of use only for the dynamics' inputs. Any other has a misnamed column, or is no log.
         if (isOneOfSeveral && Measurements.Sensors == 0 && !scenario.DynamicsInputs.Any(Inputs.Has))
-        {
-            var isTruth = scenario.States.Any(state => table.Find(state.Name) >= 0 || table.Find(TruthPrefix + state.Name) >= 0);
-            throw new InputException(
-                Measurements.Missing(0).Message + (isTruth ? " If this file is the truth, put --truth before it." : ""));
-        }
+            throw Measurements.Missing(0);
     }
 
     private void RequireInputs(ulong sensors, ReadOnlySpan<double> inputs)

@@ -16,7 +16,8 @@ internal static class Recording
         TrackingScenario tracking, IReadOnlyList<string> paths, string? truthPath, Action<string> warn,
         CancellationToken cancellation = default)
     {
-        using var log = MeasurementLog.Open(paths, truthPath: null, tracking.Scenario, cancellation);
+        var logs = MeasurementLog.WithoutTruth(paths, truthPath, tracking.Scenario, cancellation);
+        using var log = MeasurementLog.Open(logs, truthPath: null, tracking.Scenario, cancellation);
         var detections = new DetectionFile(log, tracking, cancellation);
         var truth = truthPath is null
             ? null

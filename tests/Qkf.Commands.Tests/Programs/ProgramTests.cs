@@ -22,7 +22,10 @@ public sealed class ProgramTests : IDisposable
 
         foreach (var (value, filter) in new[] { (0, "ekf"), (0, "qekf"), (1, "ekf"), (1, "qekf") })
             Assert.Equal(Rmse(file[value]!, filter), Rmse(code[value]!, filter), 1e-9);
-        Assert.True(Rmse(code[0]!, "ekf") < 0.9 * Rmse(code[1]!, "ekf"));
+
+        // The swept noise drives the speed. The position is measured at each step, and changes little.
+        double SpeedError(int value) => (double)code[value]!["filters"]!["ekf"]!["rmse"]!["v"]!;
+        Assert.True(SpeedError(0) < 0.9 * SpeedError(1));
     }
 
     [Fact]

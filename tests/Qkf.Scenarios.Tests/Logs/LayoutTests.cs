@@ -68,6 +68,20 @@ public sealed class LayoutTests : WalkFixture
     public void A_key_that_does_not_fit_is_refused(string keys, string phrase) =>
         AssertRefused(() => Rows(keys, "kind,time,z\nFix,0,1\nRaw,1,2\n"), phrase);
 
+    [Fact]
+    public void Rows_that_where_misses_by_letter_case_are_pointed_out()
+    {
+        Assert.Equal(Two, Rows("where = { kind = 'Fix' }", "kind,time,z\nFix,0,1.5\nRaw,0,9\nFIX,0,9\nfix.,0,9\nFix,1,2.5\n"));
+        AssertOneWarning("'FIX'", "line 4 and 1 more");
+    }
+
+    [Fact]
+    public void A_row_of_dashes_for_units_is_skipped()
+    {
+        Assert.Equal(Two, Rows("", "time,z\n,-\n0,1.5\n1,2.5\n"));
+        AssertOneWarning("A row of units");
+    }
+
     [Theory]
     [InlineData("vx", "vy")]
     [InlineData("range", "angle")]

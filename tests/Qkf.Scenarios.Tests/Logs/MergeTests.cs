@@ -61,6 +61,7 @@ public sealed class MergeTests : WalkFixture
     [InlineData("time_unit = 'ns'", "time,z\n5,1\n", "time,z\n1730041400000000000,1\n", "2024-10-27T15:03:20Z")]
     [InlineData("", FiveRows, "time,zz\n0,1\n", "There is no column 'z'")]
     [InlineData("", FiveRows, "time,x\n0,1\n", "put --truth before it")]
+    [InlineData("", FiveRows, "stamp,x\n0,1\n", "put --truth before it")]
     public void Files_that_are_not_of_one_log_are_refused(string keys, string first, string second, string phrase) =>
         AssertRefused(() => Rows(keys, first, second), "b.csv", phrase);
 
@@ -92,6 +93,19 @@ public sealed class MergeTests : WalkFixture
     public void Truth_is_interpolated_but_not_beyond_its_ends(
         string keys, string truth, double a, double b, double c, double d, double e) =>
         Assert.Equal([a, b, c, d, e], Read(row => row.Truth[0], keys, [FiveRows], truth));
+
+    [Theory]
+    [InlineData("time,x\n0,0\n4,40\n", 5)]
+    [InlineData("time,x,z\n0,0,1\n4,40,1\n", 7)]
+    public void Truth_among_the_logs_is_one_of_them_only_if_it_holds_measurements(string truth, int rows)
+    {
+        string[] paths = [Folder.Write("a.csv", FiveRows), Folder.Write("truth.csv", truth)];
+
+        using var log = Open("", paths, paths[1]);
+
+        Assert.Equal(rows, log.Rows);
+        Assert.All(log.Read().Select(row => (row.Time, X: row.Truth[0])), row => Assert.Equal(10 * row.Time, row.X));
+    }
 
     [Fact]
     public void A_true_angle_goes_the_short_way_round() =>
