@@ -11,7 +11,8 @@ internal static class CommandEcho
     public static string Inputs(ParseResult arguments)
     {
         var command = arguments.CommandResult.Command;
-        var files = command.Arguments.SelectMany(argument => arguments.GetResult(argument)?.Tokens ?? []).Select(token => Quote(token.Value));
+        var files = command.Arguments.SelectMany(argument => arguments.GetResult(argument)?.Tokens ?? [])
+            .Select(token => Quote(token.Value));
         var options =
             from option in command.Options
             where InputOptions.Contains(option.Name)

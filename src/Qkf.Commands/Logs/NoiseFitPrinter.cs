@@ -59,7 +59,8 @@ internal sealed class NoiseFitPrinter(TextWriter output)
         {
             if (key == "noise" && value is ListNode list)
             {
-                var lines = list.Items.Zip(sensor.Components, (table, component) => $"    {TomlText.Value(table)},    # {component.Name}\n");
+                var lines = list.Items.Zip(
+                    sensor.Components, (table, component) => $"    {TomlText.Value(table)},    # {component.Name}\n");
                 output.WriteLine($"noise = [\n{string.Concat(lines)}]");
             }
             else if (key == "noise" || !before.Entries.TryGetValue(key, out var old) || TomlText.Value(old) != TomlText.Value(value))
@@ -89,13 +90,13 @@ internal sealed class NoiseFitPrinter(TextWriter output)
 
         if (fit.CorrelatedAtLag is { } lag && sensor.Sensor.CorrelationTime is null)
         {
-            Comment($"  Caution: the {values} are correlated in time ({fit.Autocorrelation[lag - 1]:F2} at lag {lag}), and filters take them "
-                + "as independent. Expect less gain, and a covariance that is too small. "
+            Comment($"  Caution: the {values} are correlated in time ({fit.Autocorrelation[lag - 1]:F2} at lag {lag}), "
+                + "and filters take them as independent. Expect less gain, and a covariance that is too small. "
                 + (fit.WithTruth ? "A correlation_time allows for it." : "The process noise may be wrong too: 'qkf tune' fits it."));
         }
 
         if (fit.MeanKept)
-            Comment("  Its mean is the stated one: a state would absorb a bias, so residuals cannot show it.");
+            Comment("  It is centred on the stated mean: a state would absorb a bias, so residuals cannot show it.");
         if (!fit.WithTruth)
             Comment("  Caution: residuals cannot show an error that persists, so the filter's covariance may be far too small.");
         if (fit.Samples < FewErrors)
@@ -143,7 +144,8 @@ internal sealed class NoiseFitPrinter(TextWriter output)
         if (times.Count == 0)
         {
             Comment($"No correlation_time is proposed: without one, {study.Filter} has a NEES of "
-                + $"{TextTable.Figure(study.Trials[0].NeesPerDimension ?? double.NaN, 3)} for each dimension, and none would improve on it.", "\n");
+                + $"{TextTable.Figure(study.Trials[0].NeesPerDimension ?? double.NaN, 3)} for each dimension, "
+                + "and none would improve on it.", "\n");
             return;
         }
 

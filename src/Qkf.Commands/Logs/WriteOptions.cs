@@ -28,13 +28,14 @@ internal sealed class WriteOptions
         if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
             throw new InputException("--write", null, "Give the name of a file, such as fitted.toml.");
         if (!File.Exists(source) && !BuiltInScenarios.Names.Contains(source))
-            throw new InputException("--write", null, $"{source} is written in code, so there is no file to save. Copy the printed values.");
+            throw new InputException("--write", null, $"{source} is written in code, so it has no file to save. Copy the printed values.");
 
         // A slip in the order of the arguments must not cost the user a log.
         if (new FileInfo(path) is { Exists: true } existing && !path.EndsWith(".toml", StringComparison.OrdinalIgnoreCase)
             && existing.FullName != Path.GetFullPath(source) && existing.Length > 0)
         {
-            throw new InputException("--write", null, $"{path} exists and is not a .toml file, so it is not replaced. Choose another name.");
+            throw new InputException(
+                "--write", null, $"{path} exists and is not a .toml file, so it is not replaced. Choose another name.");
         }
 
         return new(path, source);

@@ -16,7 +16,8 @@ internal sealed class FitNoiseCommand : QkfCommand
     private readonly Option<int> components = NumberOption.Create<int>(
         "--components", "N", "The most Gaussians in a mixture", 1, MixtureSelection.MostComponents, MixtureSelection.DefaultComponents);
 
-    private readonly Option<bool> ignoreTruth = new("--ignore-truth") { Description = "Fit to a filter's residuals even if the log has truth" };
+    private readonly Option<bool> ignoreTruth =
+        new("--ignore-truth") { Description = "Fit to a filter's residuals even if the log has truth" };
     private readonly WriteOptions output;
     private readonly Option<bool> correlationTime = new("--correlation-time") { Description = "Also write the proposed correlation_time" };
     private readonly FormatOptions formats;
@@ -59,7 +60,7 @@ internal sealed class FitNoiseCommand : QkfCommand
                 fitted, sensor => fit.Sensors[sensor.Name].CorrelationTime ?? sensor.Sensor.CorrelationTime);
         }
 
-        draft?.Save(NoiseSettings.WithMixtureFilter(fitted).CopySettings());
+        draft?.Save((fitter.AsMixture ? NoiseSettings.WithMixtureFilter(fitted) : fitted).CopySettings());
         terminal.EndProgress();
         if (formats.Read(arguments) == OutputFormat.Json)
             terminal.Out.WriteLine(fit.ToJson());

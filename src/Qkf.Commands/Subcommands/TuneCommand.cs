@@ -82,7 +82,7 @@ internal sealed class TuneCommand : QkfCommand
         }
 
         table.Print(terminal);
-        terminal.Out.WriteLine(
-            $"\nThe log-likelihood is {fit.LogLikelihood:F3}{(fit.StartLogLikelihood is { } start ? $", from {start:F3} at the start" : "")}.");
+        var before = fit.StartLogLikelihood is { } start ? $", from {start:F3} at the start" : "";
+        terminal.Out.WriteLine($"\nThe log-likelihood is {fit.LogLikelihood:F3}{before}.");
     }
 }

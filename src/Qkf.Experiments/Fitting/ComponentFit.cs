@@ -63,7 +63,7 @@ internal sealed record ComponentFit
         var moments = SampleMoments.Of(errors);
         double[] standard = [.. errors.Select(error => moments.Variance > 0 ? (error - moments.Mean) / moments.Std : 0)];
         var sources = bySource is { Count: > 1 }
-            ? new OrderedDictionary<string, SourceFit>(bySource.Select(source => KeyValuePair.Create(source.Key, SourceFit.Of([.. source]))))
+            ? new OrderedDictionary<string, SourceFit>(bySource.Select(each => KeyValuePair.Create(each.Key, SourceFit.Of([.. each]))))
             : null;
         var autocorrelation = sources is null ? SourceFit.Of(errors).Autocorrelation : SourceFit.Pool(sources.Values);
         var strongest = autocorrelation.Index().DefaultIfEmpty().MaxBy(lag => Math.Abs(lag.Item));

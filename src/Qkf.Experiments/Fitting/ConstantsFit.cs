@@ -38,7 +38,8 @@ internal sealed record ConstantsFit
 
         // A logarithm cannot pass zero. A constant that ran into it, as a bias may, is tried on the other side.
         var found = Values(axes, search.Point);
-        Axis[] freed = [.. axes.Select((axis, i) => PrefersNegative(i) ? new(-axis.Start, IsSigned: true) : axis with { Start = found[i] })];
+        Axis[] freed =
+            [.. axes.Select((axis, i) => PrefersNegative(i) ? new(-axis.Start, IsSigned: true) : axis with { Start = found[i] })];
         if (freed.Where((axis, i) => axis.IsSigned != axes[i].IsSigned).Any()
             && Search(freed, logLikelihood) is var again && again.Search.Value > search.Value + Slight)
         {

@@ -37,7 +37,7 @@ internal sealed record CorrelationStudy(string Filter, string Score, IReadOnlyLi
         if (guesses.Values.All(guess => guess is null) || new LogScore(scenario, fitter.Log).Headline.FirstOrDefault() is not { } score)
             return fit;
 
-        var fitted = NoiseSettings.WithTrialFilter(NoiseSettings.WithFit(scenario, fit), fitter.AsMixture);
+        var fitted = NoiseSettings.WithTrialFilter(NoiseSettings.WithFit(scenario, fit), fitter.AsMixture, hasShadow: true);
         var start = StartAtTruth(fitter);
         var none = Try(sensor => null, 0);
         if (!(none.NeesPerDimension > Tolerance))
@@ -70,7 +70,8 @@ internal sealed record CorrelationStudy(string Filter, string Score, IReadOnlyLi
             }
 
             var rmse = scores.Rmse(scores.Scores.Index().First(each => each.Item.Name == score.Name).Index);
-            return new(multiple, filter.FailedAt is null ? Figure.Of(scores.Nees / fitter.Log.StatesWithTruth.Length) : null, Figure.Of(rmse));
+            var nees = filter.FailedAt is null ? Figure.Of(scores.Nees / fitter.Log.StatesWithTruth.Length) : null;
+            return new(multiple, nees, Figure.Of(rmse));
         }
     }
 
@@ -88,7 +89,7 @@ internal sealed record CorrelationStudy(string Filter, string Score, IReadOnlyLi
         return prior.WithMoments(mean, prior.CovarianceMatrix());
     }
 
-    /// <summary>The multiple at which the NEES comes near one; or, if it never does, near its lowest. Zero if none improves on it.</summary>
+    /// <summary>The multiple at which the NEES comes near one, or else near its lowest. Zero if none improves on it.</summary>
     private static double Choose(double without, Func<double, double> neesAt)
     {
         var trials = new SortedList<double, double> { [1] = neesAt(1) };

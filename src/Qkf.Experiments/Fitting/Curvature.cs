@@ -47,7 +47,8 @@ internal sealed record Curvature(Vector<double> Gradient, Matrix<double> Informa
 
         double Bend(int i, int j) => (2 * centre) - Shifted(i, j, 1) - Shifted(i, j, -1);
 
-        double Shifted(int i, int j, int sign) => function(point.MapIndexed((k, place) => k == i || k == j ? place + (sign * steps[k]) : place));
+        double Shifted(int i, int j, int sign) =>
+            function(point.MapIndexed((k, place) => k == i || k == j ? place + (sign * steps[k]) : place));
     }
 
     /// <summary>Newton's step, with each eigenvalue made positive so that it always climbs.</summary>

@@ -4,7 +4,7 @@ using Qkf.Numerics.Statistics;
 
 namespace Qkf.Experiments.Fitting;
 
-/// <summary>Chooses the mixture that describes a sensor's errors: the best of several starts, with no more components than they earn.</summary>
+/// <summary>Chooses the mixture for a sensor's errors: the best of several starts, with no more components than they earn.</summary>
 internal static class MixtureSelection
 {
     public const int DefaultComponents = 3;
@@ -13,10 +13,10 @@ internal static class MixtureSelection
     /// <summary>A mixture cannot be told from fewer values than this.</summary>
     public const int FewestSamples = 30;
 
-    private const int RandomStarts = 4;
-
     /// <summary>The least deviation of a component, as a share of the errors' robust deviation.</summary>
-    private const double NarrowestShare = 0.05;
+    public const double NarrowestShare = 0.05;
+
+    private const int RandomStarts = 4;
 
     /// <summary>Errors are gathered into about this many groups, so that the cost of EM does not grow with the log.</summary>
     private const int Groups = 1000;
@@ -48,7 +48,8 @@ internal static class MixtureSelection
     /// <summary>The median, and the deviation of a Gaussian with the same quartiles; or the plain deviation if those coincide.</summary>
     public static (double Centre, double Spread) CoreOf(double[] sorted)
     {
-        var (robust, plain) = (SortedArrayStatistics.InterquartileRange(sorted) / 1.349, ArrayStatistics.PopulationStandardDeviation(sorted));
+        var robust = SortedArrayStatistics.InterquartileRange(sorted) / 1.349;
+        var plain = ArrayStatistics.PopulationStandardDeviation(sorted);
         return (SortedArrayStatistics.Median(sorted), robust > 1e-9 * plain ? robust : plain);
     }
 
@@ -99,8 +100,8 @@ internal static class MixtureSelection
         return [.. samples];
     }
 
-    /// <summary>Nested components, equal slices of the sample, and a few seeded draws.</summary>
-    private static IEnumerable<GaussianMixture> Starts(double[] sorted, int count)
+    /// <summary>For a sorted sample in units of its core: nested components, equal slices of it, and then a few seeded draws.</summary>
+    public static IEnumerable<GaussianMixture> Starts(double[] sorted, int count)
     {
         yield return Nested(count);
         if (count == 1)

@@ -15,6 +15,9 @@ namespace Qkf.Experiments.Fitting;
 /// <param name="Cancellation">Stops the fit between two rows.</param>
 internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action<string> Progress, CancellationToken Cancellation)
 {
+    /// <summary>A fourth moment holds the square of a variance, which must not overflow.</summary>
+    private const double LargestVariance = 1e150;
+
     /// <summary>Whether the result is a mixture, or else four moments.</summary>
     public bool AsMixture { get; init; }
 
@@ -28,8 +31,8 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
     {
         Progress("comparing the measurements with the truth");
         var errors = NoiseSamples.Of(Scenario, Log, filter: null, Cancellation);
-        var fit = new NoiseFit(Log.Rows, new(Scenario.Sensors.Select((sensor, i) => KeyValuePair.Create(sensor.Name, FitErrors(i, errors)))));
-        fit = FitResiduals(fit, errors);
+        var sensors = Scenario.Sensors.Select((sensor, i) => KeyValuePair.Create(sensor.Name, FitErrors(i, errors)));
+        var fit = FitResiduals(new NoiseFit(Log.Rows, new(sensors)), errors);
         if (fit.Sensors.Values.All(sensor => sensor.Components.Count == 0))
         {
             var reasons = fit.Sensors.Values.SelectMany(sensor => sensor.Unfitted.Values).Distinct().Take(3);
@@ -54,7 +57,9 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
             .Zip(samples.ByComponent[sensor.Offset + j], (first, second) => (First: first.Error, Second: second.Error))
             .Where(pair => double.IsFinite(pair.First + pair.Second));
         var correlation = Correlation.Pearson(pairs.Select(pair => pair.First), pairs.Select(pair => pair.Second));
-        return ComponentFit.IsNotable(correlation, pairs.Count()) ? new(sensor.Components[i].Name, sensor.Components[j].Name, correlation) : null;
+        return ComponentFit.IsNotable(correlation, pairs.Count())
+            ? new(sensor.Components[i].Name, sensor.Components[j].Name, correlation)
+            : null;
     }
 
     private int ErrorCount(List<NoiseSample> samples) => IgnoresTruth ? 0 : samples.Count(sample => double.IsFinite(sample.Error));
@@ -72,7 +77,7 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
             fitted.Unscored[component.Name] = measured - known;
             if (known < FewestErrors)
                 fitted.Unfitted[component.Name] = TooFew(sensor, component.Name, known, measured);
-            else if (Describe(samples, sample => sample.Error, errors.Sources[index]) is var fit && double.IsFinite(fit.Variance * fit.Variance))
+            else if (Describe(samples, sample => sample.Error, errors.Sources[index]) is { Variance: < LargestVariance } fit)
                 fitted.Components[component.Name] = AsMixture ? fit with { Mixture = MixtureOf(samples) } : fit;
             else
                 fitted.Unfitted[component.Name] = $"The errors of {component.Name} are too large to square.";
@@ -94,7 +99,7 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
         if (wanted.Length == 0)
             return fit;
 
-        var result = new ResidualFit(this, NoiseSettings.WithFit(Scenario, fit), wanted);
+        var result = new ResidualFit(this, NoiseSettings.WithFit(Scenario, fit), wanted).Fit();
         foreach (var (index, sensor) in Scenario.Sensors.Index())
         {
             var fitted = fit.Sensors[sensor.Name];
@@ -116,11 +121,13 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
         return fit with { Converged = result.Converged };
     }
 
-    private ComponentFit Describe(ResidualFit result, int component, GaussianMixture mixture, SensorSources sources)
+    private ComponentFit Describe(ResidualFitResult result, int component, GaussianMixture mixture, SensorSources sources)
     {
         var (mean, variance) = (mixture.Mean, mixture.Variance);
         var residuals = Describe(
-            result.Samples.ByComponent[component], sample => (sample.Residual - mean) / Math.Sqrt(variance + sample.PredictionVariance), sources);
+            result.Samples.ByComponent[component],
+            sample => (sample.Residual - mean) / Math.Sqrt(variance + sample.PredictionVariance),
+            sources);
         return residuals.OfResiduals(SampleMoments.Of(mixture)) with
         {
             Mixture = AsMixture ? MixtureFit.Of(mixture) : null,
@@ -132,7 +139,8 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
     {
         if (known > 0)
             return $"Only {known} rows have both {component} and its truth, and a fit takes {FewestErrors}.";
-        var absent = sensor.Sensor.Model.Reads.Except(Log.StatesWithTruth).Order().Select(state => $"'true_{Scenario.States[state].Name}'").ToList();
+        var absent = sensor.Sensor.Model.Reads.Except(Log.StatesWithTruth).Order()
+            .Select(state => $"'true_{Scenario.States[state].Name}'").ToList();
         return $"Only {measured} rows measure {component}, and a fit with no truth takes {MixtureSelection.FewestSamples}."
             + (absent.Count > 0 && !IgnoresTruth ? $" There is no column {string.Join(" or ", absent)}." : "");
     }

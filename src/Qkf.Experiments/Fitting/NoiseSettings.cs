@@ -13,14 +13,14 @@ internal static class NoiseSettings
 
     private static readonly Origin Fit = new("The fitted noise");
 
-    /// <summary>The same problem with every noise a fixed distribution: a deviation that is read from the row moves into the scale.</summary>
+    /// <summary>The same problem with every noise a fixed distribution: a deviation read from the row moves into the scale.</summary>
     public static Scenario WithFixedNoises(Scenario scenario) => scenario.Edit(settings =>
     {
         foreach (var sensor in scenario.Sensors.Where(sensor => sensor.RowNoise is not null))
             MoveIntoScale(sensor, sensor.RowNoise!, SensorTable(settings, sensor).Entries);
     });
 
-    /// <summary>The scenario with a noise for each component for which <paramref name="noiseOf"/> has one, by its place in the scenario.</summary>
+    /// <summary>The scenario with each noise that <paramref name="noiseOf"/> gives for a component's place in it.</summary>
     public static Scenario WithNoises(Scenario scenario, Func<int, Node?> noiseOf) => scenario.Edit(settings =>
     {
         foreach (var sensor in scenario.Sensors)
@@ -61,11 +61,13 @@ internal static class NoiseSettings
         : scenario.Edit(settings => ((TableNode)settings.Entries["filters"]).Open("gmekf", Fit));
 
     /// <summary>The scenario with one plain filter to try noises on. It uses sigma points if all the scenario's own filters do.</summary>
-    public static Scenario WithTrialFilter(Scenario scenario, bool isMixture) => scenario.Edit(settings =>
+    public static Scenario WithTrialFilter(Scenario scenario, bool isMixture, bool hasShadow) => scenario.Edit(settings =>
     {
         var isLinearized = scenario.Filters.Any(filter => filter.Kind.UpdateMoments == Moments.Linearized);
         var filters = new TableNode(Fit);
-        filters.Open((isMixture ? "gm" : "") + (isLinearized ? "ekf" : "ukf"), Fit);
+        var filter = (TableNode)filters.Open((isMixture ? "gm" : "") + (isLinearized ? "ekf" : "ukf"), Fit);
+        if (isMixture)
+            filter.Entries["shadow"] = new ScalarNode(Fit, hasShadow);
         settings.Entries["filters"] = filters;
     });
 

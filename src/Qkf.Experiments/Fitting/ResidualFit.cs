@@ -4,156 +4,141 @@ using Qkf.Scenarios;
 
 namespace Qkf.Experiments.Fitting;
 
-/// <summary>
-/// Fits noises with no truth. A residual is the noise plus the prediction's error, whose variance the filter states, so EM can take
-/// that out. A better noise gives better predictions, so filtering and fitting take turns.
-/// </summary>
-internal sealed class ResidualFit
+/// <summary>Fits noises with no truth. A better noise gives better predictions, so filtering and fitting take turns.</summary>
+/// <param name="fitter">The log, and how to fit it.</param>
+/// <param name="scenario">With the noises to start from.</param>
+/// <param name="components">Those to fit, by their places in the scenario.</param>
+internal sealed class ResidualFit(NoiseFitter fitter, Scenario scenario, IReadOnlyList<int> components)
 {
-    private static readonly int MostRounds = (int)Env("ROUNDS", 8);
+    private const int MostRounds = 12;
 
-    /// <summary>The rounds stop when one gains less than this in log-likelihood for each residual.</summary>
-    private static readonly double Settled = Env("SETTLED", 5e-4);
-
-    /// <summary>EM sees an even sample of at most this many residuals.</summary>
-    private const int MostSamples = 20_000;
+    /// <summary>The rounds stop when one changes the filter's log-likelihood by less than this for each residual.</summary>
+    private const double Settled = 5e-4;
 
     /// <summary>If the estimate takes up this share of a bias, the residuals cannot show it.</summary>
     private const double AbsorbedShare = 0.9;
 
-    /// <summary>The least deviation of a component, as a share of the residuals' robust deviation.</summary>
-    private const double NarrowestShare = 0.1;
+    /// <summary>Gaussians with most of a mixture's weight, and under this share of its variance, are a core among outliers.</summary>
+    private const double CoreShare = 0.1;
 
     private const double LeastPersistence = 0.1;
 
-    private readonly NoiseFitter fitter;
-    private readonly Scenario scenario;
-    private readonly (SampleMoments Moments, GaussianMixture Mixture, int Sensor)[] stated;
-    private readonly HashSet<int> persistent = [];
-
-    static double Env(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
-
-    /// <param name="fitter">The log, and how to fit it.</param>
-    /// <param name="scenario">With the noises to start from.</param>
-    /// <param name="components">Those to fit, by their places in the scenario.</param>
-    public ResidualFit(NoiseFitter fitter, Scenario scenario, IReadOnlyList<int> components)
-    {
-        (this.fitter, this.scenario) = (fitter, scenario);
-        stated =
-        [
-            .. from sensor in scenario.Sensors.Index()
-               from i in Enumerable.Range(0, sensor.Item.Components.Length)
-               let noise = sensor.Item.Sensor.Noise
-               let parts = noise.ToMixture(i).Select(part => new GaussianComponent(part.Weight, part.Mean, part.Variance))
-               select (SampleMoments.Of(noise, i), new GaussianMixture([.. parts]), sensor.Index),
-        ];
-        fitter.Progress("filtering with the stated noise");
-        var linear = Samples = Filter(scenario, isMixture: false);
-        Absorbed = [.. components.Where(IsBiasAbsorbed)];
-        Iterate(components);
-
-        // A filter follows an error that persists, so its residuals then understate the noise, and each round trusts the sensor more.
-        persistent.UnionWith(components.Where(Persists));
-        if (persistent.Count > 0)
-        {
-            Samples = linear;
-            Iterate(components);
-        }
-    }
-
-    /// <summary>By component. One whose residuals were not finite has none.</summary>
-    public Dictionary<int, GaussianMixture> Mixtures { get; } = [];
-
-    /// <summary>The components whose centre stays as stated, because a state would absorb a bias in them.</summary>
-    public HashSet<int> Absorbed { get; }
-
-    /// <summary>The residuals under the fitted noises.</summary>
-    public NoiseSamples Samples { get; private set; }
-
-    public bool Converged { get; private set; }
-
-    /// <summary>Multiples of the golden ratio are evenly spread, yet keep step with no cycle of sources.</summary>
-    private static MixtureSample[] Thin(List<NoiseSample> samples) =>
+    private readonly (SampleMoments Moments, int Sensor)[] stated =
     [
-        .. samples.Where((sample, i) => double.IsFinite(sample.Residual) && i * 0.6180339887498949 % 1 * samples.Count < MostSamples)
-            .Select(sample => new MixtureSample(sample.Residual, AddedVariance: sample.PredictionVariance)),
+        .. from sensor in scenario.Sensors.Index()
+           from i in Enumerable.Range(0, sensor.Item.Components.Length)
+           select (SampleMoments.Of(sensor.Item.Sensor.Noise, i), sensor.Index),
     ];
 
-    /// <summary>The mean without the outliers: a rare component that holds nine tenths of the variance.</summary>
-    private static double Centre(GaussianMixture mixture)
+    public ResidualFitResult Fit()
+    {
+        fitter.Progress("filtering with the stated noise");
+        var (linear, _) = Filter(scenario, isMixture: false);
+        var start = new ResidualFitResult([], linear, [.. components.Where(component => IsBiasAbsorbed(component, linear))]);
+        var result = Iterate(start, persistent: []);
+
+        // A filter follows an error that persists, so its residuals then understate the noise, and each round trusts the sensor more.
+        HashSet<int> persistent = [.. components.Where(component => Persists(component, result.Samples))];
+        return persistent.Count > 0 ? Iterate(start, persistent) : result;
+    }
+
+    /// <summary>
+    /// Moves a mixture whose place the residuals cannot show to the stated mean. That mean is of the core alone if the stated variance
+    /// is, as it is for a user who knows the sensor's precision and not its outliers. The core also serves where the outliers pull
+    /// the mean no further than chance would.
+    /// </summary>
+    private static GaussianMixture Anchored(GaussianMixture mixture, SampleMoments stated, int samples)
     {
         var cores =
-            from outliers in mixture.Components
-            where outliers.Weight < 0.25
-            select new GaussianMixture(
-                [.. mixture.Components.Remove(outliers).Select(each => each with { Weight = each.Weight / (1 - outliers.Weight) })]);
-        return cores.MinBy(core => core.Variance) is { } least && least.Variance < 0.1 * mixture.Variance ? Centre(least) : mixture.Mean;
+            from count in Enumerable.Range(1, mixture.Components.Length - 1)
+            let heaviest = mixture.Components[..count]
+            let weight = heaviest.Sum(each => each.Weight)
+            let core = new GaussianMixture([.. heaviest.Select(each => each with { Weight = each.Weight / weight })])
+            where weight > 0.5 && core.Variance < CoreShare * mixture.Variance
+            select core;
+        var chance = 3 * Math.Sqrt(mixture.Variance / samples);
+        var described = cores.FirstOrDefault(core => Math.Abs(core.Mean - mixture.Mean) < chance)
+            ?? cores.Prepend(mixture).MinBy(part => Math.Abs(Math.Log(part.Variance / stated.Variance)))!;
+        return mixture.Transformed(1, stated.Mean - described.Mean);
     }
 
-    private void Iterate(IReadOnlyList<int> components)
+    /// <summary>The round whose filter gives the log the highest likelihood.</summary>
+    private ResidualFitResult Iterate(ResidualFitResult start, HashSet<int> persistent)
     {
-        Mixtures.Clear();
-        Converged = false;
-        for (var round = 1; round <= MostRounds && !Converged; round++)
+        var (last, best) = (start, start);
+        var count = components.Sum(component => start.Samples.ByComponent[component].Count(sample => sample.IsMeasured));
+        for (var round = 1; round <= MostRounds; round++)
         {
             fitter.Progress($"fitting the residuals{(persistent.Count > 0 ? " again" : "")}, round {round} of at most {MostRounds}");
-            Converged = components.Max(Refit) < Settled;
+            var mixtures = new Dictionary<int, GaussianMixture>(last.Mixtures);
+            foreach (var component in components)
+            {
+                if (Refit(component, last, persistent.Contains(component)) is { } mixture)
+                    mixtures[component] = mixture;
+            }
+
             var noises = NoiseSettings.WithNoises(
-                scenario, i => Mixtures.TryGetValue(i, out var mixture) ? NoiseSettings.Table(MixtureFit.Of(mixture)) : null);
-            Samples = Filter(noises, isMixture: true);
+                scenario, i => mixtures.TryGetValue(i, out var mixture) ? NoiseSettings.Table(MixtureFit.Of(mixture)) : null);
+            var (samples, logLikelihood) = Filter(noises, isMixture: true);
+            var change = Math.Abs(logLikelihood - last.LogLikelihood);
+            last = start with { Mixtures = mixtures, Samples = samples, LogLikelihood = logLikelihood };
+            best = logLikelihood >= best.LogLikelihood ? last : best;
+            if (change < Settled * count)
+                return best with { Converged = true };
         }
+
+        return best;
     }
 
-    private NoiseSamples Filter(Scenario noises, bool isMixture)
+    private GaussianMixture? Refit(int component, ResidualFitResult last, bool persists)
     {
-        var trial = NoiseSettings.WithTrialFilter(noises, isMixture);
-        return NoiseSamples.Of(trial, fitter.Log, fitter.Start(trial), fitter.Cancellation);
+        fitter.Cancellation.ThrowIfCancellationRequested();
+        if (Deconvolution.Of(last.Samples.ByComponent[component]) is not { } residuals)
+            return null;
+
+        // Where errors persist, no part of the noise is taken to be smaller than both the stated one and the prediction's error.
+        var moments = stated[component].Moments;
+        var floor = persists ? Math.Min(moments.Variance, residuals.PredictionVariance) : 0;
+        var mixture = residuals.Fit(fitter.MostComponents, floor, last.Mixtures.GetValueOrDefault(component));
+        return last.Absorbed.Contains(component) ? Anchored(mixture, moments, residuals.Count) : mixture;
     }
 
-    private bool Persists(int component)
+    private (NoiseSamples Samples, double LogLikelihood) Filter(Scenario noises, bool isMixture)
     {
-        var p = Persistence.Of(Samples.ByComponent[component], sample => sample.Residual, Samples.Sources[stated[component].Sensor]);
-        if (Env("LOG", 0) > 0) Console.Error.WriteLine($"followed {p}");
-        return p.Exceeds(LeastPersistence);
+        // A shadow adds to the covariance, and EM would take that much too much out of the residuals.
+        var trial = NoiseSettings.WithTrialFilter(noises, isMixture, hasShadow: false);
+        var filter = fitter.Start(trial);
+        var samples = NoiseSamples.Of(trial, fitter.Log, filter, fitter.Cancellation);
+        return (samples, filter.FailedAt is null && double.IsFinite(filter.LogLikelihood) ? filter.LogLikelihood : double.NegativeInfinity);
     }
+
+    private bool Persists(int component, NoiseSamples samples) => Persistence
+        .Of(samples.ByComponent[component], sample => sample.Residual, samples.Sources[stated[component].Sensor])
+        .Exceeds(LeastPersistence);
 
     /// <summary>States a slightly different mean, and sees how far the predictions follow it in the later half of the log.</summary>
-    private bool IsBiasAbsorbed(int component)
+    private bool IsBiasAbsorbed(int component, NoiseSamples linear)
     {
-        var (moments, before) = (stated[component].Moments, Samples.ByComponent[component]);
+        var (moments, before) = (stated[component].Moments, linear.ByComponent[component]);
         var shift = 0.1 * moments.Std;
         fitter.Progress($"testing whether a bias in {scenario.Components[component].Name} would show");
         var shifted = NoiseSettings.WithNoises(
             scenario, i => i == component ? NoiseSettings.Table(moments with { Mean = moments.Mean + shift }) : null);
-        var followed = Filter(shifted, isMixture: false).ByComponent[component]
+        var followed = Filter(shifted, isMixture: false).Samples.ByComponent[component]
             .Zip(before, (after, first) => (after.Residual - first.Residual) / shift)
             .Skip(before.Count / 2).Where(double.IsFinite).DefaultIfEmpty().Average();
         return followed > AbsorbedShare;
     }
+}
 
-    /// <summary>Fits a component to the present residuals, and returns the gain in log-likelihood for each of them.</summary>
-    private double Refit(int component)
-    {
-        var samples = Thin(Samples.ByComponent[component]);
-        if (samples.Length < MixtureSelection.FewestSamples)
-            return 0;
-        var (centre, spread) = MixtureSelection.CoreOf([.. samples.Select(sample => sample.Value).Order()]);
-        if (!(spread > 0 && double.IsFinite(Math.Pow(spread, 4))))
-            return 0;
+/// <summary>Noises fitted to residuals.</summary>
+/// <param name="Mixtures">By component. One whose residuals were not finite has none.</param>
+/// <param name="Samples">The residuals under those noises.</param>
+/// <param name="Absorbed">The components whose centre stays as stated, because a state would absorb a bias in them.</param>
+internal sealed record ResidualFitResult(Dictionary<int, GaussianMixture> Mixtures, NoiseSamples Samples, HashSet<int> Absorbed)
+{
+    /// <summary>Of the log, by the mixture filter with those noises.</summary>
+    public double LogLikelihood { get; init; } = double.NegativeInfinity;
 
-        // Where errors persist, no part of the noise is taken to be smaller than both the stated one and the prediction's error.
-        var predicted = samples.Select(sample => sample.AddedVariance).Order().ElementAt(samples.Length / 2) * Env("ZF", 1);
-        var floor = persistent.Contains(component) ? Math.Min(stated[component].Moments.Variance, predicted) : 0;
-        var em = new MixtureEm(Math.Max(floor, Math.Pow(NarrowestShare * spread, 2))) { MostIterations = (int)Env("ITER", 40), Tolerance = 1e-5, Same = Env("SAME", 0) > 0 && persistent.Contains(component) };
-        var previous = Mixtures.GetValueOrDefault(component);
-        var starts = Enumerable.Range(1, fitter.MostComponents).Skip((int)Env("SKIP", 0))
-            .Select(count => previous?.Components.Length == count ? previous : MixtureSelection.Nested(count).Transformed(spread * Env("START", 1), centre));
-        var best = starts.Select(start => em.Fit(samples, start)).MaxBy(fit => MixtureSelection.Penalized(fit, samples.Length));
-        var mixture = MixtureSelection.Tidy(best.Mixture, samples.Length);
-        Mixtures[component] = Absorbed.Contains(component) ? mixture.Transformed(1, Centre(stated[component].Mixture) - Centre(mixture)) : mixture;
-        if (Env("LOG", 0) > 0) Console.Error.WriteLine($"0 {spread:G3} Z {Math.Sqrt(predicted):G3} {best.LogLikelihood / samples.Length:F4} {Scenarios.Toml.TomlText.Value(NoiseSettings.Table(MixtureFit.Of(mixture)))}");
-        return previous is null ? double.PositiveInfinity : (LogLikelihood(Mixtures[component]) - LogLikelihood(previous)) / samples.Length;
-
-        double LogLikelihood(GaussianMixture of) => (em with { MostIterations = 0 }).Fit(samples, of).LogLikelihood;
-    }
+    public bool Converged { get; init; }
 }

@@ -42,12 +42,15 @@ internal sealed class Tuner
     /// <summary>A gate would hide the very measurements that show a noise to be too small, so the search runs without it.</summary>
     public bool IgnoresGate => filter.Updates.Any(update => update.Gate is not null);
 
-    /// <summary>Sets each constant where the tuned filter reads it: among its own constants if it is there, and otherwise in [constants].</summary>
+    /// <summary>Sets each constant where the tuned filter reads it: among its own if it is there, or else in [constants].</summary>
     public void Assign(TableNode settings, IEnumerable<double> values)
     {
         var own = FilterTable(settings)?.Entries.GetValueOrDefault("constants") as TableNode;
         foreach (var (name, value) in names.Zip(values))
-            (own?.Entries.ContainsKey(name) is true ? own : (TableNode)settings.Entries["constants"]).Entries[name] = new ScalarNode(Option, value);
+        {
+            var table = own?.Entries.ContainsKey(name) is true ? own : (TableNode)settings.Entries["constants"];
+            table.Entries[name] = new ScalarNode(Option, value);
+        }
     }
 
     public ConstantsFit Fit(MeasurementLog log, Action<string> progress, CancellationToken cancellation)
@@ -55,11 +58,8 @@ internal sealed class Tuner
         var constants = (filter.OwnModel ?? scenario.Model).Constants;
         var first = Filter([.. names.Select(name => constants[name])], log, cancellation);
         var (passes, best) = (0, double.NegativeInfinity);
-        if (first is { FailedAt: null } && first.Updates.Sum() - Skipped(first) <= names.Count)
-        {
-            throw new InputException(
-                log.Name, null, $"The log has too few rows to tune on: the filter could use {first.Updates.Sum() - Skipped(first)} measurements.");
-        }
+        if (first is { FailedAt: null } && first.Updates.Sum() - Skipped(first) is var used && used <= names.Count)
+            throw new InputException(log.Name, null, $"The log has too few rows to tune on: the filter could use {used} measurements.");
 
         var fit = ConstantsFit.Maximize([.. names.Select(name => (name, constants[name]))], LogLikelihood) ?? throw new InputException(
             log.Name, null, $"{filter.Name} has no finite likelihood at any values that were tried. 'qkf filter' says why it fails.");
@@ -80,7 +80,8 @@ internal sealed class Tuner
 
     private static long Skipped(RowFilter run) => run.Updates[(int)StepStatus.Skipped];
 
-    private TableNode? FilterTable(TableNode settings) => ((TableNode)settings.Entries["filters"]).Entries.GetValueOrDefault(filter.Name) as TableNode;
+    private TableNode? FilterTable(TableNode settings) =>
+        ((TableNode)settings.Entries["filters"]).Entries.GetValueOrDefault(filter.Name) as TableNode;
 
     /// <summary>The filter after the last row, or null if the scenario or the filter refuses these values.</summary>
     private RowFilter? Filter(double[] values, MeasurementLog log, CancellationToken cancellation)

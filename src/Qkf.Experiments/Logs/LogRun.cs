@@ -38,8 +38,8 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
     }
 
     /// <summary>Two runs with the same identity give the same results.</summary>
-    public string ComputeId() => Convert.ToHexStringLower(
-        SHA256.HashData([.. Log.Hash(), .. Encoding.UTF8.GetBytes($"{Kind}\n{TableMetadata.ThisProgram}\n{Smooth}\n{Seed}\n{Scenario.Resolved}")]));
+    public string ComputeId() => Convert.ToHexStringLower(SHA256.HashData(
+        [.. Log.Hash(), .. Encoding.UTF8.GetBytes($"{Kind}\n{TableMetadata.ThisProgram}\n{Smooth}\n{Seed}\n{Scenario.Resolved}")]));
 
     /// <summary>
     /// Smoothing holds every estimate in memory, so a log that would not fit is refused before the work and not after it.
@@ -54,8 +54,8 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
         var mostRows = Math.Min(availableBytes / 2 / rowBytes, Array.MaxLength);
         if (Smooth && Log.Rows > mostRows)
         {
-            throw new InputException(
-                Log.Name, null, $"This machine has the memory to smooth {mostRows:N0} rows, and the log has {Log.Rows:N0}. Choose fewer --filters, or split the log.");
+            throw new InputException(Log.Name, null, $"This machine has the memory to smooth {mostRows:N0} rows, "
+                + $"and the log has {Log.Rows:N0}. Choose fewer --filters, or split the log.");
         }
     }
 
@@ -66,7 +66,10 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
     public LogSummary Run(IReadOnlyList<EstimatesTable> tables, NoiseTable? noise, Action<double> progress, CancellationToken cancellation)
     {
         // The forward pass is repeated after smoothing, which costs less than keeping its reports would.
-        var smoothed = Smooth ? Scenario.Filters.Select((filter, i) => Smoothed(filter, share => progress((i + share) / (Scenario.Filters.Length + 1)), cancellation)).ToArray() : [];
+        var passes = Scenario.Filters.Length + 1;
+        Estimate[][] smoothed = Smooth
+            ? [.. Scenario.Filters.Select((filter, i) => Smoothed(filter, share => progress((i + share) / passes), cancellation))]
+            : [];
         RowFilter[] filters = [.. Scenario.Filters.Select(Start)];
         LogScore[] scores = [.. filters.Select(_ => new LogScore(Scenario, Log))];
         var smoothedState = new FilterState(Scenario.Prior);

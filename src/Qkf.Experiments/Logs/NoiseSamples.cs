@@ -4,14 +4,15 @@ using Qkf.Scenarios.Logs;
 
 namespace Qkf.Experiments.Logs;
 
-/// <summary>What one measured value shows of its sensor's noise, in units of the sensor's noise scale. NaN marks what is not known.</summary>
+/// <summary>What one measured value shows of its sensor's noise, in units of the noise's scale. NaN marks what is not known.</summary>
 /// <param name="Time">Of its row.</param>
 /// <param name="Source">Its number among the sensor's <see cref="SensorSources"/>.</param>
 /// <param name="IsMeasured">False where the row holds other components of the sensor, but not this one.</param>
 /// <param name="Error">The measurement less what the model gives for the truth.</param>
 /// <param name="Residual">The measurement less what the model gives for a filter's prediction. The noise's mean is still in it.</param>
 /// <param name="PredictionVariance">The variance that the prediction adds to the residual.</param>
-internal readonly record struct NoiseSample(double Time, int Source, bool IsMeasured, double Error, double Residual, double PredictionVariance);
+internal readonly record struct NoiseSample(
+    double Time, int Source, bool IsMeasured, double Error, double Residual, double PredictionVariance);
 
 /// <summary>Gathers a <see cref="NoiseSample"/> for each component in each row of its sensor, so that a sensor's lists line up.</summary>
 internal sealed class NoiseSamples(Scenario scenario)
@@ -51,7 +52,7 @@ internal sealed class NoiseSamples(Scenario scenario)
 
             // A state with no truth is NaN, which spoils just those components that read it.
             var (sensor, source) = (scenario.Sensors[index], Sources[index].Number(row));
-            probes[index].Compare(row.ValuesOf(sensor), row.Truth, new ModelContext(row.Time, dt, row.Inputs), errors.AsSpan(sensor.Offset));
+            probes[index].Compare(row.ValuesOf(sensor), row.Truth, new(row.Time, dt, row.Inputs), errors.AsSpan(sensor.Offset));
             for (var i = sensor.Offset; i < sensor.Offset + sensor.Components.Length; i++)
             {
                 var residual = filter is { FailedAt: null } ? filter.Predictions[i] : new(double.NaN, double.NaN, 1);

@@ -96,14 +96,19 @@ internal sealed class RowFilter(Scenario scenario, ScenarioFilter filter, Measur
         if (ReportsPredictions)
         {
             var predicted = filter.Custom is null ? State : PredictedCopy(row);
-            probes[index].Compare(row.ValuesOf(sensor), predicted, new(row.Time, predicted.Interval, row.Inputs), predictions.AsSpan(sensor.Offset));
+            probes[index].Compare(
+                row.ValuesOf(sensor), predicted, new(row.Time, predicted.Interval, row.Inputs), predictions.AsSpan(sensor.Offset));
         }
 
         var reading = new Reading(row.Time, row.ValuesOf(sensor), row.Inputs, sensor.Name) { Source = row.Sources[index] };
         Run(filter.Custom ?? (FilterStep)filter.Updates[index], reading);
         Updates[(int)State.Status]++;
-        if (State.Status == StepStatus.Skipped && !IsDiverged && IsEstimateToBlame(probes[index], new(row.Time, State.Interval, row.Inputs)))
+        if (State.Status == StepStatus.Skipped && !IsDiverged
+            && IsEstimateToBlame(probes[index], new(row.Time, State.Interval, row.Inputs)))
+        {
             (IsDiverged, DivergedAt) = (true, DivergedAt ?? row.Time);
+        }
+
         if (!double.IsNaN(State.Nis))
             Record(sensor);
     }

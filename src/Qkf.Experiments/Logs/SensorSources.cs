@@ -37,7 +37,8 @@ internal sealed class SensorSources(Scenario scenario, int sensor)
     public string[] ToArray() => named.Count > 0 ? [.. named.Keys]
         : [.. inferred.DefaultIfEmpty([]).Select(values => AreInferred ? string.Join(", ", inputs.Zip(values, Assignment)) : "")];
 
-    private string Assignment(int input, double value) => string.Create(CultureInfo.InvariantCulture, $"{scenario.Inputs[input]} = {value}");
+    private string Assignment(int input, double value) =>
+        string.Create(CultureInfo.InvariantCulture, $"{scenario.Inputs[input]} = {value}");
 
     private int Infer(double[] all)
     {

@@ -38,7 +38,8 @@ internal sealed class SimulatedLog
     public void Write(TableWriter table, ulong seed, ulong run, CancellationToken cancellation)
     {
         var simulator = new Simulator(scenario, seed, run);
-        var places = scenario.Sensors.Select(sensor => sensor.Components.Select(component => Array.IndexOf(measured, component.Name)).ToArray()).ToArray();
+        var places = scenario.Sensors
+            .Select(sensor => sensor.Components.Select(component => Array.IndexOf(measured, component.Name)).ToArray()).ToArray();
         var cells = new double[measured.Length];
         Array.Fill(cells, double.NaN);
 

@@ -13,8 +13,6 @@ internal sealed record MixtureEm(double LeastVariance)
     // A component that takes less than this share of the weight has nothing to be estimated from.
     private const double LeastWeight = 1e-12;
 
-    public bool Same { get; init; }
-
     public int MostIterations { get; init; } = 300;
 
     /// <summary>The gain in log-likelihood, for each unit of weight, below which the iteration stops.</summary>
@@ -70,7 +68,7 @@ internal sealed record MixtureEm(double LeastVariance)
     /// </summary>
     private GaussianComponent Maximize(GaussianComponent component, Sums sums, double total)
     {
-        var shift = Same ? 0 : sums.Offset / sums.Precision;
+        var shift = sums.Offset / sums.Precision;
         var variance = ((sums.Excess - (2 * shift * sums.OffsetBySquare)) / sums.SquaredPrecision) + (shift * shift);
         return new(sums.Weight / total, component.Mean + shift, Math.Max(variance, LeastVariance));
     }

@@ -151,7 +151,7 @@ let figures (scenario: Scenario) (rows: Rows) =
         |> List.map autocorrelationPanel
         |> Plot.figure
             "Autocorrelation for each source"
-            $"Filters take these as independent. Where they are not, the covariance is too small, and a correlation_time allows for it.{rest}"
+            $"Filters take these as independent. If they are not, the covariance is too small: a correlation_time allows for that.{rest}"
             2
 
     densities @ autocorrelations

@@ -62,7 +62,8 @@ internal sealed class FilterComparison : IBenchmark
             foreach (var recording in Recording.All)
             {
                 cells.Add(fits[(recording, entrant.Knows)] is var (file, settings)
-                    ? Cell(await bench.FiltersAsync(["filter", file, .. recording.Logs(data, "run"), .. Workbench.Set([entrant.Table, .. settings])]))
+                    ? Cell(await bench.FiltersAsync(
+                        ["filter", file, .. recording.Logs(data, "run"), .. Workbench.Set([entrant.Table, .. settings])]))
                     : "");
             }
 

@@ -52,8 +52,9 @@ internal sealed class FitBenchmark : IBenchmark
             foreach (var command in commands)
             {
                 var cost = await ProcessCost.MeasureAsync([.. qkf, command[0], scenario, log, .. command[1..]]);
+                var label = filtering is null ? command[0] : string.Join(' ', command);
                 Console.WriteLine(
-                    $"{rows,8:N0} rows, {(filtering is null ? command[0] : string.Join(' ', command)),-36}{cost.Cpu.TotalSeconds,6:F2} s of CPU, "
+                    $"{rows,8:N0} rows, {label,-36}{cost.Cpu.TotalSeconds,6:F2} s of CPU, "
                     + $"{cost.Cpu / (filtering ??= cost).Cpu,5:F1} times filter, peak memory {cost.PeakBytes / 1e6:F0} MB");
             }
         }

@@ -34,7 +34,8 @@ public sealed class FitMixtureTests : FilterFixture
         var outcome = await Fit(Drift, Log(1, Outliers), options);
 
         var (written, run) = (Written(), Log(2, Outliers));
-        var known = await Filter(Drift, run, "--json", "--filters", "gmekf", "--set", "sensors.s.noise={means=[0,0],stds=[0.5,10],weights=[9,1]}");
+        var known = await Filter(
+            Drift, run, "--json", "--filters", "gmekf", "--set", "sensors.s.noise={means=[0,0],stds=[0.5,10],weights=[9,1]}");
         var fitted = await Filter(written, run, "--json");
         Assert.Equal(Rmse(known, "gmekf"), Rmse(fitted, "gmekf"), 0.03 * Rmse(known, "gmekf"));
         Assert.Equal("gmekf", (string?)fitted.Json["best"]!["filter"]);
@@ -54,6 +55,25 @@ public sealed class FitMixtureTests : FilterFixture
         var run = Log(2, Noise.Gaussian(1));
         var best = Rmse(await Filter(Drift, run, "--json", "--set", "sensors.s.noise.std=1"), "ekf");
         Assert.InRange(Rmse(await Filter(Written(), run, "--json"), "gmekf"), 0.98 * best, 1.02 * best);
+    }
+
+    /// <summary>The level absorbs any bias, so the last case also shows that the stated mean is taken as that of the core.</summary>
+    [Theory]
+    [InlineData(new[] { -1.0, 1 }, new[] { 0.1, 0.1 }, 0.5, 1)]
+    [InlineData(new[] { 0.0, 0 }, new[] { 0.15, 300 }, 0.02, 100)]
+    [InlineData(new[] { 0.0, 4 }, new[] { 0.1, 2 }, 0.3, 0.1)]
+    public async Task Without_truth_two_peaks_gross_outliers_and_a_one_sided_tail_are_found(
+        double[] means, double[] stds, double share, double guess)
+    {
+        var noise = Noise.Mixture(means, stds, [1 - share, share]);
+        var stated = FormattableString.Invariant($"sensors.s.noise.std={guess}");
+
+        var found = Component(await Fit(Drift, Log(1, noise), "--ignore-truth", "--set", stated))["mixture"]!;
+
+        var first = Enumerable.Range(0, 2).MinBy(k => Math.Abs((double)found["means"]![k]! - means[0]) + (double)found["stds"]![k]!);
+        Assert.Equal(1 - share, (double)found["weights"]![first]!, 0.04);
+        Assert.Equal(means[0], (double)found["means"]![first]!, 0.1);
+        Assert.Equal(stds[0], (double)found["stds"]![first]!, 0.3 * stds[0]);
     }
 
     [Fact]
@@ -107,7 +127,8 @@ public sealed class FitMixtureTests : FilterFixture
     [InlineData("unused", "Only 20 rows measure y")]
     public async Task Too_few_rows_are_refused_and_nothing_is_written(string truth, string message)
     {
-        var log = Folder.Write("log.csv", $"time,y,sigma,{truth}\n" + string.Concat(Enumerable.Range(0, 20).Select(i => $"{i},{i % 3},1,0\n")));
+        var log = Folder.Write(
+            "log.csv", $"time,y,sigma,{truth}\n" + string.Concat(Enumerable.Range(0, 20).Select(i => $"{i},{i % 3},1,0\n")));
 
         (await Run("fit-noise", Drift, log, "--mixture", "--write", Folder["fitted.toml"])).Refused("log.csv", message);
 
@@ -132,8 +153,9 @@ public sealed class FitMixtureTests : FilterFixture
     private static string Correlated(ulong seed, int sources)
     {
         var (random, errors, kept) = (new RandomStream(seed), new double[sources], Math.Exp(-0.25));
-        return Rows(random, 1e-5, i =>
-            (errors[i % sources] = (kept * errors[i % sources]) + (Math.Sqrt(1 - (kept * kept)) * random.NextGaussian()), i % sources), 8000);
+        return Rows(random, 1e-5, i => (Next(ref errors[i % sources]), i % sources), 8000);
+
+        double Next(ref double error) => error = (kept * error) + (Math.Sqrt(1 - (kept * kept)) * random.NextGaussian());
     }
 
     private static string Rows(RandomStream random, double density, Func<int, (double Error, double Sigma)> row, int count = 3000)
@@ -150,6 +172,7 @@ public sealed class FitMixtureTests : FilterFixture
     private string Written() => File.ReadAllText(Folder["fitted.toml"]);
 
     private async Task<Outcome> Fit(string scenario, string log, params string[] options) =>
-        (await Run("fit-noise", scenario, [Folder.Write("calibration.csv", log), "--mixture", "--json", "--write", Folder["fitted.toml"], .. options]))
+        (await Run(
+            "fit-noise", scenario, [Folder.Write("calibration.csv", log), "--mixture", "--json", "--write", Folder["fitted.toml"], .. options]))
         .Succeeded();
 }

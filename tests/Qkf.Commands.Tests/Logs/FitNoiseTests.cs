@@ -49,7 +49,8 @@ public sealed class FitNoiseTests : FilterFixture
     [Fact]
     public async Task Perfect_measurements_have_no_variance()
     {
-        var printed = (await Fit("time,y,y rate,true_x,true_v\n" + string.Concat(Enumerable.Range(0, 20).Select(i => $"{i},1,{i + 2},1,{i}\n")))).Output;
+        var printed = (await Fit("time,y,y rate,true_x,true_v\n"
+            + string.Concat(Enumerable.Range(0, 20).Select(i => $"{i},1,{i + 2},1,{i}\n")))).Output;
 
         var noise = Scenario.Parse($"{State}\n{printed}{Measure}").Sensors[0].Sensor.Noise;
         Assert.Equal((2, 0), (noise.Mean(1), noise.Covariance(1, 1)));

@@ -32,7 +32,8 @@ public sealed class TuneTests : FilterFixture
     public async Task The_Nile_has_its_published_variances_from_starts_a_hundred_times_off(double q, double r)
     {
         var log = Repository.Data("nile/nile.csv");
-        string[] starts = ["--set", FormattableString.Invariant($"constants.q={q}"), "--set", FormattableString.Invariant($"constants.r={r}")];
+        string[] starts =
+            ["--set", FormattableString.Invariant($"constants.q={q}"), "--set", FormattableString.Invariant($"constants.r={r}")];
 
         var fit = (await Run("tune", Level, [log, "--free", "q,r", "--json", "--write", Folder["tuned.toml"], .. starts])).Json;
 
