@@ -20,6 +20,7 @@ public class CampaignReportTests(Examples examples)
         Assert.Matches(@"^\d+\.\d% to \d+\.\d%$", page.Cell(2, "Gain in position").Remark);
         Assert.Equal("consistent (ideal 6)", page.Cell(0, "Mean NEES").Remark);
         Assert.Contains($"qekf has {gain} less position error than ekf.", page.Findings);
+        Assert.StartsWith("The best filter is q", page.Findings.First(), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -49,7 +49,8 @@ let private sweep (key: string) (campaigns: Results list) (page: Page) =
                   for row in CampaignVerdict.rows results ->
                       { row with Cells = (key, Verdict.cell (string results.Variant.Value) "") :: row.Cells } ]
         Findings =
-            List.collect (fun results -> within results (CampaignVerdict.gains results)) ends
+            List.collect (fun (results: Results) -> results.Best $" at {Sweep.setting key results}") ends
+            @ List.collect (fun results -> within results (CampaignVerdict.gains results)) ends
             @ List.collect (fun results -> within results (CampaignVerdict.losses results)) campaigns
         Figures =
             Sweep.figures key campaigns
@@ -106,7 +107,8 @@ let page (folder: Folder) : Page =
         { outline with
             Verdict = CampaignVerdict.rows first
             Findings =
-                CampaignVerdict.gains first
+                first.Best ""
+                @ CampaignVerdict.gains first
                 @ CampaignVerdict.losses first
                 @ Dispersions.findings first (Dispersions.rank first)
             Figures = figures first }

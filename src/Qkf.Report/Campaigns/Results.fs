@@ -48,6 +48,11 @@ type internal Results(campaign: Campaign, index: int, summary: CampaignSummary, 
 
     member _.Summary(pen: Pen) = summary.Campaigns[index].Filters[pen.Filter]
 
+    /// The sentence that names the best filter, with `where` after those words. The summaries of 0.1.0 have none.
+    member _.Best(where: string) =
+        let own = summary.Campaigns[index]
+        own.Best |> Option.ofObj |> Option.map _.Describe(own.Filters, where) |> Option.toList
+
     member _.Steps = steps.Value
 
     /// The first steps of the first kept runs.
