@@ -38,10 +38,16 @@ module Model =
     /// Says which states the model depends on, so that updates spend sigma points on those alone.
     let reading (states: int seq) (model: Model) = CopyWith.Reads(model, ImmutableArray.CreateRange states)
 
+    /// Names the times at which a derivative jumps or has a corner, so that the integrator stops at each.
+    let switchingAt (times: float seq) (model: Model) = CopyWith.SwitchingTimes(model, ImmutableArray.CreateRange times)
+
+    /// Limits the integrator's steps, for a derivative with short events whose times are not known.
+    let withLargestStep step (model: Model) = CopyWith.LargestStep(model, step)
+
 /// How the state moves between observations.
 [<RequireQualifiedAccess>]
 module Dynamics =
-    /// So many states that never change.
+    /// States that never change.
     let constant size = Dynamics.Constant size
 
     /// The next state, with the covariance of any noise added once a step.
@@ -49,6 +55,13 @@ module Dynamics =
 
     /// The state's derivative, with the spectral density of any white noise.
     let continuous (noiseDensity: Matrix<float> option) derivative = Dynamics.Continuous(derivative, Option.toObj noiseDensity)
+
+    /// Replaces the process noise by a model with an output for each state, or for each cell of the matrix.
+    let withNoise (noise: Model) (dynamics: Dynamics) = dynamics.WithNoise noise
+
+    /// One step from a state at a time, with its Jacobian and its noise.
+    let step (context: Context) (state: float seq) (dynamics: Dynamics) =
+        dynamics.Step(ReadOnlySpan(Seq.toArray state), ModelContext(context.Time, context.Dt, ReadOnlySpan context.Inputs))
 
 /// A measurement: a model of the state, plus noise.
 [<RequireQualifiedAccess>]

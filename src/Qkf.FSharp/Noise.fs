@@ -52,7 +52,7 @@ let tryOfCovariance covariance = Attempt.run (fun () -> ofCovariance covariance)
 /// The components of all the parts in turn, each part independent of the others.
 let independent (parts: Noise seq) = Noise.Independent(ReadOnlySpan(Seq.toArray parts))
 
-/// So many independent copies, side by side.
+/// Independent copies, side by side.
 let repeat count (noise: Noise) = noise.Repeat count
 
 /// The same shape, moved so that every component has this mean.

@@ -7,6 +7,10 @@ internal static class CopyWith
 {
     public static Model Reads(Model model, ImmutableArray<int> states) => model with { Reads = states };
 
+    public static Model SwitchingTimes(Model model, ImmutableArray<double> times) => model with { SwitchingTimes = times };
+
+    public static Model LargestStep(Model model, double step) => model with { LargestStep = step };
+
     public static Estimate Time(Estimate estimate, double time) => estimate with { Time = time };
 
     public static Estimate Angles(Estimate estimate, ImmutableArray<int> states) => estimate with { Angles = states };

@@ -56,7 +56,8 @@ public class PipelineTests
     [MemberData(nameof(Kinds.Deterministic), MemberType = typeof(Kinds))]
     public void AStepAllocatesOnlyItsResult(string kind)
     {
-        var filter = Filter(kind);
+        var filter = Kinds.Predict(kind, Rendezvous.Dynamics).Then(Kinds.Named(kind).UpdateFor(Rendezvous.Camera));
+
         // A kernel is compiled after some calls, so a path that this run takes once needs several passes.
         var passes = Enumerable.Range(0, 20).Select(_ => filter.Scan(Rendezvous.Prior, Observations).ToList()).ToList();
         var (estimate, state) = (passes[0][0], new FilterState(Rendezvous.Prior));
