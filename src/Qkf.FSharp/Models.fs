@@ -61,7 +61,8 @@ module Dynamics =
 
     /// One step from a state at a time, with its Jacobian and its noise.
     let step (context: Context) (state: float seq) (dynamics: Dynamics) =
-        dynamics.Step(ReadOnlySpan(Seq.toArray state), ModelContext(context.Time, context.Dt, ReadOnlySpan context.Inputs))
+        let start = ModelContext(context.Time, context.Dt, ReadOnlySpan context.Inputs)
+        dynamics.Step(ReadOnlySpan(Seq.toArray state), &start)
 
 /// A measurement: a model of the state, plus noise.
 [<RequireQualifiedAccess>]
