@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Reflection;
+using System.Runtime.Loader;
 using Qkf.Commands.Jobs;
 using Qkf.Commands.Shell;
 using Qkf.Data.Tables;
@@ -11,6 +13,9 @@ namespace Qkf.Commands;
 /// <summary>Campaigns as a plain call, for scripts, notebooks and tests.</summary>
 public static class MonteCarlo
 {
+    // Orleans loads some assemblies by name, which fails where a script has referred to this one by its path.
+    static MonteCarlo() => AssemblyLoadContext.GetLoadContext(typeof(MonteCarlo).Assembly)!.Resolving += LoadBeside;
+
     /// <summary>Does what <c>qkf run</c> does, on this machine's cores and with the same results, but prints nothing.</summary>
     /// <param name="scenario">What to simulate, and the filters to compare.</param>
     /// <param name="runs">The number of runs.</param>
@@ -36,6 +41,12 @@ public static class MonteCarlo
         {
             scratch?.Delete(recursive: true);
         }
+    }
+
+    private static Assembly? LoadBeside(AssemblyLoadContext context, AssemblyName name)
+    {
+        var path = Path.Combine(Path.GetDirectoryName(typeof(MonteCarlo).Assembly.Location) ?? "", $"{name.Name}.dll");
+        return Path.IsPathRooted(path) && File.Exists(path) ? context.LoadFromAssemblyPath(path) : null;
     }
 
     private static async Task<CampaignResult> RunAsync(

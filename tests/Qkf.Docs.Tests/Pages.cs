@@ -12,5 +12,6 @@ internal static class Pages
 
     /// <summary>A page's snippets in one language, end to end: later ones build on earlier ones.</summary>
     public static string Code(string page, string language) => string.Concat(
-        Regex.Matches(Text(page), $@"^```{language}\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline).Select(match => match.Groups[1].Value));
+        Regex.Matches(Text(page), $@"^```{language}\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)
+            .Select(match => match.Groups[1].Value));
 }

@@ -27,7 +27,8 @@ internal static class Programs
         {
             using (var stream = File.Create(program))
                 Assert.DoesNotContain(compilation.Emit(stream).Diagnostics, found => found.Severity >= DiagnosticSeverity.Warning);
-            return Dotnet("exec", "--runtimeconfig", Beside("Qkf.Docs.Tests.runtimeconfig.json"), program);
+            var tests = Beside("Qkf.Docs.Tests");
+            return Dotnet("exec", "--runtimeconfig", $"{tests}.runtimeconfig.json", "--depsfile", $"{tests}.deps.json", program);
         }
         finally
         {

@@ -15,7 +15,7 @@ internal sealed record MemoryLayout(ValueArray<(string Key, int Length)> Entries
     /// <summary>The entry of a filter with a shadow. Its first number is zero while it holds no estimates.</summary>
     public const string Shadow = Reserved + "shadow";
 
-    /// <summary>The entry of a covariance that needs more digits than doubles have: each packed cell, and what rounding left of it.</summary>
+    /// <summary>The entry of a covariance with more digits than doubles have: each packed cell, and its rounding error.</summary>
     public const string PreciseCovariance = Reserved + "covariance";
 
     public static MemoryLayout Empty { get; } = new(Entries: default);

@@ -48,7 +48,8 @@ internal sealed record CurvedPolynomialRule(int Degree, Noise Noise, bool IsGuar
         var cross = work.Matrix(Degree, n);
         for (var i = 0; i < n; i++)
             cross.SetColumn(i, moments[1 + i][1..]);
-        Span<double> scores = work.Take(Degree), precisions = work.Take(Degree), posterior = work.Copy(prior.Cells[..(n + Packed.Length(n))]);
+        Span<double> scores = work.Take(Degree), precisions = work.Take(Degree);
+        var posterior = work.Copy(prior.Cells[..(n + Packed.Length(n))]);
         regression.Solve(innovation.Residual[0] * unit, moments[0], cross, scores, precisions, work);
         Simd.Accumulate(posterior[..n], scores, cross);
         for (var i = 0; i < n; i++)

@@ -3,7 +3,7 @@ using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Rules;
 
-/// <summary>The least-squares regression on the powers <c>r, r², …</c> of one residual, which takes its moments to twice the degree.</summary>
+/// <summary>Least squares on the powers <c>r, r², …</c> of one residual, which takes its moments to twice the degree.</summary>
 internal sealed class PowerRegression
 {
     private readonly int degree;
@@ -45,7 +45,12 @@ internal sealed class PowerRegression
     /// <c>precisions[k]</c>.
     /// </summary>
     public void Solve(
-        double residual, ReadOnlySpan<double> moments, MatrixSpan<double> cross, Span<double> scores, Span<double> precisions, Workspace work)
+        double residual,
+        ReadOnlySpan<double> moments,
+        MatrixSpan<double> cross,
+        Span<double> scores,
+        Span<double> precisions,
+        Workspace work)
     {
         var covariance = work.Take(Packed.Length(degree));
         var power = 1.0;

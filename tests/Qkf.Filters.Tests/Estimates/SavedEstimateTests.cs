@@ -59,7 +59,8 @@ public class SavedEstimateTests
         Assert.Contains(cause, Assert.ThrowsAny<JsonException>(() => Estimate.FromJson(json)).Message);
     }
 
-    private static Estimate Prior() => Estimate.FromDistribution(Noise.Independent(Noise.Gamma(2, 0.1).WithMean(10), Noise.Gaussian(0.1, 5)))
+    private static Estimate Prior() => Estimate
+        .FromDistribution(Noise.Independent(Noise.Gamma(2, 0.1).WithMean(10), Noise.Gaussian(0.1, 5)))
         .WithMemory("mine", 1.5, double.PositiveInfinity);
 
     private static FilterStep Filter(string variant) =>

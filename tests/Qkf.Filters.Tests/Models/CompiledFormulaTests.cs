@@ -22,7 +22,8 @@ public sealed class CompiledFormulaTests
     [InlineData("dt", "cannot read")]
     [InlineData("inputs", "cannot read")]
     public void A_formula_that_one_call_cannot_record_is_refused(string reads, string cause) =>
-        Assert.Contains(cause, Assert.Throws<ArgumentException>(() => Model.Compile(1, 1, new Branch(reads))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause, Assert.Throws<ArgumentException>(() => Model.Compile(1, 1, new Branch(reads))).Message, StringComparison.Ordinal);
 
     private static double[] Linearized(Model model, double[] state)
     {

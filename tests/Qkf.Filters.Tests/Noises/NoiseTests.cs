@@ -34,7 +34,8 @@ public class NoiseTests
             return draw[0] - noise.Mean(0);
         }).ToList();
 
-        foreach (var (index, stated) in new[] { 0, noise.Covariance(0, 0), noise.ThirdMoment(0, 0, 0), noise.FourthMoment(0, 0, 0, 0) }.Index())
+        foreach (var (index, stated) in
+            new[] { 0, noise.Covariance(0, 0), noise.ThirdMoment(0, 0, 0), noise.FourthMoment(0, 0, 0, 0) }.Index())
         {
             var (mean, std) = deviations.Select(deviation => Math.Pow(deviation, index + 1)).MeanStandardDeviation();
             Assert.Equal(stated, mean, 4.5 * std / Math.Sqrt(deviations.Count));

@@ -17,7 +17,8 @@ public class IteratedTests
         var posterior = Update.Iterated(new(RangeAndBearing(2), Noise.Gaussian(noise)) { Angles = [1] }, 50).Apply(prior, new(0, [.. y]));
 
         var cost = ObjectiveFunction.Value(x => prior.Nees([.. x]) + ((y - Measure(x)) * noise.Solve(y - Measure(x))));
-        var mode = NelderMeadSimplex.Minimum(cost, prior.MeanVector(), convergenceTolerance: 1e-15, maximumIterations: 5000).MinimizingPoint;
+        var mode = NelderMeadSimplex.Minimum(cost, prior.MeanVector(), convergenceTolerance: 1e-15, maximumIterations: 5000)
+            .MinimizingPoint;
         var (range, squared) = (mode.L2Norm(), mode * mode);
         var slopes = Rows([mode[0] / range, mode[1] / range], [-mode[1] / squared, mode[0] / squared]);
         Close.Equal(Gaussian.Of(prior).Update(slopes, noise, [0, 0]) with { Mean = mode }, posterior, 1e-5);

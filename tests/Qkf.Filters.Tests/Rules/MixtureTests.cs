@@ -26,7 +26,8 @@ public class MixtureTests
     {
         var random = new Random(seed);
         double[] means = RandomVector(3, random), stds = Draw(0.2, 2), weights = Draw(0.1, 1);
-        var (prior, slope, y) = (new Estimate(RandomVector(2, random), RandomCovariance(2, random) + (0.2 * Identity(2))), Draw(-1, 1), 3 * Draw(-1, 1)[0]);
+        var prior = new Estimate(RandomVector(2, random), RandomCovariance(2, random) + (0.2 * Identity(2)));
+        var (slope, y) = (Draw(-1, 1), 3 * Draw(-1, 1)[0]);
         var sensor = new Sensor(Model.Linear(Rows(slope[..2])), Noise.Mixture(means, stds, weights));
         var posterior = (Update.Mixture(sensor) with { Safeguard = false, Shadow = false }).Apply(prior, new(0, y));
 
@@ -39,7 +40,8 @@ public class MixtureTests
                     select (x, Mass: 0.01 * Normal.PDF(0, 1, a) * Normal.PDF(0, 1, b) * density)).ToList();
         var evidence = grid.Sum(point => point.Mass);
         var mean = Vector.Build.Dense(2, i => grid.Sum(point => point.Mass * point.x[i]) / evidence);
-        var covariance = Matrix.Build.Dense(2, 2, (i, j) => grid.Sum(point => point.Mass * (point.x[i] - mean[i]) * (point.x[j] - mean[j])));
+        var covariance = Matrix.Build.Dense(
+            2, 2, (i, j) => grid.Sum(point => point.Mass * (point.x[i] - mean[i]) * (point.x[j] - mean[j])));
 
         Close.Equal(new Gaussian(mean, covariance / evidence), posterior, 1e-7);
         Assert.Equal(Math.Log(evidence), posterior.LogLikelihood, 1e-7);
@@ -53,9 +55,11 @@ public class MixtureTests
     {
         var random = new Random(seed);
         var (n, m) = (random.Next(1, 6), random.Next(1, 5));
-        var (prior, h, r, y) = (new Estimate(RandomVector(n, random), RandomCovariance(n, random)), RandomMatrix(m, n, random), RandomCovariance(m, random), RandomVector(m, random));
+        var prior = new Estimate(RandomVector(n, random), RandomCovariance(n, random));
+        var (h, r, y) = (RandomMatrix(m, n, random), RandomCovariance(m, random), RandomVector(m, random));
         var sensor = new Sensor(Opaque(h), Noise.Gaussian(r));
-        var posterior = (Update.Mixture(sensor, seed % 2 == 0 ? null : Moments.Unscented()) with { Safeguard = false }).Apply(prior, new(0, y));
+        var posterior = (Update.Mixture(sensor, seed % 2 == 0 ? null : Moments.Unscented()) with { Safeguard = false })
+            .Apply(prior, new(0, y));
 
         var (s, residual) = ((h * prior.CovarianceMatrix() * h.Transpose()) + r, Vector.Build.Dense(y) - (h * prior.MeanVector()));
         var logDensity = -((residual * s.Solve(residual)) + Math.Log((Math.Tau * s).Determinant())) / 2;
@@ -108,7 +112,10 @@ public class MixtureTests
         var noise = Noise.FromMoments(5, 4, skewness, kurtosis);
         var mixture = AsNoise(noise.ToMixture(0));
 
-        Close.Equal([5, 4, 8 * skewness, 16 * kurtosis], [mixture.Mean(0), .. Enumerable.Range(2, 3).Select(k => mixture.CentralMoment(0, k))], 1e-7);
+        Close.Equal(
+            [5, 4, 8 * skewness, 16 * kurtosis],
+            [mixture.Mean(0), .. Enumerable.Range(2, 3).Select(k => mixture.CentralMoment(0, k))],
+            1e-7);
     }
 
     private static Noise AsNoise(IReadOnlyList<MixtureComponent> parts) => Noise.Mixture(

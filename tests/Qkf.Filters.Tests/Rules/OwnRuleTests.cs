@@ -53,7 +53,8 @@ public class OwnRuleTests
         var filter = Predict.Linearized(Dynamics.Constant(2)).Then(Update.Using(sensor, new EverySecond())).Then(Update.Quadratic(sensor));
         var alone = Update.Using(sensor, new EverySecond()).Scan(Prior, [new(0, 1.5), new(0, 1.5)]);
 
-        Assert.Equal([5], filter.Scan(Prior, Enumerable.Range(1, 5).Select(time => new Observation(time, 1))).Last().Memory("count").ToArray());
+        Assert.Equal(
+            [5], filter.Scan(Prior, Enumerable.Range(1, 5).Select(time => new Observation(time, 1))).Last().Memory("count").ToArray());
         Assert.Equal([StepStatus.Nonlinear, StepStatus.Gated], alone.Select(estimate => estimate.Status));
     }
 
@@ -75,7 +76,8 @@ public class OwnRuleTests
         Close.Equal(
             Gaussian.Of(Update.Linear(sensor, Moments.Cubature).Apply(Prior, new(0, 2, 1))),
             Update.Linear(sensor, Cross(radius: Math.Sqrt(2))).Apply(Prior, new(0, 2, 1)));
-        Assert.Contains("covariance of axes 0 and 0 is 0.5", Assert.Throws<ArgumentException>(() => Update.Linear(sensor, Cross(1))).Message);
+        Assert.Contains(
+            "covariance of axes 0 and 0 is 0.5", Assert.Throws<ArgumentException>(() => Update.Linear(sensor, Cross(1))).Message);
 
         static Moments Cross(double radius) => Moments.FromPoints(
             n => (radius * Identity(n)).Stack(-radius * Identity(n)).ToRowArrays().Select(point => (point, 0.5 / n)));

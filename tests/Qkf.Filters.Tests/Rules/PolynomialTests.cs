@@ -25,7 +25,8 @@ public class PolynomialTests
         var samples = (from z in Generate.LinearRange(-12, 0.1, 12)
                        from k in Enumerable.Range(0, Values.Length)
                        let x = 1 + (Math.Sqrt(0.5) * z)
-                       select (x, y: Measure(x) + Values[k], Root: Math.Sqrt(0.1 * Normal.PDF(0, 1, z) * Weights[k] / Weights.Sum()))).ToList();
+                       select (x, y: Measure(x) + Values[k], Root: Math.Sqrt(0.1 * Normal.PDF(0, 1, z) * Weights[k] / Weights.Sum())))
+            .ToList();
         var design = Matrix.Build.Dense(samples.Count, degree + 1, (i, power) => samples[i].Root * Math.Pow(samples[i].y, power));
         var target = Vector.Build.Dense(samples.Count, i => samples[i].Root * samples[i].x);
         var coefficients = design.QR().Solve(target);

@@ -41,7 +41,12 @@ public class SeveralSensorsTests
         var beacon = new Sensor(Model.FromFunction(1, 1, (x, context, y) => y[0] = context.Inputs[0] - x[0]), Noise.Gaussian(1));
         var predict = Variants.Predict(variant, driven);
         Observation[] log =
-            [new(0) { Controls = [2] }, new(1, 98) { Inputs = [100] }, new(2, 46) { Inputs = [50], Controls = [-1] }, new(3, 7) { Inputs = [10] }];
+        [
+            new(0) { Controls = [2] },
+            new(1, 98) { Inputs = [100] },
+            new(2, 46) { Inputs = [50], Controls = [-1] },
+            new(3, 7) { Inputs = [10] },
+        ];
 
         var filtered = predict.Then(Variants.Update(variant, beacon)).Scan(Estimate.FromVariances([0], [1e-6]), log).ToList();
 

@@ -6,7 +6,8 @@ namespace Qkf.Filters.Tests.Steps;
 public class ShadowTests
 {
     private static readonly Sensor Sensor = new(Model.Linear(Rows([1, 0])), Skewed());
-    private static readonly Predict Predict = Predict.Linearized(Dynamics.Continuous(Model.Linear(Rows([0, 1], [0, 0])), Diagonal(0, 1e-4)));
+    private static readonly Predict Predict =
+        Predict.Linearized(Dynamics.Continuous(Model.Linear(Rows([0, 1], [0, 0])), Diagonal(0, 1e-4)));
     private static readonly Estimate Prior = new([0, 0], Rows([1, 0.01], [0.01, 0.01]));
 
     [Fact]
@@ -22,9 +23,11 @@ public class ShadowTests
             var before = SpecialFunctions.Logistic(logOdds);
             var w = SpecialFunctions.Logistic(logOdds = Math.Min(20, logOdds + main.LogLikelihood - shadow.LogLikelihood));
             var (d, capped) = (main.MeanVector() - shadow.MeanVector(), Math.Min(w, 0.98));
-            var covariance = (capped * main.CovarianceMatrix()) + ((1 - capped) * (shadow.CovarianceMatrix() + (capped * d.OuterProduct(d))));
+            var covariance = (capped * main.CovarianceMatrix())
+                + ((1 - capped) * (shadow.CovarianceMatrix() + (capped * d.OuterProduct(d))));
             Close.Equal(new Gaussian(shadow.MeanVector() + (w * d), covariance), report);
-            Assert.Equal(double.Lerp(Math.Exp(shadow.LogLikelihood), Math.Exp(main.LogLikelihood), before), Math.Exp(report.LogLikelihood), 1e-12);
+            var density = double.Lerp(Math.Exp(shadow.LogLikelihood), Math.Exp(main.LogLikelihood), before);
+            Assert.Equal(density, Math.Exp(report.LogLikelihood), 1e-12);
         }
     }
 
@@ -34,7 +37,8 @@ public class ShadowTests
     public void WhereTheNoiseIsReallyGaussianItBecomesTheLinearFilter(string variant)
     {
         var log = Log(Noise.Gaussian(Skewed().Covariance(0, 0)), steps: 200);
-        var (last, linear) = (Predict.Then(Variants.Update(variant, Sensor)).Scan(Prior, log).Last(), Predict.Then(Update.Linear(Sensor)).Scan(Prior, log).Last());
+        var last = Predict.Then(Variants.Update(variant, Sensor)).Scan(Prior, log).Last();
+        var linear = Predict.Then(Update.Linear(Sensor)).Scan(Prior, log).Last();
 
         Assert.Equal(StepStatus.FellBack, last.Status);
         Assert.InRange(linear.Nees(last.Mean), 0, 1e-2);
@@ -47,7 +51,10 @@ public class ShadowTests
     {
         var (update, estimate) = (Variants.Update(variant, Sensor), Prior);
         foreach (var observation in Log(Skewed(), steps: 30))
-            Assert.Equal(update.Apply(Predict.Apply(estimate, observation), observation), estimate = Predict.Then(update).Apply(estimate, observation));
+        {
+            var separately = update.Apply(Predict.Apply(estimate, observation), observation);
+            Assert.Equal(separately, estimate = Predict.Then(update).Apply(estimate, observation));
+        }
     }
 
     [Fact]

@@ -15,7 +15,8 @@ internal static class PaperUpdate
         var H2 = H.KroneckerProduct(H);
         var Pxy = Pxx * H.Transpose(); // (38)
         var Pxy2 = Sxxx * H2.Transpose(); // (39)
-        return Update(prior, y - predicted, Pxy, Pxy2, H * Pxx * H.Transpose(), H * Sxxx * H2.Transpose(), H2 * Kxxxx * H2.Transpose(), noise);
+        return Update(
+            prior, y - predicted, Pxy, Pxy2, H * Pxx * H.Transpose(), H * Sxxx * H2.Transpose(), H2 * Kxxxx * H2.Transpose(), noise);
     }
 
     /// <summary>The QUKF, with the 2n + 1 points of (47) to (52) for alpha = 1 and beta = 0.</summary>

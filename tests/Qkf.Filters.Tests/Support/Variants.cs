@@ -31,5 +31,7 @@ internal static class Variants
         Kinds.Predict(Options.TryGetValue(name, out var option) ? option.Kind : name, dynamics);
 
     public static Update Update(string name, Sensor sensor) =>
-        Options.TryGetValue(name, out var option) ? option.Update(sensor, Kinds.Named(option.Kind).UpdateMoments) : Kinds.Update(name, sensor);
+        Options.TryGetValue(name, out var option)
+            ? option.Update(sensor, Kinds.Named(option.Kind).UpdateMoments)
+            : Kinds.Update(name, sensor);
 }

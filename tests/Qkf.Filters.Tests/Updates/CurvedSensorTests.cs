@@ -48,7 +48,8 @@ public class CurvedSensorTests
         var rmse = Math.Sqrt(Enumerable.Range(0, 100_000).Average(_ =>
         {
             double x = Normal.Sample(random, 10, 2), y = Normal.Sample(random, 5, 2);
-            var mean = update.Apply(prior, new(0, Normal.Sample(random, double.Hypot(x, y), 0.05), Normal.Sample(random, Math.Atan2(y, x), 0.005))).Mean;
+            var (range, bearing) = (Normal.Sample(random, double.Hypot(x, y), 0.05), Normal.Sample(random, Math.Atan2(y, x), 0.005));
+            var mean = update.Apply(prior, new(0, range, bearing)).Mean;
             return Math.Pow(mean[0] - x, 2) + Math.Pow(mean[1] - y, 2);
         }));
 

@@ -67,7 +67,8 @@ public class DegenerateTests
     public void NoUpdateLeavesANegativeVarianceEvenWithoutTheSafeguard()
     {
         var (random, fallbacks) = (new Random(1), 0);
-        var update = Update.Quadratic(new(RangeAndBearing(4), Noise.Gaussian(1e-4).Repeat(2)), Moments.Unscented(0.001, 2, 0)) with { Safeguard = false };
+        var radar = new Sensor(RangeAndBearing(4), Noise.Gaussian(1e-4).Repeat(2));
+        var update = Update.Quadratic(radar, Moments.Unscented(0.001, 2, 0)) with { Safeguard = false };
         for (var trial = 0; trial < 200; trial++)
         {
             var posterior = update.Apply(new([10, 5, 0, 0], 4 * RandomCovariance(4, random)), new(0, 11, 0.5));

@@ -86,7 +86,8 @@ public class KnownAnswerTests
             var posterior = update.Apply(prior, new(0, 5012 * metre, 0.93 * radian));
             var usual = update.IsQuadratic ? StepStatus.Quadratic : update.Shadow ? StepStatus.Nonlinear : StepStatus.Linear;
             Assert.Equal(usual, posterior.Status);
-            return [.. (posterior.MeanVector() - prior.MeanVector()) / metre, .. (posterior.CovarianceMatrix() / metre / metre).Enumerate()];
+            var correction = posterior.MeanVector() - prior.MeanVector();
+            return [.. correction / metre, .. (posterior.CovarianceMatrix() / metre / metre).Enumerate()];
         }
     }
 

@@ -70,7 +70,8 @@ public class LeastSquaresTests
         var outcomes = (from x in states
                         from v in noises
                         let measured = (h * Vector.Build.Dense(x.Values)) + Vector.Build.Dense(v.Values)
-                        select (State: Vector.Build.Dense(x.Values), Terms: Terms([.. measured]), Weight: Math.Sqrt(x.Chance * v.Chance))).ToList();
+                        select (State: Vector.Build.Dense(x.Values), Terms: Terms([.. measured]), Weight: Math.Sqrt(x.Chance * v.Chance)))
+            .ToList();
         var design = Matrix.Build.DenseOfRowVectors(outcomes.Select(outcome => outcome.Weight * outcome.Terms));
         var targets = Matrix.Build.DenseOfRowVectors(outcomes.Select(outcome => outcome.Weight * outcome.State));
 

@@ -21,7 +21,8 @@ public class PaperTests
     public void TheQukfIsThePapers(int seed)
     {
         var (prior, slopes, noise, y) = Problem(seed);
-        var model = Model.FromFunction(prior.Size, noise.Size, (x, _, output) => Curve(Vector.Build.Dense([.. x])).ToArray().CopyTo(output));
+        var model = Model.FromFunction(
+            prior.Size, noise.Size, (x, _, output) => Curve(Vector.Build.Dense([.. x])).ToArray().CopyTo(output));
         var update = Update.Quadratic(new(model, noise), Moments.Unscented(alpha: 1, beta: 0, kappa: 1)) with { Safeguard = false };
 
         Close.Equal(PaperUpdate.Unscented(Gaussian.Of(prior), Curve, kappa: 1, noise, y), update.Apply(prior, new(0, [.. y])), 1e-8);
