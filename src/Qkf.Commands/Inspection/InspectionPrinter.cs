@@ -15,12 +15,14 @@ internal static class InspectionPrinter
     public static void Print(TableProfile profile, Terminal terminal)
     {
         var kind = profile.Format.Where is [{ Values: [var only] }] ? $" of kind {TablePlace.Quote(only)}" : "";
-        Line(terminal, FormattableString.Invariant($"{profile.Place.File}: {profile.Layout}; {profile.Rows:N0} rows{kind}\n"));
+        var rows = profile.Rows == 1 ? "1 row" : FormattableString.Invariant($"{profile.Rows:N0} rows");
+        Line(terminal, $"{profile.Place.File}: {profile.Layout}; {rows}{kind}\n");
         var table = new TextTable("column", "type", "from", "to", "gaps", "values");
         foreach (var column in profile.Columns)
         {
             var (from, to) = column.Span ?? (double.IsNaN(column.Least) ? ("", "") : (Number(column.Least), Number(column.Greatest)));
-            table.AddRow(new[] { column.Name, column.Type, from, to, $"{column.Gaps}", Values(column, profile.Place) }.Select(Tame));
+            string[] cells = [column.Name, column.Type, from, to, $"{column.Gaps}", Values(column, profile.Place)];
+            table.AddRow(cells.Select(Printable));
         }
 
         table.Print(terminal);
@@ -94,7 +96,7 @@ internal static class InspectionPrinter
     public static void Line(Terminal terminal, string text) =>
         terminal.Out.WriteLine(string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter)));
 
-    private static string Tame(string cell) =>
+    private static string Printable(string cell) =>
         string.Concat(cell.Take(LongestCell).Select(letter => char.IsControl(letter) ? ' ' : letter))
         + (cell.Length > LongestCell ? "..." : "");
 
@@ -104,8 +106,8 @@ internal static class InspectionPrinter
 
     private static string Values(ColumnProfile column, TablePlace place) =>
         column.Type == "mixed" && column.FirstText is var (text, line) ? $"{TablePlace.Quote(text)} in {place.Row(line)}"
-        : column.Values is { } values
-            ? string.Join(", ", values.OrderBy(value => column.IsNumeric ? value.Length : 0).ThenBy(value => value, StringComparer.Ordinal))
+        : column.Values is { } values ? string.Join(
+            ", ", values.OrderBy(value => column.IsNumeric ? value.Length : 0).ThenBy(value => value, StringComparer.Ordinal))
         : column.Type is "text" or "date" && column.Span is null ? $"{column.First}, ..."
         : "";
 }

@@ -30,7 +30,7 @@ internal sealed class TableProfile
         Warnings.AddRange([.. file.Warnings, .. table.WhyEmpty is { } why ? [$"{Place.File}: {why}"] : Array.Empty<string>()]);
         Warnings.AddRange(Columns.Select(column => column.Fault).OfType<string>());
         if (guessesTime)
-            Format = Format with { Time = [.. TimeProfile.Guess(Columns)] };
+            Format = WithGuessedTime(Format);
         if (Format.Time.IsEmpty || Rows == 0 || Problem is not null)
             return;
 
@@ -110,6 +110,13 @@ internal sealed class TableProfile
     private static string List(IEnumerable<string> texts) => $"[{string.Join(", ", texts.Select(TablePlace.Literal))}]";
 
     private static string OneOrList(IReadOnlyList<string> texts) => texts is [var only] ? TablePlace.Literal(only) : List(texts);
+
+    private TableFormat WithGuessedTime(TableFormat format)
+    {
+        var time = TimeProfile.Guess(Columns);
+        var first = time is [{ Unit: null } only] ? Columns.First(column => column.Name == only.Column).First : null;
+        return format with { Time = [.. time], TimePattern = format.TimePattern ?? DateText.CompactPattern(first) };
+    }
 
     private IEnumerable<string> PatternsToChooseFrom() => Time is not null || Format.TimePattern is not null || Format.Time.IsEmpty
         ? []

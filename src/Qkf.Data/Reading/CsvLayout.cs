@@ -51,7 +51,7 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
     {
         var keys = expected.SelectMany(name => new[] { ColumnName.Key(name), ColumnName.UnmarkedKey(name) }).ToHashSet();
 
-        // A comment may be the header, as NumPy writes it, but yields to a plain line that could be. Ties go to the earlier line.
+        // A comment may be the header, as NumPy writes it, but a plain line that fits is preferred. Ties go to the earlier line.
         var best = (
             from line in lines.Index()
             where !IsBlank(line.Item)
@@ -107,7 +107,7 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
         if (rows.Length == 0)
             return null;
 
-        // Decimal commas between semicolons can make a comma fit as well, so the comma yields.
+        // Decimal commas between semicolons can make a comma fit as well, so it loses a tie.
         var separator = separators
             .OrderByDescending(each => rows.Count(row => Split(row.TrimEnd(), each).Length == format.Header.Length))
             .ThenByDescending(each => rows.Count(row => each != ' ' && row.Contains(each, StringComparison.Ordinal)))

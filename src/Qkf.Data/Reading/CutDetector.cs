@@ -23,7 +23,7 @@ internal sealed class CutDetector
             int[] before = [.. decimals.Take((int)Math.Min(count, Remembered)).Where((_, index) => index != latest)];
             var (fewest, last) = (before.Min(), decimals[latest]);
 
-            // A writer of shortest digits varies by a few, and one or two rows with one decimal show no habit.
+            // Shortest round-trip formatting varies by a few digits, and one or two rows with one decimal are too little to go on.
             return last < fewest
                 && (last < 0 ? before.Length >= 3 || fewest >= 2
                     : fewest == before.Max() ? fewest >= 2 || before.Length >= 3

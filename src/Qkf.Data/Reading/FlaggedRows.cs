@@ -1,6 +1,6 @@
 namespace Qkf.Data.Reading;
 
-/// <summary>Counts the rows that have some trait, so that one warning can speak for all of them.</summary>
+/// <summary>Counts the rows that have some trait, so that one warning covers them all.</summary>
 internal sealed class FlaggedRows
 {
     private long firstLine;

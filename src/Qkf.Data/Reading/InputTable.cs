@@ -6,7 +6,7 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
     private readonly NumberReader numbers = new(usualMark, format.DecimalMark);
     private readonly HashSet<int> used = [];
     private RowSelector? selector;
-    private string? doubtfulCell;
+    private string? ambiguousCell;
 
     public TablePlace Place => place;
 
@@ -69,10 +69,10 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
     {
         if (NextRow())
             return true;
-        if (numbers.IsInDoubt)
+        if (numbers.IsAmbiguous)
         {
             throw new InputException(
-                $"{doubtfulCell} may have a decimal mark or a thousands separator, and no other number tells which. {MarkCure}");
+                $"{ambiguousCell} may have a decimal mark or a thousands separator, and no other number tells which. {MarkCure}");
         }
 
         return false;
@@ -98,8 +98,8 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
                 return false;
             case NumberReading.OtherMark:
                 throw CellError(column, $"does not fit the file's decimal mark, which is '{numbers.Mark}'. {MarkCure}");
-            case NumberReading.Doubtful:
-                doubtfulCell ??= $"{place.Cell(Line, Header[column])}: {TablePlace.Quote(cell)}";
+            case NumberReading.Ambiguous:
+                ambiguousCell ??= $"{place.Cell(Line, Header[column])}: {TablePlace.Quote(cell)}";
                 return true;
             default:
                 return RequireFinite(column, value);

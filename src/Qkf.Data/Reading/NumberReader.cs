@@ -10,7 +10,7 @@ internal enum NumberReading
     Value,
 
     /// <summary>A number such as <c>1,234</c>, read as a fraction until another cell settles what its mark is.</summary>
-    Doubtful,
+    Ambiguous,
 
     /// <summary>A number whose decimal mark is not that of the numbers before it.</summary>
     OtherMark,
@@ -35,7 +35,7 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
     public char? Mark { get; private set; } = declaredMark;
 
     /// <summary>Whether every number with a mark so far could as well have had a thousands separator.</summary>
-    public bool IsInDoubt => Mark is not null && !isSettled;
+    public bool IsAmbiguous => Mark is not null && !isSettled;
 
     private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
@@ -124,6 +124,6 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
         if ((Mark ??= mark) != mark)
             return NumberReading.OtherMark;
         isSettled |= isProof;
-        return isSettled ? NumberReading.Value : NumberReading.Doubtful;
+        return isSettled ? NumberReading.Value : NumberReading.Ambiguous;
     }
 }

@@ -61,7 +61,7 @@ internal static class PackedFile
             {
                 throw new InputException(
                     name, null, $"A compressed file may unpack to at most {MostRatio} times its size, and {MostBytes >> 30} GB. "
-                    + "If this one is sound, unpack it first.");
+                    + "If you trust this one, unpack it first.");
             }
         }
 

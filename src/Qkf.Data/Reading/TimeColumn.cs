@@ -114,8 +114,9 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
             throw table.CellError(index, "has its day and month in another order than the rows before. Write all times alike.");
 
         string[] patterns = [.. DateText.PatternsFor(text.ToString()).Select(each => $"time_format = {TablePlace.Literal(each)}")];
-        throw table.CellError(index, patterns.Length > 0
-            ? $"can be read in more than one way. To say which, {table.Format.Add(string.Join(" or ", patterns))}."
+        var cure = table.Format.Add(string.Join(" or ", patterns));
+        throw table.CellError(index, patterns.Length > 1 ? $"can be read in more than one way. To say which, {cure}."
+            : patterns.Length == 1 ? $"leaves part of the time unsaid, such as the century or the hour. To read it all the same, {cure}."
             : "is not a number, or a time such as 2025-03-01T12:00:00Z. Correct it, or if all are spelt so, "
                 + $"{table.Format.Add("a pattern such as time_format = \"dd/MM/yyyy HH:mm\"")}.");
     }

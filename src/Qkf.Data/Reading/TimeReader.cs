@@ -163,6 +163,13 @@ internal sealed class TimeReader
 
     private void WarnOfStamp(double number, TimeUnit? unit)
     {
+        if (unit is null && DateText.CompactPattern(table.Text(Column)) is { } pattern)
+        {
+            warnings.Add(
+                $"The times, such as {table.Text(Column)}, look like dates, but were taken as numbers. "
+                + $"To read them so, {table.Format.Add($"time_format = \"{pattern}\"")}.");
+        }
+
         // Seconds since 1970 need no key, and a small count of a stated unit may look like anything.
         var likely = TimeUnit.OfStamp(number, table.Header[Column]);
         if (likely is null || parts.Length > 1 || (unit is null ? likely == TimeUnit.Second : likely.Length >= unit.Length))

@@ -55,12 +55,17 @@ internal static class Workbook
             reader.Reset();
             for (var skipped = 0; skipped < sheets.IndexOf(chosen); skipped++)
                 reader.NextResult();
-            string[] warnings = others is [var rival, ..] && rival.Rank.HasCells
+            string[] warnings = others is [var runnerUp, ..] && runnerUp.Rank.HasCells
                 ? [$"{name}: Only sheet {TablePlace.Quote(chosen.Name)} was read. "
-                    + $"For another, {format.Add($"sheet = {TablePlace.Literal(rival.Name)}")}."]
+                    + $"For another, {format.Add($"sheet = {TablePlace.Literal(runnerUp.Name)}")}."]
                 : [];
             var place = sheets.Count > 1 ? $"{name}, sheet {TablePlace.Quote(chosen.Name)}" : name;
             return new(chosen.Name, place, ToText(reader, name, format.DecimalMark ?? '.', cancellation), warnings);
+        }
+        catch (OutOfMemoryException)
+        {
+            // The decoder holds each cell whole, and one cell may be most of the file.
+            throw new InputException(name, null, "The workbook holds more text than fits in memory. Save the sheet as CSV.");
         }
         catch (InvalidPasswordException)
         {

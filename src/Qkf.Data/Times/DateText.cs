@@ -110,6 +110,13 @@ internal static partial class DateText
         int hour => (pattern[..hour].TrimEnd(' ', 'T', '\'', ','), pattern[hour..]),
     };
 
+    /// <summary>The pattern of a recent date that is written as digits alone, such as 20260301083000; otherwise null.</summary>
+    public static string? CompactPattern(ReadOnlySpan<char> text) =>
+        text is ['1', '9', ..] or ['2', '0', ..] && text.Length is 8 or 12 or 14
+            && "yyyyMMddHHmmss"[..text.Length] is var pattern && ParseExact(text, pattern) is not null
+            ? pattern
+            : null;
+
     public static bool HasYearLast(ReadOnlySpan<char> text) => YearLast().IsMatch(text);
 
     /// <summary>The order that a date which ends in its year proves. Dates with points put the day first wherever they are used.</summary>

@@ -47,6 +47,6 @@ internal sealed record TimeUnit(string Name, long Length, params string[] Words)
                 known => known.Words.Any(word => word.Length > 4 && last.EndsWith(word, StringComparison.OrdinalIgnoreCase)));
     }
 
-    /// <summary>Whether a count of this unit that makes so many seconds is taken for a date: from 1989 to 2103.</summary>
+    /// <summary>Whether a count of this unit that comes to <paramref name="seconds"/> is taken for a date: from 1989 to 2103.</summary>
     public bool IsUnixTime(double seconds) => Length <= Nanoseconds.PerSecond && seconds is > 6e8 and < 4.2e9;
 }

@@ -56,7 +56,7 @@ internal sealed class MeasurementReader
         measured =
         [
             .. places.Where(place => place.Column.Exists)
-                .GroupBy(place => place.Column.Index, place => new Taker(place.Sensor, place.Component, place.Column))
+                .GroupBy(place => place.Column.Index, place => new ComponentColumn(place.Sensor, place.Component, place.Column))
                 .Select(column => new Measured(column.Key, [.. column])),
         ];
         cells = new double[measured.Length];
@@ -74,8 +74,8 @@ internal sealed class MeasurementReader
 
     /// <summary>Where a component comes from, for the user to check; or null.</summary>
     public string? Describe(int component) =>
-        measured.SelectMany(column => column.Takers).Where(taker => taker.Component == component)
-            .Select(taker => taker.Column.Describe(table)).FirstOrDefault();
+        measured.SelectMany(column => column.Components).Where(each => each.Component == component)
+            .Select(each => each.Column.Describe(table)).FirstOrDefault();
 
     /// <summary>The error for a sensor whose columns are not all there.</summary>
     public InputException Missing(int sensor)
@@ -132,7 +132,7 @@ internal sealed class MeasurementReader
     }
 
     /// <summary>
-    /// A value in a column of one sensor alone shows that this sensor measured. Each shared column must then have one taker.
+    /// A value in a column of one sensor alone shows that this sensor measured. Each shared column must then fit exactly one sensor.
     /// </summary>
     private ulong InferredSensors()
     {
@@ -154,7 +154,7 @@ internal sealed class MeasurementReader
 
     private InputException Ambiguous(Measured column)
     {
-        var names = column.Takers.Select(taker => scenario.Sensors[taker.Sensor].Name).ToArray();
+        var names = column.Components.Select(each => scenario.Sensors[each.Sensor].Name).ToArray();
         var file = TomlText.Key(Path.GetFileName(table.Place.File));
         return table.Error(
             column.Column,
@@ -172,10 +172,10 @@ internal sealed class MeasurementReader
                 continue;
             sensors |= measured[i].Sensors & candidates;
             hasStray |= (measured[i].Sensors & candidates) == 0;
-            foreach (var taker in measured[i].Takers)
+            foreach (var each in measured[i].Components)
             {
-                if (((candidates >> taker.Sensor) & 1) != 0)
-                    values[taker.Component] = taker.Column.Convert(cells[i], table);
+                if (((candidates >> each.Sensor) & 1) != 0)
+                    values[each.Component] = each.Column.Convert(cells[i], table);
             }
         }
 
@@ -184,11 +184,11 @@ internal sealed class MeasurementReader
         return sensors;
     }
 
-    private sealed record Taker(int Sensor, int Component, NumberColumn Column);
+    private sealed record ComponentColumn(int Sensor, int Component, NumberColumn Column);
 
     /// <summary>A column of measurements, and the place that it has in each sensor that measures it.</summary>
-    private sealed record Measured(int Column, Taker[] Takers)
+    private sealed record Measured(int Column, ComponentColumn[] Components)
     {
-        public ulong Sensors { get; } = Takers.Aggregate(0UL, (sensors, taker) => sensors | (1UL << taker.Sensor));
+        public ulong Sensors { get; } = Components.Aggregate(0UL, (sensors, each) => sensors | (1UL << each.Sensor));
     }
 }

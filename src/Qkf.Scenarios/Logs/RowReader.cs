@@ -143,7 +143,7 @@ internal sealed class RowReader
         if (needed.FirstOrDefault(input => !Inputs.Has(input), -1) is >= 0 and var missing)
             throw MissingInput(missing);
 
-        // A file with no measurement is of use only for the dynamics' inputs. Any other has a misnamed column, or is no log.
+        // A file with no measurement must give inputs of the dynamics. Otherwise a column is misnamed, or it is not a log.
         if (isOneOfSeveral && Measurements.Sensors == 0 && !scenario.DynamicsInputs.Any(Inputs.Has))
             throw Measurements.Missing(0);
     }

@@ -82,7 +82,7 @@ internal sealed class DetectionFile
         if (tracking.Sensors[sensor].Period is not { } period)
             return given;
 
-        var (scans, hasty) = (given.Take(1).ToList(), 0);
+        var (scans, tooSoon) = (given.Take(1).ToList(), 0);
         foreach (var (earlier, later) in given.Zip(given.Skip(1)))
         {
             var gap = later.Time - earlier.Time;
@@ -98,12 +98,12 @@ internal sealed class DetectionFile
             }
 
             scans.Add(later);
-            hasty += gap < period / 2 ? 1 : 0;
+            tooSoon += gap < period / 2 ? 1 : 0;
         }
 
         if (scans.Count > given.Count)
             warnings.Add($"By the period, {scans.Count - given.Count} scans{whose} have no row. They are taken to have seen nothing.");
-        if (hasty > scans.Count / 2)
+        if (tooSoon > scans.Count / 2)
             warnings.Add($"Scans{whose} come much faster than the period. Only rows of exactly the same time are one scan.");
         return scans;
     }

@@ -140,7 +140,7 @@ public sealed class MergeTests : WalkFixture
     [Theory]
     [InlineData("time,x\n0,0\n1,0\n", "covers 25% of the log's time")]
     [InlineData("time,h\n0,10\n4,350\n", "h = { column = \"h\", unit = \"deg\" }")]
-    public void Doubtful_truth_is_pointed_out(string truth, string phrase)
+    public void Suspicious_truth_is_pointed_out(string truth, string phrase)
     {
         Read(row => row.Time, "", [FiveRows], truth);
         AssertOneWarning(phrase);

@@ -25,6 +25,18 @@ public sealed class TimeTests : WalkFixture
         Assert.Empty(Warnings);
     }
 
+    [Theory]
+    [InlineData("20260228", "20260301", "yyyyMMdd", 86_400)]
+    [InlineData("202603010859", "202603010900", "yyyyMMddHHmm", 60)]
+    [InlineData("20260301085959", "20260301090001", "yyyyMMddHHmmss", 2)]
+    public void A_date_of_digits_alone_gets_a_warning_with_the_pattern_that_reads_it(string first, string second, string pattern, int step)
+    {
+        Times("", first, second);
+
+        Assert.Equal([0, step], Times($"time_format = '{pattern}'", first, second));
+        AssertOneWarning("look like dates", $"time_format = \"{pattern}\"");
+    }
+
     [Fact]
     public void Stamps_keep_their_nanoseconds_in_any_order_and_across_files() =>
         Gen.Select(Gen.Long[1_000_000_000_000_000_000, 2_000_000_000_000_000_000], Gen.Long[0, 90_000_000_000_000].Array[2, 12]).Sample(
