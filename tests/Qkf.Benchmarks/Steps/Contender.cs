@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Qkf.Filters;
 
 namespace Qkf.Benchmarks.Steps;
@@ -6,7 +5,7 @@ namespace Qkf.Benchmarks.Steps;
 /// <summary>A filter to be timed, as a function that takes one run of a workload.</summary>
 internal sealed record Contender(string Name, Workload Workload, Action<Observation[]> Filter)
 {
-    /// <summary>Nanoseconds a step for each: the median of passes that take turns, so that all meet the same machine.</summary>
+    /// <summary>CPU nanoseconds a step for each: the median of passes that take turns, so that all meet the same machine.</summary>
     public static double[] Time(IReadOnlyList<Contender> contenders, int passes)
     {
         var times = Enumerable.Range(0, passes).Select(_ => contenders.Select(contender => contender.TimeOnce()).ToArray()).ToList();
@@ -16,14 +15,14 @@ internal sealed record Contender(string Name, Workload Workload, Action<Observat
     /// <summary>The runtime compiles a method's final code only after it has been hot for a while.</summary>
     public void Warm()
     {
-        for (var warming = Stopwatch.StartNew(); warming.Elapsed.TotalSeconds < 0.7;)
+        for (var start = Environment.CpuUsage.TotalTime; (Environment.CpuUsage.TotalTime - start).TotalSeconds < 0.7;)
             Filter(Workload.Runs[0]);
     }
 
     private double TimeOnce()
     {
-        var start = Stopwatch.GetTimestamp();
+        var start = Environment.CpuUsage.TotalTime;
         Array.ForEach(Workload.Runs, Filter);
-        return Stopwatch.GetElapsedTime(start).TotalNanoseconds / Workload.Steps;
+        return (Environment.CpuUsage.TotalTime - start).TotalNanoseconds / Workload.Steps;
     }
 }
