@@ -6,9 +6,10 @@ namespace Qkf.Scenarios;
 
 /// <summary>
 /// Advances several <see cref="Simulator"/>s together, to the bits that each gives alone. Their dynamics and sensors run across
-/// <see cref="Lanes"/>, and each draws its own noise.
+/// <see cref="Lanes"/>, and each draws its own noise. The lanes hold the truth, and a simulator lags until it is told to
+/// <see cref="CatchUp"/>.
 /// </summary>
-internal readonly ref struct LaneSimulator
+internal ref struct LaneSimulator
 {
     private readonly Scenario scenario;
     private readonly Simulator[] simulators;
@@ -16,28 +17,33 @@ internal readonly ref struct LaneSimulator
 
     // Null where a program has built each run models of its own.
     private readonly LaneDynamics? dynamics;
-    private readonly LaneModel[] sensors;
+
+    // Null also where a sensor has a condition, a scale or a memory, which each simulator sees to itself.
+    private readonly LaneModel[]? sensors;
 
     public LaneSimulator(Scenario scenario, Simulator[] simulators, Workspace work)
     {
         (this.scenario, this.simulators) = (scenario, simulators);
         var (first, system) = (simulators[0], simulators[0].System);
-        var isShared = Array.TrueForAll(simulators, other => HaveSameModels(other.System, system));
-        dynamics = isShared ? new(system.Dynamics) : null;
-        sensors = isShared ? [.. system.Sensors.Select(sensor => LaneModel.Of(sensor.Sensor.Model))] : [];
+        if (Array.TrueForAll(simulators, other => HaveSameModels(other.System, system)))
+        {
+            dynamics = new(system.Dynamics);
+            if (Array.TrueForAll(simulators, simulator => simulator.HasPlainSensors))
+                sensors = [.. system.Sensors.Select(sensor => LaneModel.Of(sensor.Sensor.Model))];
+        }
 
+        (Step, Time) = (first.Step, first.Time);
         states = work.EmptyLanes(first.TrueState.Length);
         Truth = scenario.Truth.HasFiltersStates ? states : work.EmptyLanes(first.Truth.Length);
         Inputs = work.EmptyLanes(first.InputsAndParameters.Length);
         Measurements = work.EmptyLanes(first.Measurements.Length);
         for (var lane = 0; lane < simulators.Length; lane++)
-            Show(lane);
+            Load(lane);
     }
 
-    /// <summary>A bit for each lane that holds a run.</summary>
-    public int Active => (1 << simulators.Length) - 1;
+    public int Step { get; private set; }
 
-    public double Time => simulators[0].Time;
+    public double Time { get; private set; }
 
     public MatrixSpan<double> Truth { get; }
 
@@ -46,10 +52,12 @@ internal readonly ref struct LaneSimulator
 
     public MatrixSpan<double> Measurements { get; }
 
+    private readonly int Active => (1 << simulators.Length) - 1;
+
     /// <summary>A bit for each run in which a sensor measured at this step.</summary>
-    public int Measuring(int sensor)
+    public readonly int Measuring(int sensor)
     {
-        if (scenario.Truth.Conditions[sensor] is null)
+        if (sensors is not null)
             return Active;
         var lanes = 0;
         for (var lane = 0; lane < simulators.Length; lane++)
@@ -60,71 +68,110 @@ internal readonly ref struct LaneSimulator
     public void Advance(Workspace work)
     {
         using var scope = work.Nested();
-        var (start, dt) = (Time, simulators[0].NextTime - Time);
+        var next = simulators[0].TimeOf(Step + 1);
+        var dt = next - Time;
         if (dynamics is null || dt == 0)
         {
-            for (var lane = 0; lane < simulators.Length; lane++)
-            {
-                simulators[lane].Advance();
-                Show(lane);
-            }
-        }
-        else
-        {
-            Move(dynamics, new(start, dt, Inputs, Active), work);
-            Measure(new(Time, dt, Inputs, Active), work);
+            AdvanceApart(work);
+            (Step, Time) = (Step + 1, next);
+            return;
         }
 
-        for (var lane = 0; lane < simulators.Length; lane++)
-            Lanes.Write(simulators[lane].Measurements, Measurements, lane);
+        Move(dynamics, new(Time, dt, Inputs, Active), work);
+        (Step, Time) = (Step + 1, next);
+        var inputs = work.Take(scenario.RequireSimulation().Inputs.Length);
+        simulators[0].InputsAt(Step, inputs);
+        Lanes.Broadcast(inputs, Inputs);
+        if (sensors is null)
+            MeasureApart(dt, work);
+        else
+            Measure(sensors, new(Time, dt, Inputs, Active), work);
+    }
+
+    /// <summary>Brings one run's simulator to this step.</summary>
+    public readonly Simulator CatchUp(int lane, Workspace work)
+    {
+        using var scope = work.Nested();
+        if (simulators[lane].Step != Step)
+            simulators[lane].Resume(Step, Lanes.Read(states, lane, work), Lanes.Read(Measurements, lane, work));
+        return simulators[lane];
     }
 
     private static bool HaveSameModels(TrueSystem a, TrueSystem b) => ReferenceEquals(a, b)
         || (ReferenceEquals(a.Dynamics, b.Dynamics)
             && a.Sensors.SequenceEqual(b.Sensors, (x, y) => ReferenceEquals(x.Sensor.Model, y.Sensor.Model)));
 
-    private void Move(LaneDynamics motion, in LaneContext context, Workspace work)
+    private readonly void AdvanceApart(Workspace work)
     {
-        MatrixSpan<double> next, noise = default;
-        if (simulators[0].System.Dynamics.HasNoise)
-        {
-            var transition = motion.Linearize(states, context, work);
-            next = transition.Next;
-            noise = transition.Noise(work);
-        }
-        else
-        {
-            next = motion.Move(states, context, work);
-        }
-
-        Span<double> state = work.Take(next.Rows), covariance = work.Take(noise.Rows);
         for (var lane = 0; lane < simulators.Length; lane++)
         {
-            Lanes.Read(next, lane, state);
-            Lanes.Read(noise, lane, covariance);
-            simulators[lane].MoveTo(state, covariance, work);
-            Show(lane);
+            CatchUp(lane, work).Advance();
+            Load(lane);
         }
     }
 
-    private void Measure(in LaneContext context, Workspace work)
+    private readonly void Move(LaneDynamics motion, in LaneContext context, Workspace work)
     {
-        for (var i = 0; i < sensors.Length; i++)
-            sensors[i].Evaluate(states, context, Measurements.From(scenario.Sensors[i].Offset), work);
-        var exact = work.Take(Measurements.Rows);
+        var next = simulators[0].System.Dynamics.HasNoise ? MoveWithNoise(motion, context, work) : motion.Move(states, context, work);
+        foreach (var lane in Lanes.In(Active & Lanes.NotFinite(next)))
+            simulators[lane].NoteFailure(Lanes.Read(states, lane, work), context.Of(lane, work));
+
+        next.Cells.CopyTo(states.Cells);
+        var truth = scenario.Truth;
+        Lanes.WrapAngles(states, truth.Angles.AsSpan());
+        for (var i = 0; i < Truth.Rows && !truth.HasFiltersStates; i++)
+            Truth.Row(i) = states.Row(truth.FilterStates[i]);
+    }
+
+    private readonly MatrixSpan<double> MoveWithNoise(LaneDynamics motion, scoped in LaneContext context, Workspace work)
+    {
+        var transition = motion.Linearize(states, context, work);
+        MatrixSpan<double> next = transition.Next, noise = transition.Noise(work);
         for (var lane = 0; lane < simulators.Length; lane++)
         {
-            Lanes.Read(Measurements, lane, exact);
-            simulators[lane].Measure(exact, context.Dt);
+            using var scope = work.Nested();
+            var state = Lanes.Read(next, lane, work);
+            simulators[lane].Disturb(state, Lanes.Read(noise, lane, work), work);
+            Lanes.Write(state, next, lane);
+        }
+
+        return next;
+    }
+
+    private readonly void MeasureApart(double dt, Workspace work)
+    {
+        for (var lane = 0; lane < simulators.Length; lane++)
+        {
+            CatchUp(lane, work).Measure(dt);
+            Lanes.Write(simulators[lane].Measurements, Measurements, lane);
         }
     }
 
-    private void Show(int lane)
+    private readonly void Measure(LaneModel[] models, in LaneContext context, Workspace work)
+    {
+        for (var i = 0; i < models.Length; i++)
+        {
+            var sensor = scenario.Sensors[i];
+            var values = Measurements.Slice(sensor.Offset, sensor.Components.Length);
+            models[i].Evaluate(states, context, values, work);
+            var errors = work.Take(values.Rows);
+            for (var lane = 0; lane < simulators.Length; lane++)
+            {
+                simulators[lane].DrawPlainErrors(i, errors);
+                for (var row = 0; row < errors.Length; row++)
+                    values[row, lane] += errors[row];
+            }
+
+            Lanes.WrapAngles(values, simulators[0].System.Sensors[i].Sensor.Angles.AsSpan());
+        }
+    }
+
+    private readonly void Load(int lane)
     {
         var simulator = simulators[lane];
         Lanes.Write(simulator.TrueState, states, lane);
+        Lanes.Write(simulator.Truth, Truth, lane);
         Lanes.Write(simulator.InputsAndParameters, Inputs, lane);
-        if (!scenario.Truth.HasFiltersStates)
-            Lanes.Write(simulator.Truth, Truth, lane);
+        Lanes.Write(simulator.Measurements, Measurements, lane);
     }
 }

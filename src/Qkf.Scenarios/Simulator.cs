@@ -59,14 +59,12 @@ internal sealed class Simulator
         Time = TimeOf(0);
 
         // No row precedes the first, so a filter predicts to it with that row's own inputs. The truth does the same.
-        SetInputs(1);
+        InputsAt(1, inputs);
     }
 
     public int Step { get; private set; }
 
     public double Time { get; private set; }
-
-    public double NextTime => TimeOf(Step + 1);
 
     public TrueSystem System => system;
 
@@ -86,27 +84,53 @@ internal sealed class Simulator
     /// </summary>
     public ReadOnlySpan<double> Measurements => measurements;
 
+    /// <summary>Why the truth stopped being finite, with the cure. Null while it is finite.</summary>
+    public string? Failure { get; private set; }
+
+    /// <summary>Whether every sensor measures at every step, with errors that depend on nothing but their own stream.</summary>
+    public bool HasPlainSensors
+    {
+        get
+        {
+            var isPlain = true;
+            for (var i = 0; i < sources.Length; i++)
+                isPlain &= model.Conditions[i] is null && system.Sensors[i] is { HasMemory: false, Sensor.NoiseScale: null };
+            return isPlain;
+        }
+    }
+
     /// <summary>Moves the truth by one step, and measures it with every sensor whose condition holds.</summary>
     public void Advance()
     {
-        var dt = NextTime - Time;
-        system.Dynamics.Simulate(state, new ModelContext(Time, dt, inputs), truthStream);
-        Arrive();
-        Measure([], dt);
+        var dt = TimeOf(Step + 1) - Time;
+        var failure = system.Dynamics.Simulate(state, new ModelContext(Time, dt, inputs), truthStream);
+        Failure ??= failure;
+        Arrive(Step + 1);
+        Measure(dt);
     }
 
-    /// <summary>The first half of <see cref="Advance"/>, from the noise-free next state and its packed noise, which may be empty.</summary>
-    public void MoveTo(ReadOnlySpan<double> next, ReadOnlySpan<double> noise, Workspace work)
+    /// <summary>Takes over the truth and the measurements of a step to which a <see cref="LaneSimulator"/> has carried them.</summary>
+    public void Resume(int step, ReadOnlySpan<double> trueState, ReadOnlySpan<double> measured)
     {
-        for (var i = 0; i < state.Length; i++)
-            state[i] = next[i];
-        if (!noise.IsEmpty)
-            system.Dynamics.Disturb(new(state, state.Length, 1), noise, truthStream, work);
-        Arrive();
+        trueState.CopyTo(state);
+        measured.CopyTo(measurements);
+        Arrive(step);
     }
 
-    /// <summary>The second half, from the noise-free values of all the components. If they are empty, it finds them.</summary>
-    public void Measure(ReadOnlySpan<double> exact, double dt)
+    /// <summary>Adds this run's next draw of a process noise with this packed covariance.</summary>
+    public void Disturb(Span<double> next, ReadOnlySpan<double> noise, Workspace work) =>
+        system.Dynamics.Disturb(new(next, next.Length, 1), noise, truthStream, work);
+
+    /// <summary>Records why the step from this state was not finite, unless an earlier one was not either.</summary>
+    public void NoteFailure(ReadOnlySpan<double> from, in ModelContext context) =>
+        Failure ??= system.Dynamics.ExplainSimulation(from, context);
+
+    /// <summary>This run's next errors of a sensor, where it <see cref="HasPlainSensors"/>.</summary>
+    public void DrawPlainErrors(int sensor, Span<double> errors) =>
+        system.Sensors[sensor].Sensor.Noise.Sample(sensorStreams[sensor], errors);
+
+    /// <summary>Measures the truth as it stands, after a step of this length.</summary>
+    public void Measure(double dt)
     {
         var context = new ModelContext(Time, dt, inputs);
         silent = 0;
@@ -120,13 +144,9 @@ internal sealed class Simulator
                 silent |= 1UL << i;
                 values.Fill(double.NaN);
             }
-            else if (exact.IsEmpty)
-            {
-                system.Sensors[i].Measure(state, context, values);
-            }
             else
             {
-                system.Sensors[i].Measure(state, context, exact[scenario.Sensors[i].Offset..], values);
+                system.Sensors[i].Measure(state, context, values);
             }
         }
     }
@@ -138,15 +158,25 @@ internal sealed class Simulator
     public Reading Reading(int sensor) =>
         new(Time, ValuesOf(scenario.Sensors[sensor]), Inputs, scenario.Sensors[sensor].Name) { Source = sources[sensor]?.Current };
 
-    private double TimeOf(int step) => scenario.Prior.Time + (step * simulation.Dt);
+    public double TimeOf(int step) => scenario.Prior.Time + (step * simulation.Dt);
+
+    /// <summary>Writes the scenario's inputs at a step, which are the same in every run.</summary>
+    public void InputsAt(int step, Span<double> values)
+    {
+        for (var i = 0; i < simulation.Inputs.Length; i++)
+        {
+            var cycle = simulation.Inputs[i];
+            values[i] = cycle[(step - 1) % cycle.Length](TimeOf(step));
+        }
+    }
 
     private Span<double> ValuesOf(ScenarioSensor sensor) => measurements.AsSpan(sensor.Offset, sensor.Components.Length);
 
-    private void Arrive()
+    private void Arrive(int step)
     {
-        Time = TimeOf(++Step);
+        (Step, Time) = (step, TimeOf(step));
         Settle();
-        SetInputs(Step);
+        InputsAt(step, inputs);
     }
 
     private void Settle()
@@ -154,14 +184,5 @@ internal sealed class Simulator
         Angle.Wrap(state, model.Angles.AsSpan());
         if (truth != state)
             model.Project(state, truth);
-    }
-
-    private void SetInputs(int step)
-    {
-        for (var i = 0; i < simulation.Inputs.Length; i++)
-        {
-            var cycle = simulation.Inputs[i];
-            inputs[i] = cycle[(step - 1) % cycle.Length](TimeOf(step));
-        }
     }
 }

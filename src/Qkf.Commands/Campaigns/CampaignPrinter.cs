@@ -81,7 +81,7 @@ internal static class CampaignPrinter
         if (summary.FailedSimulations > 0)
         {
             terminal.Warn($"In {summary.FailedSimulations:N0} runs the simulated truth stopped being finite, so every filter lost them. "
-                + Advice.CheckDynamics);
+                + (summary.SimulationFailure is var (run, cause) ? $"In run {run}: {cause}" : Advice.CheckDynamics));
         }
 
         // A sweep repeats one exception for each of its values, and a model's exception comes out of every filter.
@@ -99,6 +99,9 @@ internal static class CampaignPrinter
                     terminal.Warn($"{subject} threw an exception in {thrown.Runs:N0} of the runs, and lost them. The first, in run "
                         + $"{thrown.Run}, {what} To see where: qkf replay {folder} --run {thrown.Run}{option}");
                 }
+
+                if (filter.Failure is { } failure && failure.Cause != summary.SimulationFailure?.Cause && shown.Add(failure.Cause))
+                    terminal.Warn($"{subject} could not predict in run {failure.Run}. {failure.Cause}");
 
                 if (filter.Lost > (filter.Exception?.Runs ?? 0))
                 {

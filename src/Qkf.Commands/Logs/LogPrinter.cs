@@ -83,7 +83,7 @@ internal static class LogPrinter
             if (filter.FailedAt is { } time)
             {
                 terminal.Warn($"{name} failed at time {time}, where its prediction was not finite, and has no estimates from there on. "
-                    + Advice.CheckDynamics);
+                    + (filter.Failure ?? Advice.CheckDynamics));
             }
             else if (filter is { Lost: > 0, DivergedAt: null })
             {

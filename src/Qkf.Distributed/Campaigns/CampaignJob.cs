@@ -71,13 +71,14 @@ internal sealed class CampaignJob(Campaign campaign) : IJob
                 grains[lane] = block.LocalGrain<IRunGrain>((run + lane).ToString(CultureInfo.InvariantCulture));
             for (var step = 0; step < variant.Steps;)
             {
-                var slices = await AdvanceAsync(grains, block.Job, index, run, step);
+                var slices = await AdvanceAsync(grains, block.Job, index, run, step, recorder);
                 step += slices[0].Steps;
                 foreach (var (lane, slice) in slices.Index())
                 {
-                    Fold(slice, run + lane, variant, recorder);
+                    if (count == 1)
+                        Fold(slice, run + lane, variant, recorder);
                     if (step == variant.Steps)
-                        recorder.EndRun(run + lane, slice.TruthFailed, slice.Exceptions);
+                        recorder.EndRun(run + lane, slice.Trouble?.Open());
                 }
 
                 while (recorder.TakePart() is { } part)
@@ -95,12 +96,13 @@ internal sealed class CampaignJob(Campaign campaign) : IJob
     public IJobTotals OpenTotals(byte[]? saved) => new Totals(campaign, plan, saved);
 
     /// <summary>The next slice of each of some consecutive runs.</summary>
-    private static async Task<RunSlice[]> AdvanceAsync(IRunGrain[] grains, string job, int variant, long first, int step)
+    private static async Task<RunSlice[]> AdvanceAsync(
+        IRunGrain[] grains, string job, int variant, long first, int step, RunRecorder recorder)
     {
         if (grains is [var only])
             return [await only.AdvanceAsync(job, variant, first, step)];
 
-        using var group = new RunGroup(grains.Length);
+        using var group = new RunGroup(first, grains.Length, recorder);
         return await Task.WhenAll(grains.Select(async (grain, lane) =>
         {
             try

@@ -1,3 +1,5 @@
+using Qkf.Experiments.Campaigns;
+
 namespace Qkf.Distributed.Campaigns;
 
 /// <summary>One Monte Carlo seed: its random streams, its truth and the state of every filter.</summary>
@@ -21,12 +23,24 @@ internal interface IRunGrain : IGrainWithStringKey
 
 /// <summary>Some steps of a run. The arrays come from the shared pool, and whoever has read them gives them back.</summary>
 /// <param name="Steps">How many steps the arrays begin with.</param>
-/// <param name="Records">For each step and filter, a <see cref="Experiments.Campaigns.StepCells"/>.</param>
-/// <param name="Traces">Likewise <see cref="Experiments.Campaigns.TraceCells"/>, or empty where the run is not kept.</param>
-/// <param name="TruthFailed">Whether the simulation has stopped being finite.</param>
-/// <param name="Exceptions">In a run's last slice, what each filter threw; null if none did.</param>
+/// <param name="Records">
+/// For each step and filter, a <see cref="StepCells"/>. Empty in a <see cref="RunGroup"/>, which records them itself.
+/// </param>
+/// <param name="Traces">Likewise <see cref="TraceCells"/>, or empty where the run is not kept.</param>
+/// <param name="Trouble">In a run's last slice, what went wrong in it, if anything did.</param>
 [GenerateSerializer, Immutable, Alias("RunSlice")]
-internal sealed record RunSlice(int Steps, double[] Records, double[] Traces, bool TruthFailed, string?[]? Exceptions);
+internal sealed record RunSlice(int Steps, double[] Records, double[] Traces, SliceTrouble? Trouble)
+{
+    public static RunSlice Of(Run run, int steps, double[] records, double[] traces) => new(
+        steps, records, traces, run.IsDone && run.Trouble() is var (truth, exceptions, failures) ? new(truth, exceptions, failures) : null);
+}
+
+/// <summary>A <see cref="RunTrouble"/> as a message.</summary>
+[GenerateSerializer, Immutable, Alias("SliceTrouble")]
+internal sealed record SliceTrouble(string? TruthFailure, string?[] Exceptions, string?[] Failures)
+{
+    public RunTrouble Open() => new(TruthFailure, Exceptions, Failures);
+}
 
 /// <summary>The truth, and each filter's estimate of it.</summary>
 [GenerateSerializer, Immutable, Alias("RunSnapshot")]

@@ -2,7 +2,6 @@ using System.Buffers;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Scheduling;
 using Qkf.Experiments.Campaigns;
-using Qkf.Numerics.Algebra;
 
 namespace Qkf.Distributed.Campaigns;
 
@@ -24,7 +23,7 @@ internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
 
         var slice = group == 0
             ? Advance(run, campaign.Variants[variant], traced: number < campaign.KeepRuns)
-            : (await RunGroup.Find(group).JoinAsync(lane, run, runs => Advance(runs, campaign.Variants[variant])))[lane];
+            : (await RunGroup.Find(group).JoinAsync(lane, run))[lane];
         if (run.IsDone)
             DeactivateOnIdle();
         return slice;
@@ -37,7 +36,7 @@ internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
     {
         var recordWidth = variant.Filters * variant.RecordWidth;
         var traceWidth = traced ? variant.Filters * TraceCells.Width(variant.Scenario) : 0;
-        var most = MostSteps(run, variant);
+        var most = Math.Clamp(SliceCells / recordWidth, 1, variant.Steps - run.Step);
         var records = ArrayPool<double>.Shared.Rent(most * recordWidth);
         var traces = ArrayPool<double>.Shared.Rent(most * traceWidth);
         var deadline = Environment.TickCount64 + TimeSlice.Milliseconds;
@@ -45,29 +44,6 @@ internal sealed class RunGrain(JobCache jobs) : Grain, IRunGrain
         do
             run.Advance(records.AsSpan(steps * recordWidth, recordWidth), traces.AsSpan(steps * traceWidth, traceWidth));
         while (++steps < most && Environment.TickCount64 < deadline);
-        return SliceOf(run, steps, records, traces);
+        return RunSlice.Of(run, steps, records, traces);
     }
-
-    private static RunSlice[] Advance(Run[] runs, Variant variant)
-    {
-        var (width, most) = (variant.Filters * variant.RecordWidth, MostSteps(runs[0], variant));
-        var records = Array.ConvertAll(runs, _ => ArrayPool<double>.Shared.Rent(most * width));
-        var deadline = Environment.TickCount64 + TimeSlice.Milliseconds;
-        var steps = 0;
-        using (var scope = Workspace.Open())
-        {
-            using var batch = new RunBatch(variant, runs, scope.Work);
-            do
-                batch.Advance(records, steps * width);
-            while (++steps < most && Environment.TickCount64 < deadline);
-        }
-
-        return [.. runs.Select((run, lane) => SliceOf(run, steps, records[lane], []))];
-    }
-
-    private static int MostSteps(Run run, Variant variant) =>
-        Math.Clamp(SliceCells / (variant.Filters * variant.RecordWidth), 1, variant.Steps - run.Step);
-
-    private static RunSlice SliceOf(Run run, int steps, double[] records, double[] traces) =>
-        new(steps, records, traces, run.TruthFailed, run.IsDone ? Thrown.Describe(run.Faults) : null);
 }

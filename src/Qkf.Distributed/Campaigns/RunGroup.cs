@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Qkf.Distributed.Scheduling;
 using Qkf.Experiments.Campaigns;
 
 namespace Qkf.Distributed.Campaigns;
@@ -14,10 +15,14 @@ internal sealed class RunGroup : IDisposable
 
     private readonly TaskCompletionSource<RunSlice[]> slices = new();
     private readonly Run[] runs;
+    private readonly RunRecorder recorder;
+    private readonly long first;
     private int arrived;
 
-    public RunGroup(int size)
+    /// <summary>For so many consecutive runs. Each step goes straight to the block's recorder, while it is still in the cache.</summary>
+    public RunGroup(long first, int size, RunRecorder recorder)
     {
+        (this.first, this.recorder) = (first, recorder);
         (runs, Id) = (new Run[size], Interlocked.Increment(ref opened));
         Open[Id] = this;
     }
@@ -27,11 +32,11 @@ internal sealed class RunGroup : IDisposable
     public static RunGroup Find(long id) => Open.GetValueOrDefault(id) ?? throw Abandoned();
 
     /// <summary>Completes when all the runs have been advanced, with a slice for each lane.</summary>
-    public Task<RunSlice[]> JoinAsync(int lane, Run run, Func<Run[], RunSlice[]> advance)
+    public Task<RunSlice[]> JoinAsync(int lane, Run run)
     {
         runs[lane] = run;
         if (Interlocked.Increment(ref arrived) == runs.Length)
-            slices.TrySetResult(advance(runs));
+            slices.TrySetResult(Advance());
         return slices.Task;
     }
 
@@ -46,4 +51,11 @@ internal sealed class RunGroup : IDisposable
     }
 
     private static TimeoutException Abandoned() => new("The block that asked for this run has given it up.");
+
+    private RunSlice[] Advance()
+    {
+        var (start, deadline) = (runs[0].Step, Environment.TickCount64 + TimeSlice.Milliseconds);
+        recorder.AdvanceBatch(first, runs, deadline);
+        return Array.ConvertAll(runs, run => RunSlice.Of(run, run.Step - start, [], []));
+    }
 }

@@ -2,7 +2,6 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using Qkf.Data.Tables;
-using Qkf.Scenarios.Models;
 
 namespace Qkf.Experiments.Campaigns;
 
@@ -33,6 +32,9 @@ internal sealed record CampaignSummary
     public long FailedSimulations { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public FirstFailure? SimulationFailure { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public OrderedDictionary<string, FilterSummary>? Filters { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -60,6 +62,7 @@ internal sealed record CampaignSummary
             Headline = [.. Score.Headline(scenario).Select(score => score.Name)],
             Units = new(units.Where(each => each.Unit is not null).Select(each => KeyValuePair.Create(each.Name, each.Unit!))),
             FailedSimulations = totals.Sum(sums => sums.FailedSimulations),
+            SimulationFailure = totals.Select(sums => sums.SimulationFailure).FirstOrDefault(failure => failure is not null),
             Filters = campaign.SweepKey is null ? variants[0].Filters : null,
             Best = campaign.SweepKey is null ? variants[0].Best : null,
             Sweep = campaign.SweepKey is { } key ? new SweepSummary(key, variants) : null,
@@ -134,17 +137,19 @@ internal sealed record FilterSummary
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Thrown? Exception { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public FirstFailure? Failure { get; init; }
 }
+
+/// <summary>The first run in which a prediction, or the truth, stopped being finite. The cause ends with its cure.</summary>
+internal sealed record FirstFailure(long Run, string Cause);
 
 /// <summary>The first exception that a filter threw, and the run that it lost by it.</summary>
 internal sealed record Thrown(long Run, string Message)
 {
     /// <summary>How many runs it lost to this or any other exception.</summary>
     public long Runs { get; init; }
-
-    /// <summary>What is kept of each filter's exception in a run.</summary>
-    public static string?[]? Describe(Exception?[]? faults) =>
-        faults is null ? null : [.. faults.Select(fault => fault is null ? null : UserCodeException.Describe(fault))];
 }
 
 /// <summary>The share by which a filter's RMSE is below its baseline's, with a 95% confidence interval.</summary>

@@ -12,7 +12,9 @@ internal sealed class CampaignTotals
     private readonly Variant variant;
     private readonly int[] baselines;
     private readonly List<long>[] lostRuns;
-    private readonly Thrown?[] firstExceptions;
+
+    // The first exception of each filter, the first cause of each filter's failure, and last that of the truth's.
+    private readonly Thrown?[] firstTroubles;
     private readonly Score lead;
     private readonly (int Pairs, int Rivals, int Lost, int Failed, int Threw) start;
 
@@ -31,13 +33,15 @@ internal sealed class CampaignTotals
         start.Failed = start.Lost + variant.Filters;
         start.Threw = start.Failed + variant.Filters;
         sums = new double[start.Threw + variant.Filters + 1];
-        firstExceptions = new Thrown?[variant.Filters];
+        firstTroubles = new Thrown?[(2 * variant.Filters) + 1];
         lead = Score.Headline(variant.Scenario).First();
     }
 
     public Variant Variant => variant;
 
     public long FailedSimulations => (long)sums[^1];
+
+    public FirstFailure? SimulationFailure => firstTroubles[^1] is var (run, cause) ? new(run, cause) : null;
 
     /// <summary>The sum over runs, at a step counted from zero.</summary>
     public StepCells At(int step, int filter) => StepCells.At(sums, (step * variant.Filters) + filter, variant.States);
@@ -46,9 +50,14 @@ internal sealed class CampaignTotals
     public void AddSteps(int first, ReadOnlySpan<double> records) =>
         sums.AsSpan(first * variant.Filters * variant.RecordWidth).Add(records);
 
-    public void AddRun(long run, RunOutcome outcome, bool truthFailed, string?[]? exceptions)
+    /// <summary>Adds one step of the runs in the first lanes.</summary>
+    public void AddBatchStep(int step, int runs, MatrixSpan<double> records) =>
+        Lanes.AddInTurn(sums.AsSpan(step * records.Rows, records.Rows), records, runs);
+
+    public void AddRun(long run, RunOutcome outcome, RunTrouble? trouble)
     {
-        sums[^1] += truthFailed ? 1 : 0;
+        if (trouble is not null)
+            AddTrouble(run, trouble);
         for (var filter = 0; filter < baselines.Length; filter++)
         {
             if (outcome.Lost(filter))
@@ -56,12 +65,6 @@ internal sealed class CampaignTotals
                 sums[start.Lost + filter]++;
                 sums[start.Failed + filter] += outcome.Failed(filter) ? 1 : 0;
                 List(filter, run);
-            }
-
-            if (exceptions?[filter] is { } message)
-            {
-                sums[start.Threw + filter]++;
-                firstExceptions[filter] ??= new(run, message);
             }
 
             for (var earlier = 0; earlier < filter && outcome[filter].Count > 0; earlier++)
@@ -90,10 +93,10 @@ internal sealed class CampaignTotals
             runs.ForEach(writer.Write);
         }
 
-        foreach (var exception in firstExceptions)
+        foreach (var first in firstTroubles)
         {
-            writer.Write(exception?.Run ?? -1);
-            writer.Write(exception?.Message ?? "");
+            writer.Write(first?.Run ?? -1);
+            writer.Write(first?.Message ?? "");
         }
     }
 
@@ -114,7 +117,7 @@ internal sealed class CampaignTotals
                 List(filter, reader.ReadInt64());
         }
 
-        foreach (ref var first in firstExceptions.AsSpan())
+        foreach (ref var first in firstTroubles.AsSpan())
         {
             if ((reader.ReadInt64(), reader.ReadString()) is (>= 0 and var run, var message))
                 first ??= new(run, message);
@@ -137,6 +140,15 @@ internal sealed class CampaignTotals
         return new(name, runnerUp, lead.Name, best > next ? Rivals(best, next).Gain() : Rivals(next, best).Gain().Reversed());
     }
 
+    private void AddTrouble(long run, RunTrouble trouble)
+    {
+        sums[^1] += trouble.TruthFailure is null ? 0 : 1;
+        for (var filter = 0; filter < variant.Filters; filter++)
+            sums[start.Threw + filter] += trouble.Exceptions[filter] is null ? 0 : 1;
+        foreach (var (i, message) in trouble.Exceptions.Concat(trouble.Failures).Append(trouble.TruthFailure).Index())
+            firstTroubles[i] ??= message is null ? null : new(run, message);
+    }
+
     private FilterSummary Summarize(int filter)
     {
         var cells = new double[variant.RecordWidth];
@@ -152,7 +164,8 @@ internal sealed class CampaignTotals
             ExpectedNees = variant.States,
             ExpectedNis = Figure.Of(total.Components / total.NisCount),
             Updates = (long)((total.Components * variant.Scenario.Sensors.Length / variant.Scenario.Components.Length) + total.Skipped),
-            Exception = firstExceptions[filter] is { } first ? first with { Runs = (long)sums[start.Threw + filter] } : null,
+            Failure = firstTroubles[variant.Filters + filter] is var (run, cause) ? new(run, cause) : null,
+            Exception = firstTroubles[filter] is { } first ? first with { Runs = (long)sums[start.Threw + filter] } : null,
             Lost = (long)sums[start.Lost + filter],
             Failed = (long)sums[start.Failed + filter],
             Fallbacks = (long)total.Fallbacks,

@@ -46,7 +46,7 @@ internal sealed class Replay(Campaign campaign, Variant variant, long number)
         var sums = new CampaignTotals(variant);
         while (Advance(cancellation))
             sums.AddSteps(Step - 1, records);
-        sums.AddRun(number, outcome, run.TruthFailed, Thrown.Describe(run.Faults));
+        sums.AddRun(number, outcome, run.Trouble());
         return sums;
     }
 }

@@ -1,9 +1,11 @@
 using System.Runtime.CompilerServices;
 using Qkf.Filters;
 using Qkf.Filters.Estimates;
+using Qkf.Filters.Motion;
 using Qkf.Numerics.Algebra;
 using Qkf.Numerics.Compilation;
 using Qkf.Scenarios;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Experiments.Campaigns;
 
@@ -43,6 +45,14 @@ internal sealed class Run
     public ReadOnlySpan<double> Truth => simulator.Truth;
 
     public IEnumerable<double[]> Means => filters.Select(filter => filter.Mean.ToArray());
+
+    /// <summary>Null if nothing has gone wrong. Finding a cause takes the failed step again, so ask once.</summary>
+    public RunTrouble? Trouble() => !TruthFailed && Faults is null && Array.TrueForAll(filters, filter => filter.Failure is null)
+        ? null
+        : new(
+            TruthFailed ? simulator.Failure ?? FailureAdvice.Overflow : null,
+            [.. filters.Select((_, i) => Faults?[i] is { } fault ? UserCodeException.Describe(fault) : null)],
+            [.. filters.Select(filter => filter.Failure?.Value)]);
 
     public FilterState StateOf(int filter) => filters[filter];
 

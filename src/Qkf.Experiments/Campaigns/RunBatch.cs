@@ -11,7 +11,7 @@ namespace Qkf.Experiments.Campaigns;
 /// Up to eight runs of a variant that take some steps together, one in each SIMD lane. Each gets the bits that <see cref="Run.Advance"/>
 /// gives, so a run does not depend on its lane or its neighbours. The runs hold their own states again once the batch is disposed.
 /// </summary>
-internal readonly ref struct RunBatch
+internal ref struct RunBatch
 {
     // Well inside the limit past which a run counts as not finite, so that the order of a sum cannot decide it.
     private const double LargestOrdinary = 1e200;
@@ -19,12 +19,12 @@ internal readonly ref struct RunBatch
     private readonly Variant variant;
     private readonly Run[] runs;
     private readonly Workspace work;
-    private readonly LaneSimulator simulator;
     private readonly LaneFilter?[] filters;
 
     // The columns of all the filters, end to end, and for each filter the runs whose state is there and not in the run.
     private readonly MatrixSpan<double> states;
     private readonly Span<int> resident;
+    private LaneSimulator simulator;
 
     public RunBatch(Variant variant, Run[] runs, Workspace work)
     {
@@ -40,43 +40,39 @@ internal readonly ref struct RunBatch
         }
     }
 
-    /// <summary>Takes one step, and writes each run's <see cref="StepCells"/> into its own array from <paramref name="offset"/> on.</summary>
-    public void Advance(double[][] records, int offset)
+    public readonly int Step => simulator.Step;
+
+    /// <summary>Takes one step, and writes a row for each of the <see cref="StepCells"/> of each filter.</summary>
+    public void Advance(MatrixSpan<double> records)
     {
         using var scope = work.Nested();
-        var last = new Reading(simulator.Time, [], work.Copy(runs[0].Simulator.Inputs));
-        var held = work.LaneRows(last.Inputs.Length);
-        Lanes.Broadcast(last.Inputs, held);
+        var start = simulator.Time;
+        var held = work.LaneRows(variant.Scenario.Inputs.Length);
+        for (var row = 0; row < held.Rows; row++)
+            held.Row(row) = simulator.Inputs.Row(row);
         simulator.Advance(work);
 
-        var cells = work.LaneRows(variant.RecordWidth);
-        for (var index = 0; index < filters.Length; index++, offset += cells.Rows)
+        var width = variant.RecordWidth;
+        for (var index = 0; index < filters.Length; index++)
         {
             using var inner = work.Nested();
-            var done = resident[index] == 0 ? 0 : TryStep(index, last, held, cells);
-            for (var lane = 0; lane < runs.Length; lane++)
-            {
-                var record = records[lane].AsSpan(offset, cells.Rows);
-                if ((done & (1 << lane)) != 0)
-                {
-                    Lanes.Read(cells, lane, record);
-                }
-                else
-                {
-                    runs[lane].Follow(index, record, default, work);
-                    Load(index, lane);
-                }
-            }
+            var cells = records.Slice(index * width, width);
+            if (resident[index] != 0)
+                TryStep(index, new(start, simulator.Time - start, held, resident[index]), new(cells));
+            foreach (var lane in Lanes.In(((1 << runs.Length) - 1) & ~resident[index]))
+                FollowAlone(index, lane, cells);
         }
     }
 
-    public void Dispose()
+    public readonly void Dispose()
     {
+        for (var lane = 0; lane < runs.Length; lane++)
+            simulator.CatchUp(lane, work);
         for (var index = 0; index < filters.Length; index++)
             Evict(index, resident[index], new(simulator.Time, [], runs[0].Simulator.Inputs));
     }
 
-    private MatrixSpan<double> RowsOf(int index)
+    private readonly MatrixSpan<double> RowsOf(int index)
     {
         var first = 0;
         foreach (var earlier in filters.AsSpan(0, index))
@@ -84,31 +80,41 @@ internal readonly ref struct RunBatch
         return states.Slice(first, filters[index]!.Rows);
     }
 
-    private void Load(int index, int lane)
+    private readonly void Load(int index, int lane)
     {
         if (filters[index]?.TryLoad(runs[lane].StateOf(index), RowsOf(index), lane) == true)
             resident[index] |= 1 << lane;
     }
 
-    private void Evict(int index, int lanes, in Reading last)
+    private readonly void Evict(int index, int lanes, in Reading last)
     {
         foreach (var lane in Lanes.In(lanes))
             filters[index]!.Store(RowsOf(index), lane, runs[lane].StateOf(index), last, work);
         resident[index] &= ~lanes;
     }
 
-    /// <summary>Returns the lanes that took the step. The others' states are back in their runs, as they were before it.</summary>
-    private int TryStep(int index, in Reading last, MatrixSpan<double> held, MatrixSpan<double> cells)
+    private readonly void FollowAlone(int index, int lane, MatrixSpan<double> cells)
+    {
+        using var scope = work.Nested();
+        var record = work.Take(cells.Rows);
+        simulator.CatchUp(lane, work);
+        runs[lane].Follow(index, record, default, work);
+        Lanes.Write(record, cells, lane);
+        Load(index, lane);
+    }
+
+    /// <summary>The lanes that cannot take the step go back to their runs, as they were before it.</summary>
+    private readonly void TryStep(int index, in LaneContext step, in LaneCells record)
     {
         var (filter, angles) = (filters[index]!, runs[0].StateOf(index).Angles);
-        MatrixSpan<double> before = RowsOf(index), after = work.LaneRows(filter.Rows);
-        before.From(filter.MomentRows).Cells.CopyTo(after.From(filter.MomentRows).Cells);
-        int declined;
+        MatrixSpan<double> before = RowsOf(index), moments = default, memory = work.LaneRows(filter.Rows - filter.MomentRows);
+        before.From(filter.MomentRows).Cells.CopyTo(memory.Cells);
+        var declined = step.Dt > 0 ? 0 : ~0;
         try
         {
-            var context = new LaneContext(last.Time, simulator.Time - last.Time, held, resident[index]);
-            declined = context.Dt > 0 ? Filter(filter, before, after, angles.Span, context, new(cells)) : ~0;
-            declined |= Compare(after.Slice(0, filter.MomentRows), angles.Span, new(cells));
+            moments = filter.Predict.Run(before.Slice(0, filter.MomentRows), angles.Span, step, ref declined, work);
+            moments = Update(filter, moments, memory, angles.Span, step, record, ref declined);
+            declined |= Compare(moments, angles.Span, record);
         }
         catch (Exception)
         {
@@ -116,17 +122,22 @@ internal readonly ref struct RunBatch
             declined = ~0;
         }
 
-        Evict(index, resident[index] & declined, last);
-        after.Cells.CopyTo(before.Cells);
-        return resident[index];
+        if ((step.Active & declined) != 0)
+            Evict(index, step.Active & declined, new(step.Time, [], Lanes.Read(step.Inputs, 0, work)));
+        moments.Cells.CopyTo(before.Cells);
+        memory.Cells.CopyTo(before.From(filter.MomentRows).Cells);
     }
 
-    /// <summary>Predicts, and updates with each sensor. Returns the lanes that were declined.</summary>
-    private int Filter(
-        LaneFilter filter, MatrixSpan<double> before, MatrixSpan<double> after, ReadOnlySpan<int> angles, in LaneContext step, LaneCells record)
+    /// <summary>Returns the moments after each sensor's update.</summary>
+    private readonly MatrixSpan<double> Update(
+        LaneFilter filter,
+        MatrixSpan<double> moments,
+        scoped MatrixSpan<double> memory,
+        scoped ReadOnlySpan<int> angles,
+        scoped in LaneContext step,
+        scoped in LaneCells record,
+        scoped ref int declined)
     {
-        var declined = 0;
-        var moments = filter.Predict.Run(before.Slice(0, filter.MomentRows), angles, step, ref declined, work);
         record.Start();
         var inputs = simulator.Inputs.Slice(0, step.Inputs.Rows);
         for (var sensor = 0; sensor < filter.Updates.Length; sensor++)
@@ -137,19 +148,19 @@ internal readonly ref struct RunBatch
 
             var measured = simulator.Measurements.From(variant.Scenario.Sensors[sensor].Offset);
             var context = new LaneContext(simulator.Time, step.Dt, inputs, measuring);
-            var correction = update.Run(moments, angles, measured, context, filter.MemoryOf(sensor, after), work);
-            Lanes.Blend(moments, correction.Moments, step.Active & ~declined & ~measuring);
+            var correction = update.Run(moments, angles, measured, context, LaneFilter.MemoryOf(sensor, memory), work);
+            if ((step.Active & ~declined & ~measuring) is not 0 and var silent)
+                Lanes.Blend(moments, correction.Moments, silent);
             moments = correction.Moments;
             record.Count(measuring, correction.Nis, update.Components, correction.FellBack);
             declined |= correction.Declined;
         }
 
-        moments.Cells.CopyTo(after.Cells);
-        return declined;
+        return moments;
     }
 
     /// <summary>Records the errors, and returns the lanes in which some number is huge or not finite.</summary>
-    private int Compare(MatrixSpan<double> moments, ReadOnlySpan<int> angles, LaneCells record)
+    private readonly int Compare(MatrixSpan<double> moments, ReadOnlySpan<int> angles, in LaneCells record)
     {
         var truth = simulator.Truth;
         if (!angles.IsEmpty)

@@ -29,12 +29,15 @@ internal sealed class RunOutcome(Variant variant)
     public void Clear() => Array.Clear(sums);
 
     /// <summary>Adds the records of one or more further steps.</summary>
-    public void Add(Span<double> records)
+    public void Add(Span<double> records) => Add(records, records[^sums.Length..]);
+
+    /// <summary>The same, where the records may be sums over steps, and so the last step's are given apart.</summary>
+    public void Add(Span<double> records, Span<double> last)
     {
         for (var start = 0; start < records.Length; start += sums.Length)
             sums.AsSpan().Add(records.Slice(start, sums.Length));
         for (var filter = 0; filter < lastNees.Length; filter++)
-            lastNees[filter] = StepCells.At(records[^sums.Length..], filter, variant.States).MeanNees;
+            lastNees[filter] = StepCells.At(last, filter, variant.States).MeanNees;
     }
 
     /// <summary>Keeps only what <see cref="AddTo"/> needs, since a large campaign stores millions of these.</summary>

@@ -71,6 +71,7 @@ internal sealed record LogSummary
                 LogLikelihood = filter.FailedAt is null ? Figure.Of(filter.LogLikelihood) : null,
                 Lost = filter.FailedAt is not null || filter.IsDiverged || score.LastNees > 100 + (2 * known) ? 1 : 0,
                 FailedAt = filter.FailedAt,
+                Failure = filter.State.Failure?.Value,
                 DivergedAt = filter.DivergedAt,
                 Updates = filter.Updates.Sum(),
                 Fallbacks = filter.Updates[(int)StepStatus.FellBack],
@@ -122,6 +123,10 @@ internal sealed record LogFilterSummary
     /// <summary>The time at which its prediction stopped being finite.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? FailedAt { get; init; }
+
+    /// <summary>Why it failed, with the cure.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Failure { get; init; }
 
     /// <summary>The first time at which its estimate was too far off for a sensor's formula to be evaluated.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

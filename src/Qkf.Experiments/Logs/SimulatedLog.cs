@@ -52,7 +52,7 @@ internal sealed class SimulatedLog
             cancellation.ThrowIfCancellationRequested();
             simulator.Advance();
             RequireFinite(simulator.Inputs, "an input", "Check simulation.inputs.");
-            RequireFinite(simulator.TrueState, "the truth", Advice.CheckDynamics);
+            RequireFinite(simulator.TrueState, "the truth", simulator.Failure ?? Advice.CheckDynamics);
             var rows = 0;
             for (var sensor = 0; sensor < places.Length; sensor++)
             {

@@ -11,6 +11,8 @@ internal readonly ref struct LaneDiagnosis(MatrixSpan<double> corrected)
 
     public Vector512<double> Nis => rows.Row(Diagnosis.NisCell);
 
+    public Vector512<double> QuadraticNis => rows.Row(Diagnosis.QuadraticNisCell);
+
     /// <summary>A bit for each lane that is accurate, with proper terms and a proper covariance.</summary>
     public int Sound => NotNegative(Diagnosis.AccuracyCell) & NotNegative(Diagnosis.TermsCell) & NotNegative(Diagnosis.CovarianceCell);
 

@@ -27,8 +27,9 @@ internal sealed class LaneFilter(LanePredict predict, LaneUpdate[] updates, int 
         return !parts.Contains(null) && LanePredict.Of(predict) is { } first ? new(first, parts!, predict.Dynamics.Size) : null;
     }
 
-    public MatrixSpan<double> MemoryOf(int update, MatrixSpan<double> rows) =>
-        rows.Slice(MomentRows + (update * SafeguardMemory.Cells), SafeguardMemory.Cells);
+    /// <summary>One update's share of the rows that follow the moments.</summary>
+    public static MatrixSpan<double> MemoryOf(int update, MatrixSpan<double> memory) =>
+        memory.Slice(update * SafeguardMemory.Cells, SafeguardMemory.Cells);
 
     /// <summary>Copies a state into a lane, unless it holds more than a lane can.</summary>
     public bool TryLoad(FilterState state, MatrixSpan<double> rows, int lane)
@@ -41,7 +42,7 @@ internal sealed class LaneFilter(LanePredict predict, LaneUpdate[] updates, int 
         for (var i = 0; i < updates.Length; i++)
         {
             (updates[i].Safeguard?.Recall(state) ?? default).Write(memory);
-            Lanes.Write(memory, MemoryOf(i, rows), lane);
+            Lanes.Write(memory, MemoryOf(i, rows.From(MomentRows)), lane);
         }
 
         return true;
@@ -53,6 +54,6 @@ internal sealed class LaneFilter(LanePredict predict, LaneUpdate[] updates, int 
         state.Replace(Lanes.Read(rows.Slice(0, MomentRows), lane, work));
         state.Arrive(last);
         for (var i = 0; i < updates.Length; i++)
-            updates[i].Safeguard?.Keep(state, SafeguardMemory.Read(Lanes.Read(MemoryOf(i, rows), lane, work)));
+            updates[i].Safeguard?.Keep(state, SafeguardMemory.Read(Lanes.Read(MemoryOf(i, rows.From(MomentRows)), lane, work)));
     }
 }

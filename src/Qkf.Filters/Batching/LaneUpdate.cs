@@ -120,7 +120,7 @@ internal sealed class LaneUpdate
     {
         var fellBack = 0;
         Span<double> cells = stackalloc double[SafeguardMemory.Cells];
-        foreach (var lane in Lanes.In(taken))
+        foreach (var lane in Lanes.In(taken & ~safeguard.AdmitLanes(diagnosis.Nis, diagnosis.QuadraticNis, Components, memory, taken)))
         {
             Lanes.Read(memory, lane, cells);
             var remembered = SafeguardMemory.Read(cells);

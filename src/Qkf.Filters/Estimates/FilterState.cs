@@ -59,6 +59,9 @@ internal sealed class FilterState
     /// <summary>Whether the moments only report on two estimates in the memory, which steps must advance in their place.</summary>
     public bool HasShadow => Layout.HoldsShadow(Memory);
 
+    /// <summary>Why a prediction left the finite numbers, with the cure. It is worked out only if someone asks.</summary>
+    public Lazy<string>? Failure { get; set; }
+
     /// <summary>Scratch for the shadow's steps.</summary>
     public FilterState? Twin { get; set; }
 

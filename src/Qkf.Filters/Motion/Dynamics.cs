@@ -109,11 +109,11 @@ public abstract record Dynamics
     internal virtual ReadOnlySpan<double> ProcessNoise(ReadOnlySpan<double> state, in ModelContext context, Workspace work) =>
         HasNoise ? Linearize(state, context, work.Take(Size), work)[(Size * Size)..] : work.Zeros<double>(Packed.Length(Size));
 
-    /// <summary>Moves a true state in place, drawing its process noise.</summary>
-    internal void Simulate(Span<double> state, in ModelContext context, Random random)
+    /// <summary>Moves a true state in place, drawing its process noise. If that leaves the finite numbers, it returns why.</summary>
+    internal string? Simulate(Span<double> state, in ModelContext context, Random random)
     {
         if (context.Dt == 0)
-            return;
+            return null;
 
         using var scope = Workspace.Open();
         var work = scope.Work;
@@ -122,8 +122,14 @@ public abstract record Dynamics
             Disturb(next, Linearize(state, context, next.Cells, work)[(Size * Size)..], random, work);
         else
             Move(new(state, Size, 1), context, next, work);
+        var failure = double.IsFinite(Simd.Sum(next.Cells)) ? null : ExplainSimulation(state, context);
         next.Cells.CopyTo(state);
+        return failure;
     }
+
+    /// <summary>Why <see cref="Simulate"/> fails from this state. Null if the state itself is not finite.</summary>
+    internal string? ExplainSimulation(ReadOnlySpan<double> state, in ModelContext context) =>
+        double.IsFinite(Simd.Sum(state)) ? ExplainFailure(state, context, isLinearized: HasNoise) : null;
 
     /// <summary>Adds to each column a Gaussian draw with this packed covariance.</summary>
     internal void Disturb(MatrixSpan<double> states, ReadOnlySpan<double> covariance, Random random, Workspace work)

@@ -8,6 +8,8 @@ internal static class FailureAdvice
 {
     public const string NotFinite = "Look for a missing input, a division by zero, an overflow, or a function outside its domain.";
 
+    public const string Overflow = "Its numbers overflowed. Check the dynamics for a state that grows without bound.";
+
     public const string NoSlope = "The dynamics have no finite slope on the way, as sqrt(x) has none at 0. Round off that point.";
 
     /// <summary>A time, without the last digits by which the integrator keeps off a switch.</summary>

@@ -1,4 +1,5 @@
 using Qkf.Filters.Estimates;
+using Qkf.Filters.Motion;
 using Qkf.Filters.Steps;
 using Qkf.Filters.Transforms;
 using Qkf.Numerics.Algebra;
@@ -54,6 +55,14 @@ public sealed record Predict : FilterStep
         return estimates;
     }
 
+    /// <summary>Why this step fails on an estimate, with the cure. Null if it does not.</summary>
+    internal string? ExplainFailure(Estimate estimate, Observation observation)
+    {
+        var state = new FilterState(estimate);
+        Advance(state, observation.AsReading());
+        return state.Status == StepStatus.Failed ? state.Failure?.Value : null;
+    }
+
     /// <summary>Replaces filtered estimates by smoothed ones from the last backward, and tells of each index as it is done.</summary>
     internal void SmoothInPlace(Span<Estimate> estimates, Action<int>? reached = null)
     {
@@ -105,8 +114,31 @@ public sealed record Predict : FilterStep
         for (int i = 0, diagonal = size; i < size; i++, diagonal += i + 1)
             sum += moments[i] + moments[diagonal];
         if (double.IsFinite(sum))
+        {
             state.Accept();
-        else
-            state.Fail();
+            return;
+        }
+
+        state.Failure = FailureOf(state.ToEstimate(), context.Dt, [.. context.Inputs]);
+        state.Fail();
     }
+
+    private Lazy<string> FailureOf(Estimate from, double dt, double[] inputs) => new(() =>
+    {
+        var context = new ModelContext(from.Time, dt, inputs);
+        var isLinearized = Moments == Moments.Linearized;
+        if (Dynamics.ExplainFailure(from.Mean, context, isLinearized || Dynamics.HasNoise) is { } cause)
+            return cause;
+
+        // The mean arrives, so it was one of the points around it that did not.
+        for (var probe = 0; probe < 2 * from.Size && !isLinearized; probe++)
+        {
+            var (point, i) = (from.Mean.ToArray(), probe / 2);
+            point[i] += (probe % 2 == 0 ? 3 : -3) * Math.Sqrt(from.PackedCovariance[Packed.Index(i, i)]);
+            if (Dynamics.ExplainFailure(point, context, isLinearized: false) is { } nearby)
+                return $"The dynamics fail within three deviations of its estimate, where it has sigma points or members. {nearby}";
+        }
+
+        return FailureAdvice.Overflow;
+    });
 }

@@ -64,6 +64,7 @@ internal static class ShadowFilter
         if (state.Status == StepStatus.Failed)
         {
             pair.LogOdds.Fill(LeastLogOdds);
+            state.Failure = shadow.Status == StepStatus.Failed ? state.Failure : null;
             state.Report(shadow.Status, shadow.Nis, shadow.Step.Likelihood, shadow.Residual);
         }
         else if (update is { Shadow: true } && (state.Status.IsCorrection() || shadow.Status.IsCorrection()))

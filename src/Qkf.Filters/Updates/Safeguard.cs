@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using MathNet.Numerics.Distributions;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Transforms;
@@ -126,6 +127,27 @@ internal sealed class Safeguard
         var isAdmitted = load <= bound && cusum <= CusumLimit;
         memory = new(excess, cusum, isAdmitted ? 1 : memory.HasClaimed, memory.Widenings);
         return isAdmitted ? Verdict.Take : Verdict.FallBack;
+    }
+
+    /// <summary>
+    /// <see cref="Judge(double, double, int, ref SafeguardMemory)"/> for those of these <see cref="Lanes"/> that pass both tests, which it
+    /// returns. The memory has a row for each cell, and that of the other lanes is left alone.
+    /// </summary>
+    public int AdmitLanes(Vector512<double> nis, Vector512<double> quadraticNis, int components, MatrixSpan<double> memory, int lanes)
+    {
+        var bound = Vector512.Create(nisBoundByCount[components]);
+        if (!HasMemory)
+            return lanes & Lanes.Where(Vector512.LessThanOrEqual(nis, bound));
+
+        ref Vector512<double> excess = ref memory.Row(0), cusum = ref memory.Row(1), hasClaimed = ref memory.Row(2);
+        Vector512<double> load = nis + excess, sum = cusum + quadraticNis - nis - Vector512.Create(components * gainPerComponent);
+        var passes = Lanes.Mask(lanes) & Vector512.LessThanOrEqual(load, bound)
+            & Vector512.LessThanOrEqual(sum, Vector512.Create(CusumLimit));
+        var recent = ExcessKept * Vector512.MaxNative(load - Vector512.Create((double)components), default);
+        excess = Vector512.ConditionalSelect(passes, recent, excess);
+        cusum = Vector512.ConditionalSelect(passes, Vector512.MaxNative(sum, default), cusum);
+        hasClaimed = Vector512.ConditionalSelect(passes, Vector512<double>.One, hasClaimed);
+        return Lanes.Where(passes);
     }
 
     /// <summary>

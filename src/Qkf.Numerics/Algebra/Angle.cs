@@ -20,7 +20,8 @@ internal static class Angle
     public static void WrapAll(Span<double> angles)
     {
         // Nearly always nothing needs wrapping, and whole vectors say so at once.
-        while (angles.Length >= Simd.Lanes && Vector256.LessThanAll(Vector256.Abs(Vector256.Create<double>(angles)), Vector256.Create(Math.PI)))
+        var halfTurn = Vector256.Create(Math.PI);
+        while (angles.Length >= Simd.Lanes && Vector256.LessThanAll(Vector256.Abs(Vector256.Create<double>(angles)), halfTurn))
             angles = angles[Simd.Lanes..];
         foreach (ref var angle in angles)
             angle = Wrap(angle);

@@ -7,7 +7,7 @@ namespace Qkf.Numerics.Algebra;
 
 /// <summary>
 /// Independent problems side by side: a matrix with a row for each number and a column, or lane, for each problem. There are eight lanes
-/// on every processor; one with narrower vectors takes several passes. No operation mixes lanes.
+/// on every processor; one with narrower vectors takes several passes. No lane's result reads another.
 /// </summary>
 internal static class Lanes
 {
@@ -56,28 +56,45 @@ internal static class Lanes
 
     public static void Add(MatrixSpan<double> sums, MatrixSpan<double> terms)
     {
-        for (var row = 0; row < sums.Rows; row++)
-            sums.Row(row) += terms.Row(row);
+        Span<Vector512<double>> to = Vectors(sums), from = Vectors(terms)[..to.Length];
+        for (var row = 0; row < to.Length; row++)
+            to[row] += from[row];
     }
 
+    /// <summary>Adds each row's first lanes to that row's sum one by one, so that it rounds as if each lane had come alone.</summary>
+    public static void AddInTurn(Span<double> sums, MatrixSpan<double> terms, int lanes)
+    {
+        for (var row = 0; row < sums.Length; row++)
+        {
+            var x = terms.Cells.Slice(row * Count, Count);
+            if (lanes == Count)
+            {
+                sums[row] = sums[row] + x[0] + x[1] + x[2] + x[3] + x[4] + x[5] + x[6] + x[7];
+                continue;
+            }
+
+            foreach (var term in x[..lanes])
+                sums[row] += term;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<double> SumOfSizes(MatrixSpan<double> rows)
     {
         var sum = Vector512<double>.Zero;
-        for (var row = 0; row < rows.Rows; row++)
-            sum += Vector512.Abs(rows.Row(row));
+        foreach (ref var row in Vectors(rows))
+            sum += Vector512.Abs(row);
         return sum;
     }
 
     /// <summary>A bit for each lane that holds a number that is not finite.</summary>
     public static int NotFinite(MatrixSpan<double> rows) => ~Where(Vector512.IsFinite(SumOfSizes(rows)));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void WrapAngles(MatrixSpan<double> rows, ReadOnlySpan<int> angles)
     {
         foreach (var i in angles)
-        {
-            foreach (var lane in In(Where(Vector512.GreaterThan(Vector512.Abs(rows.Row(i)), Vector512.Create(Math.PI)))))
-                rows[i, lane] = Angle.Wrap(rows[i, lane]);
-        }
+            Angle.WrapAll(rows[i]);
     }
 
     /// <summary>Gives every lane the same values.</summary>
@@ -103,6 +120,9 @@ internal static class Lanes
 
     /// <summary>The lanes that have their bit set, in order.</summary>
     public static Enumerator In(int lanes) => new(lanes & ((1 << Count) - 1));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Span<Vector512<double>> Vectors(MatrixSpan<double> rows) => MemoryMarshal.Cast<double, Vector512<double>>(rows.Cells);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref double First(MatrixSpan<double> rows, int count, int lane) =>

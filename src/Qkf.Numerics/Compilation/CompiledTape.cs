@@ -24,7 +24,7 @@ internal sealed class CompiledTape : IThreadPoolWorkItem
     private Routine routine;
     private int calls;
 
-    /// <summary>For one point. The outputs go to the last argument in order, unless <paramref name="placeOf"/> puts them elsewhere.</summary>
+    /// <summary>For one point. The outputs fill the last argument, unless <paramref name="placeOf"/> puts them elsewhere.</summary>
     public CompiledTape(Tape tape, string name, Func<int, (int Argument, int Cell)>? placeOf = null)
         : this(tape, name, new RoutineLayout(1, Arguments.None, null, Places(tape, placeOf)))
     {
@@ -39,7 +39,7 @@ internal sealed class CompiledTape : IThreadPoolWorkItem
     private static int WidestVector =>
         Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
 
-    /// <summary>For <see cref="RunLanes"/>. The output and the arguments named have a row of <see cref="Lanes"/> for each cell.</summary>
+    /// <summary>For points in lanes. The output and the arguments named have a row of <see cref="Lanes"/> for each cell.</summary>
     public static CompiledTape AcrossLanes(Tape tape, string name, Arguments withRows) =>
         new(tape, name, new RoutineLayout(WidestVector, withRows | Arguments.Output, Lanes.RowBytes, Places(tape, null)));
 
@@ -51,14 +51,9 @@ internal sealed class CompiledTape : IThreadPoolWorkItem
     public void Run(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output) =>
         routine(ref First(a), ref First(b), ref First(c), ref First(output), 0);
 
-    public void RunLanes(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output)
-    {
-        for (var lane = 0; lane < Lanes.Count; lane += layout.Width)
-        {
-            routine(
-                ref At(a, Routines.A, lane), ref At(b, Routines.B, lane), ref At(c, Routines.C, lane), ref At(output, Routines.Output, lane), 0);
-        }
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RunLanes(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> output) =>
+        RunLanes(ref First(a), ref First(b), ref First(c), ref First(output));
 
     /// <summary>Computes the columns from <paramref name="first"/> on that fill whole vectors, and returns the first one left.</summary>
     public int RunColumns(MatrixSpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, MatrixSpan<double> output, int first = 0)
@@ -87,9 +82,22 @@ internal sealed class CompiledTape : IThreadPoolWorkItem
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref double First(ReadOnlySpan<double> cells) => ref MemoryMarshal.GetReference(cells);
 
+    private void RunLanes(ref double a, ref double b, ref double c, ref double output)
+    {
+        routine(ref a, ref b, ref c, ref output, 0);
+        for (var lane = WidestVector; lane < Lanes.Count; lane += WidestVector)
+        {
+            routine(
+                ref At(ref a, Routines.A, lane),
+                ref At(ref b, Routines.B, lane),
+                ref At(ref c, Routines.C, lane),
+                ref Unsafe.Add(ref output, lane),
+                0);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ref double At(ReadOnlySpan<double> cells, int argument, int lane) =>
-        ref Unsafe.Add(ref First(cells), layout.HasRows(argument) ? lane : 0);
+    private ref double At(ref double first, int argument, int lane) => ref Unsafe.Add(ref first, layout.HasRows(argument) ? lane : 0);
 
     private void Interpret(ref double a, ref double b, ref double c, ref double output, nint rowBytes)
     {

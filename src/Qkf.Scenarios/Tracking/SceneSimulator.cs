@@ -131,9 +131,9 @@ internal sealed class SceneSimulator
             var (name, state, mode, errors) = targets[i];
             if (modes.Length > 1 && lives.NextDouble() < tracking.Settings.ModeSwitchProbability)
                 mode = (mode + 1 + AnyMode(modes.Length - 1)) % modes.Length;
-            modes[mode].Dynamics.Simulate(state, new(last.Time, step.Time - last.Time, inputs[mode]), lives);
+            var failure = modes[mode].Dynamics.Simulate(state, new(last.Time, step.Time - last.Time, inputs[mode]), lives);
             if (!Array.TrueForAll(state, double.IsFinite))
-                throw Refusal($"A target's state stopped being finite. {Advice.CheckDynamics}");
+                throw Refusal($"A target's state stopped being finite. {failure ?? Advice.CheckDynamics}");
             Angle.Wrap(state, Scenario.Truth.Angles.AsSpan());
             if (lives.NextDouble() < Population.SurvivalProbability && IsInScene(state, step.Context))
                 targets[kept++] = (name, state, mode, errors);

@@ -46,12 +46,6 @@ internal sealed record TrueSensor(Sensor Sensor)
     {
         Span<double> exact = stackalloc double[Limits.ComponentsOfSensor];
         Sensor.Model.Evaluate(truth, context, exact[..values.Length]);
-        Measure(truth, context, exact, values);
-    }
-
-    /// <summary>The same, where the noise-free values are known.</summary>
-    public void Measure(ReadOnlySpan<double> truth, in ModelContext context, ReadOnlySpan<double> exact, Span<double> values)
-    {
         if (Sensor.NoiseScale is not null)
             Scale(truth, context, values);
         for (var i = 0; i < values.Length; i++)

@@ -22,21 +22,14 @@ internal sealed class GrainBenchmark : IBenchmark
     public static RunRecorder Record(Campaign campaign, long first, long end)
     {
         var variant = campaign.Variants[0];
-        var width = variant.Filters * variant.RecordWidth;
-        double[][] records = [.. Enumerable.Range(0, Lanes.Count).Select(_ => new double[variant.Steps * width])];
         var recorder = new RunRecorder(campaign, 0);
         for (var number = first; number < end; number += Lanes.Count)
         {
-            Run[] runs = [.. Enumerable.Range(0, (int)Math.Min(end - number, Lanes.Count)).Select(lane => new Run(variant, campaign.Seed, number + lane))];
-            using var scope = Workspace.Open();
-            using var batch = new RunBatch(variant, runs, scope.Work);
-            while (!runs[0].IsDone)
-                batch.Advance(records, runs[0].Step * width);
+            var count = (int)Math.Min(end - number, Lanes.Count);
+            Run[] runs = [.. Enumerable.Range(0, count).Select(lane => new Run(variant, campaign.Seed, number + lane))];
+            recorder.AdvanceBatch(number, runs);
             for (var lane = 0; lane < runs.Length; lane++)
-            {
-                recorder.AddSteps(number + lane, records[lane], []);
-                recorder.EndRun(number + lane, runs[lane].TruthFailed);
-            }
+                recorder.EndRun(number + lane, runs[lane].Trouble());
         }
 
         return recorder;

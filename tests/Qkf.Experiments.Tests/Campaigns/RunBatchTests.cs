@@ -97,6 +97,30 @@ public sealed class RunBatchTests
             Assert.InRange(alone.Count(records => StepCells.At(records, (int)variant.Rows - 1, 1).Count == 0), 1, 9);
     }
 
+    [Theory]
+    [InlineData("sensors.mast.noise_scale=\"1 + 0.1*x^2\"")]
+    [InlineData("sensors.mast.correlation_time=2", "sensors.compass.correlation_time=1", "sensors.compass.source=\"turn\"")]
+    [InlineData("sensors.compass.when=\"1\"", "sensors.compass.noise={std=\"0.2 + 0.1*turn\"}")]
+    [InlineData("dynamics.noise_variance=[\"1e-3*dt\", \"1e-4*x^2\", \"1e-3*turn^2\"]")]
+    [InlineData("filters.qekf.sequential=true", "filters.ekf.iterations=3", "filters.qukf.shadow=true")]
+    [InlineData("filters.qekf.degree=3", "filters.ekf.constants={gain=1.2}")]
+    [InlineData("sensors.compass.true_measure={north=\"heading + 0.01*x\"}", "sensors.mast.when=\"t > 4\"")]
+    public void Whatever_the_scenario_holds_a_batch_adds_up_as_its_runs_do_alone(params string[] overrides) =>
+        AddsUpAsAlone(Scenario.Parse(Cart, overrides: ["simulation.steps=12", .. overrides], filters: ["ekf", "qekf", "qukf", "gmekf"]));
+
+    [Fact]
+    public void So_does_one_whose_truth_has_states_and_noises_of_its_own() => AddsUpAsAlone(Scenario.Parse(Draining + """
+
+        [simulation.state]
+        names = ["bias", "level"]
+        mean = [0, 0.6]
+        std = [0.1, 0.4]
+
+        [simulation.dynamics]
+        derivative = ["-bias", "-0.05*sqrt(level) + 0.01*bias"]
+        noise_density = [0.01, 0]
+        """, filters: ["ekf", "ukf", "enkf"]));
+
     [Fact]
     public void Every_sensor_of_a_step_reads_its_length()
     {
@@ -107,6 +131,42 @@ public sealed class RunBatchTests
         outcome.Add(Alone(variant, 0));
 
         Assert.InRange(outcome[0].Rmse(variant.Scores[2]), 0, 0.15);
+    }
+
+    private static void AddsUpAsAlone(Scenario scenario)
+    {
+        var variant = new Variant(null, scenario);
+        var campaign = new Campaign([variant], null, runs: 13, seed: 1, keepRuns: 0);
+        using RunRecorder alone = new(campaign, 0), together = new(campaign, 0);
+        foreach (var numbers in Enumerable.Range(0, 13).Chunk(Lanes.Count))
+        {
+            var runs = Array.ConvertAll(numbers, number => new Run(variant, seed: 1, number));
+            while (!runs[0].IsDone)
+                together.AdvanceBatch(numbers[0], runs, deadline: 0);
+            foreach (var (number, inBatch) in numbers.Zip(runs))
+            {
+                together.EndRun(number, inBatch.Trouble());
+                var (run, records) = (new Run(variant, seed: 1, number), new double[variant.Filters * variant.RecordWidth]);
+                while (!run.IsDone)
+                {
+                    run.Advance(records, []);
+                    alone.AddSteps(number, records, []);
+                }
+
+                alone.EndRun(number, run.Trouble());
+            }
+        }
+
+        Assert.Equal(alone.CutPart(), together.CutPart());
+        Assert.Equal(BytesOf(alone.Totals), BytesOf(together.Totals));
+
+        static byte[] BytesOf(CampaignTotals totals)
+        {
+            using var stream = new MemoryStream();
+            using var writer = new BinaryWriter(stream);
+            totals.Write(writer);
+            return stream.ToArray();
+        }
     }
 
     private static double[] Alone(Variant variant, int number)
@@ -126,8 +186,13 @@ public sealed class RunBatchTests
         {
             using var scope = Workspace.Open();
             using var batch = new RunBatch(variant, runs, scope.Work);
-            for (var step = 0; step < slice && !runs[0].IsDone; step++)
-                batch.Advance(records, runs[0].Step * width);
+            var rows = scope.Work.EmptyLanes(width);
+            for (var step = 0; step < slice && batch.Step < variant.Steps; step++)
+            {
+                batch.Advance(rows);
+                for (var lane = 0; lane < runs.Length; lane++)
+                    Lanes.Read(rows, lane, records[lane].AsSpan((batch.Step - 1) * width, width));
+            }
         }
 
         return records;

@@ -63,7 +63,7 @@ public sealed class RunTests
                 recorder.AddSteps(number, records, traces);
             }
 
-            recorder.EndRun(number, run.TruthFailed);
+            recorder.EndRun(number, run.Trouble());
         }
 
         var parts = new List<byte[]>();
