@@ -64,16 +64,15 @@ internal sealed record MixtureRule(bool IsGuarded) : SequentialRule
         for (var k = 0; k < count; k++)
         {
             var exponent = (Vector256.Create(nearest) - p[k]) * 0.5;
-            var height = ElementaryLanes.Exp(Vector256.MaxNative(exponent, Vanishing)) & Vector256.GreaterThan(exponent, Vanishing);
+            var height = ElementaryLanes.UsualExp(Vector256.MaxNative(exponent, Vanishing)) & Vector256.GreaterThan(exponent, Vanishing);
             total += p[k] = groups[k].Weight * Vector256.Sqrt(precision[k]) * height;
+            first += p[k] * u[k];
         }
 
         var density = Vector256.Sum(total);
-        for (var k = 0; k < count; k++)
-            first += (p[k] /= density) * u[k];
-        var g = Vector256.Create(Vector256.Sum(first));
+        var g = Vector256.Create(Vector256.Sum(first) / density);
         for (var k = 0; k < count; k++)
             second += p[k] * (precision[k] - ((u[k] - g) * (u[k] - g)));
-        return new(g[0], Vector256.Sum(second), Math.Log(density) - (nearest / 2) - Constants.LogSqrt2Pi);
+        return new(g[0], Vector256.Sum(second) / density, Math.Log(density) - (nearest / 2) - Constants.LogSqrt2Pi);
     }
 }

@@ -16,11 +16,16 @@ namespace Qkf.Filters.Steps;
 /// <param name="Formula">The sensor's model, if it was compiled. For any other, the caller puts its values in the scratch memory.</param>
 /// <param name="Angles">The components whose residuals wrap.</param>
 /// <param name="Correction">What corrects the prediction.</param>
-internal sealed record FusedKernel(Sandwich Prediction, CompiledModel? Formula, ValueArray<int> Angles, UpdateKernel Correction)
+/// <param name="StopsAtSignal">
+/// Whether a sequential rule corrects it instead. The predicted moments and a <see cref="SignalKernel"/>'s output are then left in the
+/// scratch memory.
+/// </param>
+internal sealed record FusedKernel(
+    Sandwich Prediction, CompiledModel? Formula, ValueArray<int> Angles, UpdateKernel Correction, bool StopsAtSignal)
 {
     private static readonly BoundedCache<FusedKernel, CompiledTape?> Known = new(capacity: 128);
 
-    public FusedLayout Layout => new(Prediction.Size, Correction.Layout.Terms.Components, Correction.Noise.Length);
+    public FusedLayout Layout => new(Prediction.Size, Correction.Layout.Terms.Components, Correction.Noise.Length, StopsAtSignal);
 
     /// <summary>Null where the step is too large to compile.</summary>
     public CompiledTape? Routine => Known.GetOrAdd(this, static kernel => kernel.Compile());
@@ -52,13 +57,18 @@ internal sealed record FusedKernel(Sandwich Prediction, CompiledModel? Formula, 
         foreach (var i in Angles.Span)
             projection[i] = Symbol.WrapAngle(projection[i]);
 
-        var corrected = new Symbol[Correction.OutputLength];
-        Correction.Compute<Symbol>(predicted, projection, Symbol.Loads(Routines.C, layout.Noise, Correction.Noise), corrected, work);
-        corrected[length + Diagnosis.AccuracyCell] += ExtendedPrecision.Dwarfing<Symbol>(covariance, predicted.AsSpan(n), n);
+        KernelDefinition last = StopsAtSignal ? new SignalKernel(Correction) : Correction;
+        var results = new Symbol[last.OutputLength];
+        last.Compute<Symbol>(predicted, projection, Symbol.Loads(Routines.C, layout.Noise, Correction.Noise), results, work);
+        results[^(Diagnosis.Cells - Diagnosis.AccuracyCell)] += ExtendedPrecision.Dwarfing<Symbol>(covariance, predicted.AsSpan(n), n);
 
-        var tape = new Tape(
-            [.. corrected[..length], .. projection[..m], .. corrected[length..]], first: [.. Overlap(projection, m, predicted[n..])]);
-        return tape.Instructions.Count > Kernel.LongestCompiledTape ? null : new(
-            tape, "FusedStep", output => output < length + m ? (Routines.Output, output) : (Routines.C, layout.Diagnosis + output - length - m));
+        Symbol[] moments = StopsAtSignal ? predicted : results[..length], rest = StopsAtSignal ? results : results[length..];
+        var tape = new Tape([.. moments, .. projection[..m], .. rest], first: [.. Overlap(projection, m, predicted[n..])]);
+        return tape.Instructions.Count > Kernel.LongestCompiledTape ? null : new(tape, nameof(FusedStep), PlaceOf);
+
+        (int, int) PlaceOf(int output) =>
+            output >= length + m ? (Routines.C, layout.Signal + output - length - m)
+            : output < length && StopsAtSignal ? (Routines.C, layout.Predicted + output)
+            : (Routines.Output, output);
     }
 }

@@ -8,12 +8,8 @@ using Qkf.Numerics.Compilation;
 
 namespace Qkf.Filters.Steps;
 
-/// <summary>
-/// A linearised prediction and update in one go. It does the arithmetic of the two steps with none of their bookkeeping
-/// between, and so gives the same bits sooner. Anything out of the ordinary it declines, having changed nothing, and the
-/// steps run as usual.
-/// </summary>
-internal sealed class FusedStep
+/// <summary>A linearised prediction with a joint or a sequential update, on one <see cref="FusedKernel"/>.</summary>
+internal sealed class FusedStep : IFusedStep
 {
     private readonly Dynamics dynamics;
     private readonly Model? uncompiled;
@@ -22,6 +18,7 @@ internal sealed class FusedStep
     private readonly double[] noise;
     private readonly double gate;
     private readonly Safeguard? safeguard;
+    private readonly SequentialCorrector? sequential;
     private readonly StepStatus status;
     private readonly CompiledTape routine;
     private readonly Lazy<CompiledTape?> fallback;
@@ -33,31 +30,35 @@ internal sealed class FusedStep
         (this.dynamics, this.routine, layout) = (dynamics, routine, kernel.Layout);
         (sensor, uncompiled) = (update.Sensor.Name, kernel.Formula is null ? update.Sensor.Model : null);
         (bias, noise, gate) = ([.. update.Sensor.Bias], update.Corrector.Predictor.Noise, update.Gate ?? double.PositiveInfinity);
-        safeguard = ((LeastSquaresCorrector)update.Corrector).Safeguard;
-        status = update.IsQuadratic ? StepStatus.Quadratic : StepStatus.Linear;
-        fallback = new(() => (kernel with { Correction = kernel.Correction with { Quadratic = false } }).Routine);
+        sequential = update.Corrector as SequentialCorrector;
+        safeguard = sequential is null ? ((LeastSquaresCorrector)update.Corrector).Safeguard : sequential.Safeguard;
+        status = sequential?.Status ?? (update.IsQuadratic ? StepStatus.Quadratic : StepStatus.Linear);
+        fallback = new(() => (kernel with { Correction = kernel.Correction with { Quadratic = false }, StopsAtSignal = false }).Routine);
         length = layout.States + Packed.Length(layout.States);
     }
 
     public static FusedStep? Of(ReadOnlySpan<FilterStep> steps)
     {
-        if (steps is not [Predict { Propagator: JacobianPropagator, Dynamics: var dynamics }, Update update]
-            || update is not { Corrector: LeastSquaresCorrector { Predictor.IsLinearized: true }, Shadow: false }
-            || update.Sensor is not { NoiseScale: null, CorrelationTime: null }
+        if (steps is not [Predict { Propagator: JacobianPropagator, Dynamics: var dynamics }, Update { Shadow: false } update]
+            || update.Corrector is not (LeastSquaresCorrector or SequentialCorrector { HasSharedNoise: false })
+            || update is not { Corrector.Predictor.IsLinearized: true, Sensor: { NoiseScale: null, CorrelationTime: null } }
             || dynamics.Size != update.Sensor.Model.StateSize)
         {
             return null;
         }
 
-        var formula = update.Sensor.Model is CompiledModel { Structure.Inputs.Length: 0 } compiled ? compiled : null;
         var kernel = new FusedKernel(
-            new(dynamics.Size, dynamics.TransitionPattern), formula, new(update.Sensor.Angles), update.Corrector.Predictor.Complete.Definition);
+            new(dynamics.Size, dynamics.TransitionPattern),
+            update.Sensor.Model is CompiledModel { Structure.Inputs.Length: 0 } compiled ? compiled : null,
+            new(update.Sensor.Angles),
+            update.Corrector.Predictor.Complete.Definition,
+            StopsAtSignal: update.Corrector is SequentialCorrector);
         return kernel.Routine is { } routine ? new(dynamics, update, kernel, routine) : null;
     }
 
     public Estimate? TryApply(Estimate estimate, in Reading reading)
     {
-        if (estimate.Size != layout.States || estimate.Ensemble is not null || estimate.Shape is not null || !IsOrdinary(estimate.Step, reading))
+        if (!Suits(estimate, reading) || !TryFindMemory(estimate.Layout, estimate.MemoryCells, out var start, out var count))
             return null;
 
         var cells = new double[length + layout.Components + estimate.Layout.Length];
@@ -65,68 +66,118 @@ internal sealed class FusedStep
         if (!memory.IsEmpty)
             estimate.MemoryCells.CopyTo(memory);
         using var scope = Workspace.Open();
-        var prior = new Prior(estimate.Cells, in estimate.Step, estimate.AngleIndices.Span, estimate.Layout, memory);
-        return TryStep(prior, reading, cells, out var step, scope.Work)
-            ? new(layout.States, cells, step, estimate.AngleIndices) { Layout = estimate.Layout }
+        var angles = estimate.AngleIndices;
+        return TryStep(estimate.Cells, estimate.Time, angles.Span, memory.Slice(start, count), reading, cells, out var step, scope.Work)
+            ? new(layout.States, cells, step, angles) { Layout = estimate.Layout }
             : null;
     }
 
     public bool TryRun(FilterState state, in Reading reading, Workspace work)
     {
-        if (state.Size != layout.States || state.Ensemble is not null || state.Shape is not null || !IsOrdinary(state.Step, reading))
+        if (!Suits(state, reading) || !TryFindMemory(state.Layout, state.Memory, out var start, out var count))
             return false;
 
         var cells = work.Take(length + layout.Components);
-        if (!TryStep(new(state.Current, in state.Step, state.Angles.Span, state.Layout, state.Memory), reading, cells, out var step, work))
+        if (!TryStep(state.Current, state.Time, state.Angles.Span, state.Memory.Slice(start, count), reading, cells, out var step, work))
             return false;
         state.Load(cells, step);
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsOrdinary(in StepRecord last, in Reading reading) =>
-        reading.Time > last.Time && reading.Values.Length == layout.Components && last.Status != StepStatus.Failed
-        && reading.Inputs.IsEmpty && reading.Controls.IsEmpty && last.InputCount == 0 && (reading.Sensor is null || reading.Sensor == sensor);
+    public bool Suits(Estimate estimate, in Reading reading) =>
+        estimate.Size == layout.States && estimate is { Ensemble: null, Shape: null } && IsOrdinary(estimate.Step, reading);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryStep(in Prior prior, in Reading reading, Span<double> cells, out StepRecord step, Workspace work)
+    public bool Suits(FilterState state, in Reading reading) =>
+        state.Size == layout.States && state is { Ensemble: null, Shape: null } && IsOrdinary(state.Step, reading);
+
+    /// <summary>
+    /// From the moments at a time to the corrected ones and the residual, in <paramref name="cells"/>. The safeguard's
+    /// <paramref name="memory"/> is written in place, once the step is sure to be taken.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryStep(
+        ReadOnlySpan<double> moments,
+        double time,
+        ReadOnlySpan<int> angles,
+        Span<double> memory,
+        in Reading reading,
+        Span<double> cells,
+        out StepRecord step,
+        Workspace work)
     {
         step = default;
-        var (start, remembered) = safeguard is { HasMemory: true } ? prior.Layout.Find(safeguard.Key) : default;
-        if (prior.Layout.HasPreciseCovariance || prior.Layout.HoldsShadow(prior.Memory) || (remembered == 0 && safeguard is { HasMemory: true }))
-            return false;
-
-        var dt = reading.Time - prior.Step.Time;
+        var dt = reading.Time - time;
         var numbers = work.Take(layout.Length);
-        var transition = dynamics.Linearize(prior.Moments[..layout.States], new(prior.Step.Time, dt, []), numbers[..layout.States], work);
-        Angle.Wrap(numbers, prior.Angles);
+        var transition = dynamics.Linearize(moments[..layout.States], new(time, dt, []), numbers[..layout.States], work);
+        Angle.Wrap(numbers, angles);
         Fill(numbers, reading, dt);
-        routine.Run(prior.Moments, transition, numbers, cells);
+        routine.Run(moments, transition, numbers, cells);
 
         var diagnosis = new Diagnosis(numbers);
         if (!diagnosis.IsAccurate || !(diagnosis.Nis <= gate))
             return false;
+        var (logDensity, evidence) = (double.NaN, diagnosis.QuadraticNis);
+        if (sequential is not null && !TryInTurn(sequential, numbers, cells, out logDensity, out evidence, work))
+            return false;
+
         step.Status = status;
         if (safeguard is not null)
         {
-            var memory = SafeguardMemory.Read(prior.Memory.Slice(start, remembered));
-            var verdict = safeguard.Judge(diagnosis.Nis, diagnosis.QuadraticNis, layout.Components, ref memory);
-            if (verdict == Verdict.FallBack)
+            var remembered = SafeguardMemory.Read(memory);
+            var verdict = safeguard.Judge(diagnosis.Nis, evidence, layout.Components, ref remembered);
+            if (verdict == Verdict.FallBack && fallback.Value is { } linear)
             {
-                fallback.Value!.Run(prior.Moments, transition, numbers, cells);
-                step.Status = StepStatus.FellBack;
+                linear.Run(moments, transition, numbers, cells);
+                (step.Status, logDensity) = (StepStatus.FellBack, double.NaN);
+            }
+            else if (verdict != Verdict.Take)
+            {
+                return false;
             }
 
-            if (verdict == Verdict.FallBackAndWiden || !diagnosis.IsAccurate)
+            if (!diagnosis.IsAccurate)
                 return false;
-            if (remembered > 0)
-                memory.Write(prior.Memory[start..]);
+            if (!memory.IsEmpty)
+                remembered.Write(memory);
         }
 
-        (step.Time, step.Interval, step.ResidualCount) = (reading.Time, dt, layout.Components);
-        (step.Nis, step.Likelihood) = (diagnosis.Nis, diagnosis.Likelihood(layout.Components));
-        Angle.Wrap(cells, prior.Angles);
+        (step.Time, step.Interval, step.ResidualCount, step.Nis) = (reading.Time, dt, layout.Components, diagnosis.Nis);
+        step.Likelihood = double.IsNaN(logDensity) ? diagnosis.Likelihood(layout.Components) : new(1, logDensity);
+        Angle.Wrap(cells, angles);
         return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsOrdinary(in StepRecord last, in Reading reading) =>
+        reading.Time > last.Time && reading.Values.Length == layout.Components && last.Status != StepStatus.Failed
+        && reading.Inputs.IsEmpty && reading.Controls.IsEmpty && last.InputCount == 0
+        && (reading.Sensor is null || reading.Sensor == sensor);
+
+    /// <summary>Finds the safeguard's entry. False if it has yet to be made, or if the moments are not all that there is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryFindMemory(MemoryLayout entries, ReadOnlySpan<double> memory, out int start, out int count)
+    {
+        var needsEntry = safeguard is { HasMemory: true };
+        (start, count) = needsEntry ? entries.Find(safeguard!.Key) : default;
+        return !entries.HasPreciseCovariance && !entries.HoldsShadow(memory) && (count > 0 || !needsEntry);
+    }
+
+    /// <summary>Takes the components one at a time, from what the kernel has left: the predicted moments and the signal.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool TryInTurn(
+        SequentialCorrector corrector, Span<double> numbers, Span<double> cells, out double logDensity, out double evidence, Workspace work)
+    {
+        Span<double> signal = numbers[layout.Signal..], corrections = work.Take(2 * layout.Components);
+        (logDensity, evidence) = corrector.Condition(signal, cells.Slice(length, layout.Components), [], corrections, work);
+
+        // The kernel's verdict follows the moments, where the residual lies.
+        var residual = cells[length];
+        corrector.Predictor.Complete.Sequential.Run(numbers[layout.Predicted..], signal, corrections, cells);
+        var isAccurate = cells[length] >= 0;
+        cells[length] = residual;
+        return isAccurate;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -142,19 +193,8 @@ internal sealed class FusedStep
 
     private void Project(Model model, Span<double> numbers)
     {
-        var projection = numbers[layout.Projection..layout.Diagnosis];
+        var projection = numbers[layout.Projection..layout.Predicted];
         var context = new ModelContext(numbers[layout.Clock], numbers[layout.Clock + 1], []);
         model.Linearize(numbers[..layout.States], context, projection[..layout.Components], projection[layout.Components..]);
-    }
-
-    /// <summary>What a step reads of an estimate. The memory is written in place, once the step is sure to be taken.</summary>
-    private readonly ref struct Prior(
-        ReadOnlySpan<double> moments, ref readonly StepRecord step, ReadOnlySpan<int> angles, MemoryLayout layout, Span<double> memory)
-    {
-        public readonly ReadOnlySpan<double> Moments = moments;
-        public readonly ref readonly StepRecord Step = ref step;
-        public readonly ReadOnlySpan<int> Angles = angles;
-        public readonly MemoryLayout Layout = layout;
-        public readonly Span<double> Memory = memory;
     }
 }

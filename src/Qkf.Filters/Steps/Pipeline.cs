@@ -8,14 +8,14 @@ namespace Qkf.Filters.Steps;
 internal sealed record Pipeline : FilterStep
 {
     private readonly bool choosesByName;
-    private readonly Derived<Lazy<FusedStep?>> fused;
+    private readonly Derived<Lazy<IFusedStep?>> fused;
     private readonly Derived<Lazy<FilterStep>?> shadow;
 
     public Pipeline(FilterStep first, FilterStep second)
     {
         FilterStep[] steps = [.. PartsOf(first), .. PartsOf(second)];
         Steps = new(steps);
-        fused = new(new(() => FusedStep.Of(steps)));
+        fused = new(new(() => (IFusedStep?)FusedStep.Of(steps) ?? FusedShadowStep.Of(steps)));
         choosesByName = steps.Any(step => step is Update) && steps.OfType<Update>().All(update => update.Sensor.Name is not null);
         if (steps is [Predict predict, Update { Shadow: true } last] && predict.Moments != Moments.Ensemble)
             shadow = new(new(() => predict.Then(last.LinearTwin.Value.Value with { Gate = last.Gate })));

@@ -1,4 +1,3 @@
-using Qkf.Filters.Estimates;
 using Qkf.Filters.Transforms;
 using Qkf.Numerics.Algebra;
 
@@ -13,36 +12,48 @@ internal static class LinkedStates
     // Sigma points leave correlations of the order of the rounding between independent states.
     private const double LeastSquaredCorrelation = 1e-18;
 
-    public static Span<int> Of(FilterState state, scoped in Measurement measurement, Workspace work)
+    /// <summary>All the states if each is linked to every other, as is usual, and otherwise none.</summary>
+    public static Span<int> AllOrNone(scoped ReadOnlySpan<double> moments, int size, Workspace work)
     {
-        // Usually every state is linked to every other, and the sensor need not be asked.
-        var linked = work.TakeIndices(state.Size);
-        for (var i = 0; i < linked.Length; i++)
-            linked[i] = i;
-        if (Spread(state, linked, 1) == state.Size)
-            return linked;
+        var all = InOrder(size, work);
+        return Spread(moments[size..], all, 1) == size ? all : [];
+    }
 
-        var jacobian = JacobianProjector.Linearize(state.Mean, measurement, work)[measurement.Count..];
+    public static Span<int> Of(scoped ReadOnlySpan<double> moments, scoped in Measurement measurement, Workspace work)
+    {
+        var size = measurement.Sensor.Model.StateSize;
+        if (AllOrNone(moments, size, work) is { IsEmpty: false } all)
+            return all;
+
+        var linked = InOrder(size, work);
+        var jacobian = JacobianProjector.Linearize(moments[..size], measurement, work)[measurement.Count..];
         var count = 0;
         for (var k = 0; k < linked.Length; k++)
         {
             var isRead = false;
             for (var row = 0; row < measurement.Count; row++)
-                isRead |= jacobian[(row * state.Size) + linked[k]] != 0;
+                isRead |= jacobian[(row * size) + linked[k]] != 0;
             if (isRead)
                 (linked[count], linked[k], count) = (linked[k], linked[count], count + 1);
         }
 
-        return linked[..Spread(state, linked, count)];
+        return linked[..Spread(moments[size..], linked, count)];
+    }
+
+    private static Span<int> InOrder(int size, Workspace work)
+    {
+        var states = work.TakeIndices(size);
+        for (var i = 0; i < states.Length; i++)
+            states[i] = i;
+        return states;
     }
 
     /// <summary>Moves every state that is linked to the first <paramref name="count"/> up behind them, and returns their number.</summary>
-    private static int Spread(FilterState state, Span<int> states, int count)
+    private static int Spread(ReadOnlySpan<double> covariance, Span<int> states, int count)
     {
-        var covariance = state.PackedCovariance;
         for (var from = 0; from < count && count < states.Length; from++)
         {
-            var (i, floor) = (states[from], LeastSquaredCorrelation * state.Variance(states[from]));
+            var (i, floor) = (states[from], LeastSquaredCorrelation * covariance[Packed.Length(states[from]) + states[from]]);
             for (var k = count; k < states.Length; k++)
             {
                 var (j, link) = (states[k], covariance[Packed.Index(i, states[k])]);

@@ -158,7 +158,7 @@ internal sealed class Safeguard
     {
         var factor = Math.Min(Math.Exp(gainPerComponent / 2), MostWidening);
         var moments = work.Copy(state.Current);
-        var linked = LinkedStates.Of(state, measurement, work);
+        var linked = LinkedStates.Of(state.Current, measurement, work);
         foreach (var i in linked)
         {
             foreach (var j in linked)

@@ -15,22 +15,25 @@ internal sealed class SequentialCorrector : Corrector
     private readonly ScalarUpdate[] updates;
     private readonly double[] variances;
     private readonly double[]? sharedNoise;
-    private readonly StepStatus status;
-    private readonly Safeguard? safeguard;
 
     public SequentialCorrector(Sensor sensor, Moments moments, SequentialRule rule, StepStatus status, Safeguard? safeguard = null)
-        : this(new(sensor, moments, isQuadratic: false), sensor.Noise, rule, status) => this.safeguard = safeguard;
+        : this(new(sensor, moments, isQuadratic: false), sensor.Noise, rule, status) => Safeguard = safeguard;
 
     private SequentialCorrector(LeastSquaresCorrector linear, Noise noise, SequentialRule rule, StepStatus status)
         : base(linear.Predictor)
     {
-        (Linear, this.status) = (linear, status);
+        (Linear, Status) = (linear, status);
         (var own, sharedNoise) = Separate(noise);
         var updateByNoise = own.Distinct().ToDictionary(part => part, rule.For);
         (updates, variances) = ([.. own.Select(part => updateByNoise[part])], [.. own.Select(part => part.Covariance(0, 0))]);
     }
 
     public LeastSquaresCorrector Linear { get; }
+
+    /// <summary>What an update that the rule has made reports.</summary>
+    public StepStatus Status { get; }
+
+    public Safeguard? Safeguard { get; }
 
     public bool HasSharedNoise => sharedNoise is not null;
 
@@ -51,14 +54,14 @@ internal sealed class SequentialCorrector : Corrector
 
         projection.Plan.Sequential.Run(state.Current, signal, corrections, state.Candidate);
         var verdict = !isAccurate || !diagnosis.HasProperTerms || !IsProper(state, projection, work) ? Verdict.FallBack
-            : safeguard?.Judge(state, diagnosis.Nis, evidence, measurement.Count) ?? Verdict.Take;
+            : Safeguard?.Judge(state, diagnosis.Nis, evidence, measurement.Count) ?? Verdict.Take;
         if (verdict == Verdict.Take)
         {
-            Report(state, status, diagnosis.Nis, likelihood, projection.Residual, measurement, work);
+            Report(state, Status, diagnosis.Nis, likelihood, projection.Residual, measurement, work);
             state.KeepOnlyMoments();
             state.Accept();
         }
-        else if (status == StepStatus.Linear)
+        else if (Status == StepStatus.Linear)
         {
             Linear.Correct(state, measurement, gate, work);
         }
@@ -66,7 +69,7 @@ internal sealed class SequentialCorrector : Corrector
         {
             Linear.FallBack(state, measurement, gate, work);
             if (verdict == Verdict.FallBackAndWiden)
-                safeguard!.Widen(state, measurement, work);
+                Safeguard!.Widen(state, measurement, work);
         }
     }
 
@@ -77,6 +80,40 @@ internal sealed class SequentialCorrector : Corrector
         var corrections = work.Take(2 * measurement.Count);
         var (logDensity, evidence) = Condition(projection.Signal(state, work), projection, measurement, corrections, work);
         return (new(measurement.DensityFactor, logDensity), evidence);
+    }
+
+    /// <summary>
+    /// Asks the rule about each component, and leaves in Z what the <see cref="SequentialKernel"/> needs. Empty
+    /// <paramref name="components"/> stand for all of them.
+    /// </summary>
+    public (double LogDensity, double ScoreNis) Condition(
+        Span<double> z, ReadOnlySpan<double> residuals, ReadOnlySpan<int> components, Span<double> corrections, Workspace work)
+    {
+        var m = residuals.Length;
+        Span<double> residual = work.Take(m), column = work.Take(m);
+        for (var i = 0; i < m; i++)
+            (residual[i], corrections[i]) = (residuals[i], Ldl<Real>.RankTolerance * z[Packed.Length(i) + i]);
+
+        double logDensity = 0, scoreNis = 0;
+        for (var i = 0; i < m; i++)
+        {
+            // An exact component that the earlier ones determine has nothing left to tell.
+            var (component, variance) = (components.IsEmpty ? i : components[i], double.MaxNative(z[Packed.Length(i) + i], 0));
+            var correction = variances[component] > 0 || variance > corrections[i] ? updates[component](residual[i], variance) : default;
+            var (g, c) = (corrections[i], corrections[m + i]) = (correction.Score, correction.Information);
+            logDensity += correction.LogDensity ?? double.NaN;
+            scoreNis += c > 0 ? g * g / c : 0;
+            for (var j = i + 1; j < m; j++)
+            {
+                var row = z.Slice(Packed.Length(j) + i, j - i + 1);
+                var link = column[j] = row[0];
+                residual[j] -= g * link;
+                for (var k = 1; k < row.Length; k++)
+                    row[k] -= c * link * column[i + k];
+            }
+        }
+
+        return (logDensity, scoreNis);
     }
 
     private static bool IsProper(FilterState state, in Projection projection, Workspace work)
@@ -112,11 +149,9 @@ internal sealed class SequentialCorrector : Corrector
         double Correlation(int i, int j) => noise.Covariance(i, j) / Math.Sqrt(noise.Covariance(i, i) * noise.Covariance(j, j));
     }
 
-    /// <summary>Asks the rule about each component, and leaves in Z what the <see cref="SequentialKernel"/> needs.</summary>
     private (double LogDensity, double ScoreNis) Condition(
         Span<double> z, in Projection projection, in Measurement measurement, Span<double> corrections, Workspace work)
     {
-        var m = measurement.Count;
         if (sharedNoise is not null)
         {
             var (all, present) = (Predictor.Complete.Layout.Terms, projection.Plan.Layout.Terms);
@@ -124,29 +159,6 @@ internal sealed class SequentialCorrector : Corrector
             Simd.Accumulate(z[..shared.Length], [1], new(shared, 1, shared.Length));
         }
 
-        Span<double> residual = work.Copy<double>(projection.Residual), column = work.Take(m);
-        for (var i = 0; i < m; i++)
-            corrections[i] = Ldl<Real>.RankTolerance * z[Packed.Length(i) + i];
-
-        double logDensity = 0, scoreNis = 0;
-        for (var i = 0; i < m; i++)
-        {
-            // An exact component that the earlier ones determine has nothing left to tell.
-            var (component, variance) = (measurement.Components[i], double.MaxNative(z[Packed.Length(i) + i], 0));
-            var correction = variances[component] > 0 || variance > corrections[i] ? updates[component](residual[i], variance) : default;
-            var (g, c) = (corrections[i], corrections[m + i]) = (correction.Score, correction.Information);
-            logDensity += correction.LogDensity ?? double.NaN;
-            scoreNis += c > 0 ? g * g / c : 0;
-            for (var j = i + 1; j < m; j++)
-            {
-                var row = z.Slice(Packed.Length(j) + i, j - i + 1);
-                var link = column[j] = row[0];
-                residual[j] -= g * link;
-                for (var k = 1; k < row.Length; k++)
-                    row[k] -= c * link * column[i + k];
-            }
-        }
-
-        return (logDensity, scoreNis);
+        return Condition(z, projection.Residual, measurement.Components, corrections, work);
     }
 }

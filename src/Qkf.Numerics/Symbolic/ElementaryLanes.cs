@@ -28,8 +28,16 @@ internal static class ElementaryLanes
 
     public static Lanes Cbrt(Lanes a) => Each(a, Math.Cbrt);
 
-    /// <summary>Within one unit in the last place: <c>2ᵏ exp(r)</c>, with Taylor's series on |r| ≤ ln(2) / 2.</summary>
+    /// <summary>Within one unit in the last place.</summary>
     public static Lanes Exp(Lanes a)
+    {
+        Lanes result = UsualExp(a), isUsual = LessThan(Abs(a), Create(LargestExponent));
+        return AllWhereAllBitsSet(isUsual) ? result : ConditionalSelect(isUsual, result, Each(a, Math.Exp));
+    }
+
+    /// <summary>For arguments within ±700: <c>2ᵏ exp(r)</c>, with Taylor's series on |r| ≤ ln(2) / 2.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes UsualExp(Lanes a)
     {
         var rounded = MultiplyAdd(a, Create(1.4426950408889634), Create(Rounder));
         var k = rounded - Create(Rounder);
@@ -38,10 +46,7 @@ internal static class ElementaryLanes
         var middle = MultiplyAdd(Line(1.0 / 40_320, 1.0 / 362_880, r), r2, Line(1.0 / 720, 1.0 / 5_040, r));
         var high = MultiplyAdd(Line(1.0 / 479_001_600, 1.0 / 6_227_020_800, r), r2, Line(1.0 / 3_628_800, 1.0 / 39_916_800, r));
         var power = Lanes.One + MultiplyAdd(r2, MultiplyAdd(MultiplyAdd(high, r4, middle), r4, low), r);
-        var result = (power.AsInt64() + (rounded.AsInt64() << 52)).AsDouble();
-
-        var isUsual = LessThan(Abs(a), Create(LargestExponent));
-        return AllWhereAllBitsSet(isUsual) ? result : ConditionalSelect(isUsual, result, Each(a, Math.Exp));
+        return (power.AsInt64() + (rounded.AsInt64() << 52)).AsDouble();
     }
 
     /// <summary>Within two units in the last place: with <c>a = 2ᵏ (1 + f)</c>, the series of <c>2 artanh(f / (2 + f))</c>.</summary>

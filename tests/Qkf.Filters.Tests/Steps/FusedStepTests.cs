@@ -1,3 +1,4 @@
+using Qkf.Filters.Estimates;
 using Qkf.Filters.Steps;
 using Qkf.Filters.Updates;
 using Qkf.Numerics.Symbolic;
@@ -7,7 +8,7 @@ namespace Qkf.Filters.Tests.Steps;
 
 public class FusedStepTests
 {
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 16)];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 21)];
 
     [Theory]
     [MemberData(nameof(Seeds))]
@@ -20,8 +21,17 @@ public class FusedStepTests
         var predict = Predict.Linearized(
             Dynamics.Continuous(Model.Linear((0.1 * RandomMatrix(n, n, random)) - Identity(n)), RandomCovariance(n, random)));
         var sensor = new Sensor(model, Skewed(0.2).WithMean(0.1).Repeat(m)) { Angles = [0] };
-        var update = seed % 4 == 3 ? Update.Linear(sensor) : Update.Quadratic(sensor);
-        var (fused, estimate) = (FusedStep.Of([predict, update])!, new Estimate(RandomVector(n, random), RandomCovariance(n, random)));
+        var update = (seed % 7) switch
+        {
+            0 => Update.Linear(sensor),
+            1 => Update.Polynomial(sensor, 2),
+            2 => Update.Mixture(sensor) with { Shadow = false },
+            3 or 4 => Update.Mixture(sensor),
+            _ => Update.Quadratic(sensor),
+        };
+        var fused = update.Shadow ? (IFusedStep)FusedShadowStep.Of([predict, update])! : FusedStep.Of([predict, update])!;
+        var estimate = new Estimate(RandomVector(n, random), RandomCovariance(n, random));
+        var state = new FilterState(estimate);
 
         for (var step = 1; step <= 100; step++)
         {
@@ -32,9 +42,11 @@ public class FusedStepTests
 
             Assert.Equal(declines ? null : expected, fused.TryApply(estimate, observation.AsReading()));
             Assert.Equal(expected, estimate = predict.Then(update).Apply(estimate, observation));
+            predict.Then(update).Advance(state, observation.AsReading());
+            Assert.Equal(expected, state.ToEstimate());
         }
 
-        static double Widenings(Estimate estimate) => SafeguardMemory.Read(estimate.MemoryCells).Widenings;
+        double Widenings(Estimate estimate) => update.Shadow ? 0 : SafeguardMemory.Read(estimate.MemoryCells).Widenings;
 
         static Symbol Curve(IEnumerable<double> row, Symbol[] x) =>
             row.Zip(x).Aggregate(Symbol.Apply(Operation.Sin, x[0]), (sum, term) => sum + (term.First * term.Second));
