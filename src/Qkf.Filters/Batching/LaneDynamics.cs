@@ -25,7 +25,7 @@ internal readonly ref struct LaneTransition(MatrixSpan<double> next, ReadOnlySpa
     }
 }
 
-/// <summary><see cref="Dynamics"/> across lanes, with the bits of its own methods. What vectors cannot do is done a lane at a time.</summary>
+/// <summary><see cref="Dynamics"/> across lanes, with the same bits. What vectors cannot do is done a lane at a time.</summary>
 internal sealed class LaneDynamics(Dynamics dynamics)
 {
     private readonly int size = dynamics.Size;
@@ -74,8 +74,10 @@ internal sealed class LaneDynamics(Dynamics dynamics)
             flow.LinearizeLanes(states, context.Of(0, work), results, work);
         else if (map is not null)
             map.Evaluate(states, context, results, work);
+        else if (dynamics.Taylor(isLinearized: false) is { } taylor)
+            left = taylor.AdvanceLanes(states, LegOf(context), context.Active, results, work);
         else
-            left = dynamics.Taylor(isLinearized: false)?.AdvanceLanes(states, LegOf(context), context.Active, results, work) ?? context.Active;
+            left = context.Active;
 
         foreach (var lane in Lanes.In(left))
         {

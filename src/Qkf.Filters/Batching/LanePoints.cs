@@ -24,7 +24,7 @@ internal static class LanePoints
         return Compile([.. Centre(rows, set, []), .. Correlate(rows, set, others: [])]);
     }
 
-    /// <summary>What a <see cref="PointProjector"/> gives before the root. Null if the sensor has no formula, or there is too much.</summary>
+    /// <summary>What a <see cref="PointProjector"/> gives before the root. Null without a formula, or if there is too much.</summary>
     public static CompiledTape? Projection(Sensor sensor, Monomials terms, PointSet set)
     {
         var model = LaneModel.Of(sensor.Model);
@@ -42,7 +42,8 @@ internal static class LanePoints
             Array.ConvertAll(states, row => row[IsCentre(set, point) ? 0 : point]), inputs, clock));
         var rows = Table(terms.Components, i => Array.ConvertAll(measured, values => values[i]));
         var mean = Centre(rows, set, sensor.Angles.AsSpan());
-        var products = Table(terms.Products, k => Table(set.Count, point => rows[terms.Pairs[k].Item1][point] * rows[terms.Pairs[k].Item2][point]));
+        var products = Table(
+            terms.Products, k => Table(set.Count, point => rows[terms.Pairs[k].Item1][point] * rows[terms.Pairs[k].Item2][point]));
         var offsets = Table(set.Dimension, axis => Constants(set.Offsets[axis]));
         return Compile([.. mean, .. Correlate([.. products, .. rows], set, offsets)]);
     }
@@ -52,7 +53,8 @@ internal static class LanePoints
 
     private static bool IsCentre(PointSet set, int point) => Enumerable.Range(0, set.Dimension).All(axis => set.Offsets[axis, point] == 0);
 
-    private static Symbol[][] Points(int size, PointSet set) => Table(size, i => Symbol.Loads(Routines.A, i * set.Count, Pattern.Full(set.Count)));
+    private static Symbol[][] Points(int size, PointSet set) =>
+        Table(size, i => Symbol.Loads(Routines.A, i * set.Count, Pattern.Full(set.Count)));
 
     private static Symbol[] Centre(Symbol[][] rows, PointSet set, ReadOnlySpan<int> angles)
     {

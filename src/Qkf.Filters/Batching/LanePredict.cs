@@ -22,14 +22,19 @@ internal sealed class LanePredict
     public static LanePredict? Of(Predict predict) => predict.Propagator switch
     {
         JacobianPropagator jacobian => new(predict.Dynamics, jacobian.Covariance, null),
-        PointPropagator { Set: { IsDistribution: true } set } propagator when LanePoints.Moments(predict.Dynamics.Size, set) is { } moments =>
+        PointPropagator { Set: { IsDistribution: true } set } propagator
+            when LanePoints.Moments(predict.Dynamics.Size, set) is { } moments =>
             new(predict.Dynamics, propagator.Points, (set, moments)),
         _ => null,
     };
 
     /// <summary>Returns the predicted moments, and adds to <paramref name="declined"/> the lanes that need more digits.</summary>
     public MatrixSpan<double> Run(
-        scoped MatrixSpan<double> prior, scoped ReadOnlySpan<int> angles, scoped in LaneContext context, scoped ref int declined, Workspace work)
+        scoped MatrixSpan<double> prior,
+        scoped ReadOnlySpan<int> angles,
+        scoped in LaneContext context,
+        scoped ref int declined,
+        Workspace work)
     {
         var predicted = work.LaneRows(prior.Rows);
         if (points is var (set, moments))

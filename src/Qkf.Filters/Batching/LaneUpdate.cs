@@ -32,12 +32,17 @@ internal sealed class LaneUpdate
     /// <summary>Null for a kind of update that has no form in lanes.</summary>
     public static LaneUpdate? Of(Update update)
     {
-        if (update is not { Corrector: LeastSquaresCorrector corrector, Shadow: false, Sensor: { NoiseScale: null, CorrelationTime: null } })
+        if (update is not { Corrector: LeastSquaresCorrector corrector, Shadow: false }
+            || update.Sensor is not { NoiseScale: null, CorrelationTime: null })
+        {
             return null;
+        }
+
+        var terms = corrector.Predictor.Complete.Layout.Terms;
         return corrector.Predictor.Projector switch
         {
             JacobianProjector => new(update, corrector, null),
-            PointProjector projector when LanePoints.Projection(update.Sensor, corrector.Predictor.Complete.Layout.Terms, projector.Set) is { } sums =>
+            PointProjector projector when LanePoints.Projection(update.Sensor, terms, projector.Set) is { } sums =>
                 new(update, corrector, (projector, sums)),
             _ => null,
         };
@@ -83,8 +88,9 @@ internal sealed class LaneUpdate
         var projection = work.LaneRows(layout.Length + (layout.States * (points?.Projector.Set.Count ?? 0)));
         if (points is var (projector, sums))
         {
-            projector.Points.RunLanes(prior.Cells, projector.Set.Offsets.Cells, [], projection.From(layout.Root.Start.Value).Cells, Arguments.A);
-            sums.RunLanes(projection.From(layout.Length).Cells, context.InputRows(model.InputCount), [context.Time, context.Dt], projection.Cells);
+            MatrixSpan<double> rootAndPoints = projection.From(layout.Root.Start.Value), states = projection.From(layout.Length);
+            projector.Points.RunLanes(prior.Cells, projector.Set.Offsets.Cells, [], rootAndPoints.Cells, Arguments.A);
+            sums.RunLanes(states.Cells, context.InputRows(model.InputCount), [context.Time, context.Dt], projection.Cells);
         }
         else
         {
@@ -115,12 +121,13 @@ internal sealed class LaneUpdate
         return diagnosis.Sound & Lanes.Where(Vector512.LessThanOrEqual(diagnosis.Nis, Vector512.Create(gate)));
     }
 
-    /// <summary>Returns the lanes that fall back. A widening is declined, as is a fallback that the sensor's curve might overrule.</summary>
+    /// <summary>Returns the lanes that fall back. A widening is declined, as is a fallback that curvature might overrule.</summary>
     private int Judge(Safeguard safeguard, LaneDiagnosis diagnosis, MatrixSpan<double> memory, ref int taken)
     {
         var fellBack = 0;
         Span<double> cells = stackalloc double[SafeguardMemory.Cells];
-        foreach (var lane in Lanes.In(taken & ~safeguard.AdmitLanes(diagnosis.Nis, diagnosis.QuadraticNis, Components, memory, taken)))
+        var admitted = safeguard.AdmitLanes(diagnosis.Nis, diagnosis.QuadraticNis, Components, memory, taken);
+        foreach (var lane in Lanes.In(taken & ~admitted))
         {
             Lanes.Read(memory, lane, cells);
             var remembered = SafeguardMemory.Read(cells);

@@ -138,7 +138,8 @@ internal sealed record ProcessNoiseModel
     }
 
     private ArgumentException Refusal(FormattableString fault, in ModelContext context, string advice) =>
-        Require.Refusal($"The {labels.Value.Noise}{FormattableString.Invariant(fault)} at time {FailureAdvice.Time(context.Time)}. {advice}");
+        Require.Refusal(
+            $"The {labels.Value.Noise}{FormattableString.Invariant(fault)} at time {FailureAdvice.Time(context.Time)}. {advice}");
 }
 
 /// <summary>What a message calls a process noise, and the states and inputs of its model.</summary>

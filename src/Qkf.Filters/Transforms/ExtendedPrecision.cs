@@ -14,7 +14,7 @@ internal static class ExtendedPrecision
     /// <summary>A variance that is less than this share of what it was computed from keeps only nine digits in a double.</summary>
     public const double CancellationShare = 1e-7;
 
-    /// <summary>Whether the state's memory holds more digits of its covariance. Those of another covariance, since replaced, do not count.</summary>
+    /// <summary>Whether the state's memory holds more digits of its covariance, and not of one that has since been replaced.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsHeld(FilterState state) => state.Layout.HasPreciseCovariance && RoundsToCovariance(state);
 
@@ -35,7 +35,7 @@ internal static class ExtendedPrecision
         cells.CopyTo(state.Keep(MemoryLayout.PreciseCovariance, cells.Length));
     }
 
-    /// <summary>Takes the candidate's prediction again, if the covariance has more digits than doubles hold or is about to lose some.</summary>
+    /// <summary>Takes the candidate's prediction again, if the covariance has extra digits or is about to lose some.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void RefinePrediction(FilterState state, Propagator propagator, in ModelContext context, Workspace work)
     {

@@ -50,7 +50,8 @@ internal readonly ref struct Measurement(
             count += double.IsNaN(values[i]) ? 0 : 1;
         }
 
-        return new(sensor, values, context, present[..count], sensor.NoiseScale is null ? [] : ScalesOf(sensor, values, context, mean, work));
+        var scales = sensor.NoiseScale is null ? [] : ScalesOf(sensor, values, context, mean, work);
+        return new(sensor, values, context, present[..count], scales);
     }
 
     /// <summary>The scale of the k-th component present.</summary>

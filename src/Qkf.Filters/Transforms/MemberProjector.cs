@@ -13,7 +13,8 @@ internal sealed class MemberProjector(int states) : Projector
         var (model, terms) = (measurement.Sensor.Model, layout.Terms);
         var ensemble = Members.SeenBy(model, state, measurement.Context, work);
         var projection = work.Take(layout.Length + ((terms.Products + model.OutputSize) * ensemble.Size));
-        var measured = new MatrixSpan<double>(projection[layout.Length..], terms.Products + model.OutputSize, ensemble.Size).From(terms.Products);
+        var measured = new MatrixSpan<double>(projection[layout.Length..], terms.Products + model.OutputSize, ensemble.Size)
+            .From(terms.Products);
         model.EvaluateColumns(ensemble.View(), measurement.Context, measured);
         measured = measurement.Select(measured);
         Members.Centre(measured, measurement.Angles(work), projection, work);
@@ -22,7 +23,8 @@ internal sealed class MemberProjector(int states) : Projector
         var rows = new MatrixSpan<double>(projection[layout.Length..], terms.Count, ensemble.Size);
         var weights = Members.Weights(ensemble.Size, ensemble.Size, work);
         WeightedPoints.AddProducts(rows, terms);
-        WeightedPoints.Correlate(rows, weights, projection[layout.Moments], Members.Deviations(state, work), projection[layout.Cross], work);
+        var deviations = Members.Deviations(state, work);
+        WeightedPoints.Correlate(rows, weights, projection[layout.Moments], deviations, projection[layout.Cross], work);
         Dense.SetIdentity(new(projection[layout.Root], states, states));
         return projection;
     }

@@ -37,9 +37,10 @@ internal sealed class PointProjector(Model model, PointSet set) : Projector
         var measured = new MatrixSpan<double>(projection[^(model.OutputSize * set.Count)..], model.OutputSize, set.Count);
         var points = new MatrixSpan<double>(projection[layout.Length..], n, set.Count);
         model.EvaluateColumns(points, measurement.Context, measured); // (56)
-        var isFollowed = !measurement.Sensor.Angles.IsEmpty && HasWideAngle(state, points);
+        var angles = measurement.Sensor.Angles.AsSpan();
+        var isFollowed = !angles.IsEmpty && HasWideAngle(state, points);
         if (isFollowed)
-            AngleUnwrapping.Follow(model, points, state.Angles.Span, measurement.Context, measured, measurement.Sensor.Angles.AsSpan(), work);
+            AngleUnwrapping.Follow(model, points, state.Angles.Span, measurement.Context, measured, angles, work);
         measured = measurement.Select(measured);
         WeightedPoints.Centre(measured, set.MeanWeights, isFollowed ? [] : measurement.Angles(work), projection); // (57), (59)
         measurement.Rescale(measured);
@@ -51,7 +52,8 @@ internal sealed class PointProjector(Model model, PointSet set) : Projector
     public override ProjectedPoints PointsOf(FilterState state, Span<double> projection, ProjectionLayout layout, Workspace work)
     {
         var states = work.Matrix(state.Size, set.Count);
-        Dense.Multiply(Dense.Transpose(new MatrixSpan<double>(projection[layout.Root], set.Dimension, state.Size), work), set.Offsets, states);
+        var directions = new MatrixSpan<double>(projection[layout.Root], set.Dimension, state.Size);
+        Dense.Multiply(Dense.Transpose(directions, work), set.Offsets, states);
         return new(set.MomentWeights, states, TermsOf(projection, layout).From(layout.Terms.Products));
     }
 

@@ -32,6 +32,11 @@ internal sealed record Scatter(SquareRoot Root, int Count, Pattern Offsets) : Ke
         int n = Root.Size, rank = Root.States.Length;
         Root.Compute(a[n..], [], [], output, work);
         WeightedPoints.Spread(
-            a[..n], new(output, rank, n), MatrixSpan<T>.Reading(b, rank, Count), Root.States.Span, new(output[(rank * n)..], n, Count), work);
+            a[..n],
+            new(output, rank, n),
+            MatrixSpan<T>.Reading(b, rank, Count),
+            Root.States.Span,
+            new(output[(rank * n)..], n, Count),
+            work);
     }
 }

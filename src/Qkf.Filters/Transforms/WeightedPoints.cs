@@ -39,7 +39,7 @@ internal static class WeightedPoints
         }
     }
 
-    /// <summary>Returns the slopes of centred rows along uncorrelated offsets of unit variance, and leaves what those do not explain.</summary>
+    /// <summary>Returns the slopes of centred rows along whitened offsets, and leaves what those do not explain.</summary>
     public static MatrixSpan<double> RemoveSlopes(
         scoped MatrixSpan<double> rows, scoped ReadOnlySpan<double> weights, scoped MatrixSpan<double> offsets, Workspace work)
     {
@@ -70,7 +70,12 @@ internal static class WeightedPoints
 
     /// <summary>The weighted sums of each row times each row, packed, and of each row times each of <paramref name="others"/>.</summary>
     public static void Correlate(
-        MatrixSpan<double> rows, ReadOnlySpan<double> weights, Span<double> packed, MatrixSpan<double> others, Span<double> cross, Workspace work)
+        MatrixSpan<double> rows,
+        ReadOnlySpan<double> weights,
+        Span<double> packed,
+        MatrixSpan<double> others,
+        Span<double> cross,
+        Workspace work)
     {
         var weighted = work.Take(rows.Columns);
         for (var i = 0; i < rows.Rows; i++)

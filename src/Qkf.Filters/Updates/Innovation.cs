@@ -51,7 +51,7 @@ public sealed class Innovation
 
     /// <summary>The prior after the linear update.</summary>
     /// <param name="noiseFactor">Multiplies R, as a robust update does to a measurement that it doubts.</param>
-    /// <param name="linearizedAbout">Where the sensor is linearised, if not at the prior. An iterated update passes its last result.</param>
+    /// <param name="linearizedAbout">Where the sensor is linearised, if not at the prior. Iteration passes its last result.</param>
     public Estimate KalmanUpdate(double noiseFactor = 1, Estimate? linearizedAbout = null)
     {
         using var scope = Workspace.Open();

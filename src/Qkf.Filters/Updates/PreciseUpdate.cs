@@ -15,7 +15,8 @@ internal static class PreciseUpdate
     /// <param name="projection">By a Jacobian or by sigma points.</param>
     /// <param name="reads">The states along which the points were spread.</param>
     /// <param name="work">Holds the result.</param>
-    public static Span<DoubleDouble> Propose(FilterState state, scoped in Projection projection, scoped ReadOnlySpan<int> reads, Workspace work)
+    public static Span<DoubleDouble> Propose(
+        FilterState state, scoped in Projection projection, scoped ReadOnlySpan<int> reads, Workspace work)
     {
         int n = state.Size, m = projection.Residual.Length;
         var line = new StatisticalLinearization(state, projection, work);

@@ -53,7 +53,8 @@ internal sealed class RuleCorrector(
         var moments = posterior.Cells[..state.Current.Length];
         var isUnchanged = moments.SequenceEqual(state.Current) && innovation.Predicted.PackedSignal.Span.ContainsAnyExcept(0.0);
         var likelihood = diagnosis.Likelihood(measurement.Count);
-        Report(state, isUnchanged ? StepStatus.Gated : status, diagnosis.Nis, likelihood, innovation.Projection.Residual, measurement, work);
+        var outcome = isUnchanged ? StepStatus.Gated : status;
+        Report(state, outcome, diagnosis.Nis, likelihood, innovation.Projection.Residual, measurement, work);
         KeepUsersMemory(state, posterior);
         if (isUnchanged)
             return;

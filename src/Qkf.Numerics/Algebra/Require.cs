@@ -76,7 +76,10 @@ internal static class Require
                 }
 
                 if (Math.Abs(below) > (1 + RoundingAllowance) * limit)
-                    throw Refusal($"The {name} is not positive semi-definite: row {i + 1}, column {j + 1} is {below}, but its variances allow at most {limit:G6}.");
+                {
+                    FormattableString entry = $"row {i + 1}, column {j + 1} is {below}";
+                    throw Refusal($"The {name} is not positive semi-definite: {entry}, but its variances allow at most {limit:G6}.");
+                }
                 packed[Packed.Index(i, j)] = (below / 2) + (above / 2);
                 correlations[i, j] = correlations[j, i] = limit > 0 ? below / limit : 0;
             }

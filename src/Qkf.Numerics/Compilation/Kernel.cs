@@ -80,7 +80,8 @@ internal sealed class Kernel
     {
         if (tape.Value is { } recorded)
         {
-            (acrossLanes[(int)withRows] = CompiledTape.AcrossLanes(recorded, definition.GetType().Name, withRows)).RunLanes(a, b, c, output);
+            var compiled = acrossLanes[(int)withRows] = CompiledTape.AcrossLanes(recorded, definition.GetType().Name, withRows);
+            compiled.RunLanes(a, b, c, output);
             return;
         }
 

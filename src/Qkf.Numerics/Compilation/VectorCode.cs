@@ -117,8 +117,8 @@ internal sealed class VectorCode(ILGenerator il, int width)
             Operation.Divide => (OpCodes.Div, "op_Division"),
             Operation.Negate => (OpCodes.Neg, "op_UnaryNegation"),
             Operation.MultiplyAdd => (null, Fused.NeedsLibrary ? nameof(double.FusedMultiplyAdd) : nameof(double.MultiplyAddEstimate)),
-            Operation.Sqrt or Operation.Abs or Operation.Floor or Operation.Round or Operation.MinNative or Operation.Min or Operation.Max =>
-                (null, $"{operation}"),
+            Operation.Sqrt or Operation.Abs or Operation.Floor or Operation.Round => (null, $"{operation}"),
+            Operation.MinNative or Operation.Min or Operation.Max => (null, $"{operation}"),
             _ => (null, null),
         };
         if (form.Scalar is { } code && width == 1)
@@ -157,7 +157,8 @@ internal sealed class VectorCode(ILGenerator il, int width)
 
         Action Binary(string name, Action a, Action b) => a + b + (() => CallOnNumbers(name, 2));
 
-        Action Choose(Action mask, Action a, Action b) => mask + a + b + (() => Call(functions, nameof(Vector128.ConditionalSelect), Number, 3));
+        Action Choose(Action mask, Action a, Action b) =>
+            mask + a + b + (() => Call(functions, nameof(Vector128.ConditionalSelect), Number, 3));
     }
 
     private LocalBuilder[] Pop(int count)

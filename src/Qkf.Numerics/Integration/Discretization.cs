@@ -17,7 +17,13 @@ internal static class Discretization
     private const double Negligible = 1e-17;
 
     public static void Solve(
-        MatrixSpan<double> slopes, ReadOnlySpan<double> density, double dt, MatrixSpan<double> f, Span<double> q, MatrixSpan<double> g, Workspace work)
+        MatrixSpan<double> slopes,
+        ReadOnlySpan<double> density,
+        double dt,
+        MatrixSpan<double> f,
+        Span<double> q,
+        MatrixSpan<double> g,
+        Workspace work)
     {
         var doublings = Doublings(Speed(slopes, work), dt);
         SumSeries(slopes, density, Math.ScaleB(dt, -doublings), f, q, g, work);
@@ -54,7 +60,13 @@ internal static class Discretization
         speed * dt is > 0.5 and < double.PositiveInfinity and var turn ? Math.ILogB(turn) + 2 : 0;
 
     private static void SumSeries(
-        MatrixSpan<double> slopes, ReadOnlySpan<double> density, double h, MatrixSpan<double> f, Span<double> q, MatrixSpan<double> g, Workspace work)
+        MatrixSpan<double> slopes,
+        ReadOnlySpan<double> density,
+        double h,
+        MatrixSpan<double> f,
+        Span<double> q,
+        MatrixSpan<double> g,
+        Workspace work)
     {
         // The k-th terms, less their factor hᵏ / k!, are Aᵏ and the Lyapunov operator applied k times to D.
         var size = slopes.Rows;

@@ -62,7 +62,11 @@ internal ref struct ErrorNorm
 
     /// <summary>The largest of the errors, which are not negative, as a multiple of what is tolerated. NaN if one is not finite.</summary>
     public readonly double Excess(
-        scoped ReadOnlySpan<double> errors, scoped ReadOnlySpan<double> before, scoped ReadOnlySpan<double> after, double step, bool isStiff)
+        scoped ReadOnlySpan<double> errors,
+        scoped ReadOnlySpan<double> before,
+        scoped ReadOnlySpan<double> after,
+        double step,
+        bool isStiff)
     {
         if (!double.IsFinite(Simd.Sum(errors) + Simd.Sum(after)))
             return double.NaN;

@@ -60,7 +60,7 @@ internal static class Calculus
         };
     }
 
-    /// <summary>How far each output may be from exact, to first order, if each operation and each of the chosen loads rounds once.</summary>
+    /// <summary>How far each output may be from exact, to first order, if each operation and each chosen load rounds once.</summary>
     public static Symbol[] RoundingBounds(Symbol[] outputs, Predicate<Symbol> isRounded)
     {
         const double UnitRoundoff = 1.1102230246251565e-16;

@@ -18,7 +18,8 @@ internal static class LibraryProbe
     public static Func<string, TDelegate> On<TDelegate>(string folder)
         where TDelegate : Delegate
     {
-        var probe = new ToolContext(folder).LoadFromAssemblyPath(typeof(LibraryProbe).Assembly.Location).GetType(typeof(LibraryProbe).FullName!);
+        var probe = new ToolContext(folder).LoadFromAssemblyPath(typeof(LibraryProbe).Assembly.Location)
+            .GetType(typeof(LibraryProbe).FullName!);
         return method => probe!.GetMethod(method)!.CreateDelegate<TDelegate>();
     }
 

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using MathNet.Numerics.Statistics;
 using Qkf.Benchmarks.Campaigns;
 using Qkf.Benchmarks.Steps;
@@ -13,7 +12,7 @@ internal sealed class ReleaseBenchmark : IBenchmark
 
     public string Name => "release";
 
-    public string Description => "Steps, first steps and campaigns beside an earlier build: FOLDER_OF_ITS_Qkf.Cli.dll [step|first|campaign]";
+    public string Description => "This build beside an earlier one: FOLDER_OF_ITS_Qkf.Cli.dll [step|first|campaign]";
 
     public async Task RunAsync(string[] arguments)
     {
@@ -34,38 +33,41 @@ internal sealed class ReleaseBenchmark : IBenchmark
     {
         var probes = Array.ConvertAll(folders, LibraryProbe.On<Func<string, string, double[][][], Func<double>>>);
         var text = BuiltInScenarios.Text("rendezvous")!;
-        double[][][] runs = [.. new Workload(Scenario.Parse(text), runs: 100).Runs
+        double[][][] runs = [.. new Workload(Scenario.Parse(text), runs: 30).Runs
             .Select(run => run.Select(double[] (observation) => [observation.Time, .. observation.Values]).ToArray())];
         foreach (var filter in new[] { "ekf", "qekf", "ukf", "qukf", "enkf" })
         {
-            var timers = Array.ConvertAll(probes, probe => probe(nameof(LibraryProbe.Steps))(text, filter, filter == "enkf" ? runs[..3] : runs));
-            for (var warming = Stopwatch.StartNew(); warming.Elapsed.TotalSeconds < 2;)
+            var chosen = filter switch { "enkf" => runs[..1], "ukf" or "qukf" => runs[..10], _ => runs[..30] };
+            var timers = Array.ConvertAll(probes, probe => probe(nameof(LibraryProbe.Steps))(text, filter, chosen));
+            for (var start = Environment.CpuUsage.TotalTime; (Environment.CpuUsage.TotalTime - start).TotalSeconds < 2;)
                 Array.ForEach(timers, timer => timer());
-            Print($"A rendezvous step of {filter}, ns", [.. Enumerable.Range(0, 101).Select(_ => Array.ConvertAll(timers, timer => timer()))]);
+            var turns = Enumerable.Range(0, 301).Select(_ => Array.ConvertAll(timers, timer => timer()));
+            Print($"A rendezvous step of {filter}, ns", [.. turns]);
         }
     }
 
     // Each turn has a shape that neither build has met. The first turns are dropped: the process is not yet a running one.
     private static void CompareFirstSteps(string[] folders)
     {
-        var inCode = Array.ConvertAll(folders, LibraryProbe.On<Func<int, int, double, int, double>>);
+        var inCode = folders.Select(LibraryProbe.On<Func<int, int, double, int, double>>)
+            .Select(probe => probe(nameof(LibraryProbe.FirstStepInCode))).ToArray();
         foreach (var share in new[] { 0.1, 0.3 })
         {
-            Print($"First step, {FirstStepStates} states, {share:P0} of F filled, ms", [.. Enumerable.Range(0, 9)
-                .Select(seed => Array.ConvertAll(inCode, probe => probe(nameof(LibraryProbe.FirstStepInCode))(FirstStepStates, 3, share, seed)))
-                .ToArray()[4..]]);
+            var turns = Enumerable.Range(0, 9).Select(seed => Array.ConvertAll(inCode, time => time(FirstStepStates, 3, share, seed)));
+            Print($"First step, {FirstStepStates} states, {share:P0} of F filled, ms", turns.ToArray()[4..]);
         }
 
-        var fromText = Array.ConvertAll(folders, LibraryProbe.On<Func<string, string, int, double>>);
-        Print($"First step, {FirstStepStates} states, dense, from a file, ms", [.. new[] { (13, 3), (14, 3), (16, 3), (15, 2), (15, 3), (15, 4) }
-            .Select(size => Array.ConvertAll(
-                fromText, probe => probe(nameof(LibraryProbe.FirstStepOfScenario))(Ring.Scenario(size.Item1, size.Item2), "qekf", size.Item2)))
-            .ToArray()[3..]]);
+        var fromText = folders.Select(LibraryProbe.On<Func<string, string, int, double>>)
+            .Select(probe => probe(nameof(LibraryProbe.FirstStepOfScenario))).ToArray();
+        (int N, int M)[] sizes = [(13, 3), (14, 3), (16, 3), (15, 2), (15, 3), (15, 4)];
+        var dense = sizes.Select(size => Array.ConvertAll(fromText, time => time(Ring.Scenario(size.N, size.M), "qekf", size.M)));
+        Print($"First step, {FirstStepStates} states, dense, from a file, ms", dense.ToArray()[3..]);
     }
 
     private static async Task CompareCampaignsAsync(string[] folders)
     {
-        foreach (var campaign in new TimedCampaign[] { new("rendezvous", "ekf,qekf", 80_000), new("rendezvous", "ekf,ukf,qekf,qukf", 30_000) })
+        TimedCampaign[] campaigns = [new("rendezvous", "ekf,qekf", 80_000), new("rendezvous", "ekf,ukf,qekf,qukf", 30_000)];
+        foreach (var campaign in campaigns)
         {
             var steps = new List<double>();
             foreach (var folder in folders)

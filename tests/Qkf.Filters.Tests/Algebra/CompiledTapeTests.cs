@@ -7,7 +7,9 @@ namespace Qkf.Filters.Tests.Algebra;
 public class CompiledTapeTests
 {
     private static readonly double[] Awkward =
-        [0, -0.0, 1, -1, 0.5, 2.5, 1e-310, 1e-200, 699, 720, -750, 3e6, 1e300, double.PositiveInfinity, double.NegativeInfinity, double.NaN];
+    [
+        0, -0.0, 1, -1, 0.5, 2.5, 1e-310, 1e-200, 699, 720, -750, 3e6, 1e300, double.PositiveInfinity, double.NegativeInfinity, double.NaN,
+    ];
 
     [Fact]
     public void EveryOperationGivesTheSameBitsInterpretedCompiledAndInAnyLane()
@@ -21,7 +23,8 @@ public class CompiledTapeTests
         ];
         var random = new Random(1);
 
-        AssertAllFormsAgree(new(outputs), 2, 300, () => random.Next(3) == 0 ? random.GetItems(Awkward, 1)[0] : 8 * (random.NextDouble() - 0.5));
+        AssertAllFormsAgree(
+            new(outputs), 2, 300, () => random.Next(3) == 0 ? random.GetItems(Awkward, 1)[0] : 8 * (random.NextDouble() - 0.5));
     }
 
     [Fact]
@@ -51,7 +54,8 @@ public class CompiledTapeTests
         var (random, operation) = (new Random(3), Enum.Parse<Operation>(name));
         var reference = typeof(Math).GetMethod(name, [typeof(double)])!.CreateDelegate<Func<double, double>>();
         var sizes = Enumerable.Range(0, 50_000).Select(_ => Math.Exp(double.Lerp(Math.Log(least), Math.Log(most), random.NextDouble())));
-        foreach (var x in sizes.Concat(Enumerable.Range(0, 1000).Select(k => k * Math.PI / 2)).SelectMany(x => new[] { x, -x }).Concat(Awkward))
+        var quarterTurns = Enumerable.Range(0, 1000).Select(k => k * Math.PI / 2);
+        foreach (var x in sizes.Concat(quarterTurns).SelectMany(x => new[] { x, -x }).Concat(Awkward))
         {
             double expected = reference(x), actual = Elementary.Evaluate(operation, x);
             if (!expected.Equals(actual))

@@ -13,7 +13,8 @@ public class DiffusePriorTests
     {
         // An ensemble's covariance has sampling error, and a mixture filter's tails make it a little cautious.
         var tolerance = Kinds.Named(kind).IsEnsemble ? 0.05 : Kinds.Named(kind).IsMixture ? 0.02 : 1e-5;
-        foreach (var (variance, form) in new[] { 1e12, 1e15 }.SelectMany(_ => new[] { Model.Linear, Opaque }, (variance, form) => (variance, form)))
+        var forms = new[] { Model.Linear, Opaque };
+        foreach (var (variance, form) in new[] { 1e12, 1e15 }.SelectMany(_ => forms, (variance, form) => (variance, form)))
         {
             var predict = Kinds.Predict(kind, Dynamics.Continuous(form(Rows([0, 1], [0, 0]))));
             var filter = predict.Then(Kinds.Update(kind, new(form(Rows([1, 0])), Noise.Gaussian(1e-4))));
@@ -50,7 +51,10 @@ public class DiffusePriorTests
                     var deviation = Math.Sqrt(problem.Covariance(k, i, i));
                     Assert.Equal(problem.Mean(k, i), estimate.Mean[i], tolerance * deviation);
                     for (var j = 0; j <= i; j++)
-                        Assert.Equal(problem.Covariance(k, i, j), estimate.Covariance(i, j), tolerance * deviation * Math.Sqrt(problem.Covariance(k, j, j)));
+                    {
+                        var scale = deviation * Math.Sqrt(problem.Covariance(k, j, j));
+                        Assert.Equal(problem.Covariance(k, i, j), estimate.Covariance(i, j), tolerance * scale);
+                    }
                 }
             }
         }
@@ -91,7 +95,8 @@ public class DiffusePriorTests
 
             // The priors run from 1e-6 to 1e15. In every other problem, some states have a small one.
             PriorVariances = Draw(n, () => Math.Pow(10, seed % 2 == 1 && random.Next(2) == 0 ? random.Next(-6, 1) : (seed / 2) - 6));
-            (ProcessNoise, SensorNoise) = (Draw(n, () => Math.Pow(10, random.Next(-8, 0))), Draw(m, () => Math.Pow(10, random.Next(-5, 0))));
+            ProcessNoise = Draw(n, () => Math.Pow(10, random.Next(-8, 0)));
+            SensorNoise = Draw(m, () => Math.Pow(10, random.Next(-5, 0)));
             Transition = Identity(n) + (0.3 * RandomMatrix(n, n, random));
             Slopes = random.Next(2) == 0 ? Identity(n).SubMatrix(0, m, 0, n) : RandomMatrix(m, n, random);
             Log = [.. Enumerable.Range(0, Steps).Select(k => new Observation(
