@@ -91,27 +91,37 @@ internal sealed class TruthSection
     {
         var (measure, own) = (table.Child("measure")!.Entries(), ReadTrueMeasure(table.Child("true_measure"), assumed));
         Setting[] formulas = [.. measure.Select((formula, i) => own[i] ?? formula)];
-        if (SharesModels && own.All(formula => formula is null))
+        var (noise, size) = (table.Child("true_noise") ?? table.Child("noise")!, formulas.Length);
+        var readsRow = noise.Code is null && new ScaledNoise(noise, null, size, scenario.Compiler).Row is not null;
+        if (SharesModels && own.All(formula => formula is null) && (noise.Key == "noise" || (!readsRow && assumed.RowNoise is null)))
         {
-            var same = Like(assumed.Sensor, assumed.Sensor.Model, assumed.TrueNoise);
+            var same = Like(assumed.Sensor, assumed.Sensor.Model, assumed.TrueNoise, assumed.Sensor.NoiseScale);
             return _ => same;
         }
 
+        var factor = table.Child("noise_scale")?.Under(constants.Typical);
         var compiled = formulas.Any(formula => formula.Code is not null) ? null : compiler.Compile(formulas);
-        var noise = table.Child("true_noise") ?? table.Child("noise")!;
+        var scale = factor is null ? null : ScaledNoise.ReadScale(factor, size, compiler);
         return constants.Prepare(values =>
         {
             Sensor? Written(Setting[] components) =>
                 CodeSections.Sensor([.. components.Select(component => component.Under(values))], state.FilterStates.Length);
-            var drawn = noise is { Key: "noise", Code: not null }
-                ? Written([.. measure.Select(_ => noise)])!.Noise
-                : CodeSections.Noise(noise.Under(values), formulas.Length) ?? NoiseSection.Read(noise.Under(values), formulas.Length);
-            return Like(assumed.Sensor, compiled ?? OfTrueStates(Written(formulas)!.Model), drawn);
+            var written = compiled is null ? Written(formulas) : null;
+            var model = compiled ?? OfTrueStates(written!.Model);
+            if (readsRow)
+            {
+                var changing = new ScaledNoise(noise.Under(values), factor, size, compiler);
+                return Like(assumed.Sensor, compiled is null ? model : changing.Measure(formulas), changing.Noise, changing.Scale);
+            }
+
+            var inCode = noise is { Key: "noise", Code: not null } ? Written([.. measure.Select(_ => noise)]) : null;
+            var drawn = inCode?.Noise ?? CodeSections.Noise(noise.Under(values), size) ?? NoiseSection.Read(noise.Under(values), size);
+            return Like(assumed.Sensor, model, drawn, scale ?? ((written ?? inCode)?.NoiseScale is { } given ? OfTrueStates(given) : null));
         });
     }
 
-    private static TrueSensor Like(Sensor assumed, Model model, Noise noise) =>
-        new(new(model, noise) { Name = assumed.Name, Angles = assumed.Angles });
+    private static TrueSensor Like(Sensor assumed, Model model, Noise noise, Model? scale) => new(
+        new(model, noise) { Name = assumed.Name, Angles = assumed.Angles, NoiseScale = scale, CorrelationTime = assumed.CorrelationTime });
 
     /// <summary>The formula of each component, or null where it is that of <c>measure</c>.</summary>
     private static Setting?[] ReadTrueMeasure(Setting? given, ScenarioSensor sensor)
