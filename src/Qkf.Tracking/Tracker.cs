@@ -83,10 +83,14 @@ public sealed class Tracker
 
         var context = ContextOf(scan, scene.Histories);
         var predicted = scene.Tracks.Select(track => Targets.Predict(track, context)).ToList();
-        var (evidence, births) = Associate(predicted.ConvertAll(track => track.Expectation), context, scene.Births);
+        var expectations = predicted.ConvertAll(track => track.Expectation);
+        var (evidence, births) = Associate(expectations, context, scene.Births);
         var survivors = predicted.Select((track, i) => Targets.Correct(track, evidence[i], context));
         var newborn = births.Select(birth => Targets.Start(birth, context));
-        return new Scene(scan.Time, [.. survivors.Concat(newborn).OfType<Track>()], scene.Births + births.Length, context.Histories);
+        return new Scene(scan.Time, [.. survivors.Concat(newborn).OfType<Track>()], scene.Births + births.Length, context.Histories)
+        {
+            Failures = scene.Failures.With(expectations),
+        };
     }
 
     /// <summary>The scene after each of <paramref name="scans"/>, which come in time order. It is computed as it is read.</summary>

@@ -46,6 +46,21 @@ public sealed class IntegratorFailureTests : IDisposable
         Assert.Contains("ekf could not predict in run 0. From time", outcome.Error, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task A_tracker_names_them_for_the_tracks_that_it_drops()
+    {
+        var scenario = Scenario(Chatter, """
+            [tracking]
+            position = ["x"]
+            region = { z = [-10, 10] }
+            """);
+        var detections = Write("detections.csv", "time,z\n0,1\n10,1\n20,1\n");
+        var outcome = await Tool.RunAsync("track", scenario, detections, "--filters", "ekf", "--out", Output, "--json");
+
+        Assert.Equal(2, (int)outcome.Json["filters"]!["ekf"]!["failed_tracks"]!);
+        Assert.Contains("ekf could not predict 2 of its tracks, and dropped them. From time 2 a", outcome.Error, StringComparison.Ordinal);
+    }
+
     private string Output => Path.Combine(folder.Path, "out");
 
     private string Scenario(string derivative, string more = "") => Write("flow.toml", $$"""

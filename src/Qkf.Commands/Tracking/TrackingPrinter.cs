@@ -20,6 +20,8 @@ internal static class TrackingPrinter
             PrintTable(summary, terminal);
         terminal.Out.Flush();
 
+        foreach (var (name, filter) in summary.Filters.Where(filter => filter.Value.FailedTracks > 0))
+            terminal.Warn($"{name} could not predict {filter.FailedTracks:N0} of its tracks, and dropped them. {filter.Failure}".TrimEnd());
         foreach (var (name, _) in summary.Filters.Where(filter => filter.Value.Tracks == 0))
             terminal.Warn(
                 $"{name} confirmed no track. If there were targets, check the noise, [dynamics], the velocities in [state] "

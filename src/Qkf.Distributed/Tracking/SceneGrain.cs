@@ -25,6 +25,7 @@ internal sealed class SceneGrain : Grain, ISceneGrain
     private Tracker? tracker;
     private ScanContext? coming;
     private long births;
+    private FailedPredictions failures;
 
     /// <summary>
     /// Orleans collected a grain during a long stall. This kind of failure has the block tried again from its checkpoint.
@@ -34,6 +35,7 @@ internal sealed class SceneGrain : Grain, ISceneGrain
     public Task OpenAsync(Immutable<Tracker> tracker, Immutable<Scene> scene, Immutable<Scan> first)
     {
         (this.tracker, coming, births) = (tracker.Value, tracker.Value.ContextOf(first.Value, scene.Value.Histories), scene.Value.Births);
+        failures = scene.Value.Failures;
         var (order, tracks) = (new ScanOrder(tracker.Value.Targets, coming, coming), scene.Value.Tracks);
         return GatherAsync(tracks.Length, i => House(tracks[i], order));
     }
@@ -44,7 +46,9 @@ internal sealed class SceneGrain : Grain, ISceneGrain
             throw StateLost();
 
         var time = scan.Scan.Time;
-        var (evidence, newborn) = tracker.Associate(targets.ConvertAll(target => target.Expectation), scan, births);
+        var expectations = targets.ConvertAll(target => target.Expectation);
+        failures = failures.With(expectations);
+        var (evidence, newborn) = tracker.Associate(expectations, scan, births);
         if (targets.Count + newborn.Length > MostTracks)
         {
             throw new RefusedException(FormattableString.Invariant(
@@ -56,7 +60,7 @@ internal sealed class SceneGrain : Grain, ISceneGrain
             ? Correct(targets[i].Home, evidence[i], order)
             : House(order.Filter.Start(newborn[i - evidence.Length], scan), order));
         (coming, births) = (order.Next, births + newborn.Length);
-        return new(new Scene(time, [.. tracks], births, scan.Histories));
+        return new(new Scene(time, [.. tracks], births, scan.Histories) { Failures = failures });
     }
 
     public Task EndAsync()

@@ -59,7 +59,7 @@ internal sealed class SceneRun : IDisposable
             }
         }
 
-        var result = recorder.Finish();
+        var result = recorder.Finish(scenes);
         await block.SaveAsync(rows.TakePart());
         return result;
     }

@@ -36,11 +36,11 @@ internal sealed class SceneRecorder(TrackingScenario tracking, int run, bool has
     }
 
     /// <summary>Adds the rows for the whole run, and returns what <see cref="TrackingTotals.Add"/> needs of it.</summary>
-    public byte[] Finish()
+    public byte[] Finish(IReadOnlyList<Scene> last)
     {
         foreach (var (filter, sum) in filters.Zip(sums))
             rows.Row(TrackingTable.Scenes).Integers(run).Text(filter).Numbers([sum.Mean(sum.Tracks), .. sum.Scores, sum.Rmse]);
-        return MemoryMarshal.AsBytes(sums.AsSpan()).ToArray();
+        return TrackingTotals.Pack(MemoryMarshal.AsBytes(sums.AsSpan()), last.Select(scene => scene.Failures));
     }
 
     public void Write(BinaryWriter writer)

@@ -62,6 +62,14 @@ internal sealed record TrackingScores
 
     public double? Targets { get; init; }
 
+    /// <summary>In all runs, the tracks that ended because their prediction stopped being finite.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public long FailedTracks { get; init; }
+
+    /// <summary>Why the first of them did, with the cure.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Failure { get; init; }
+
     /// <summary>The filter that the figures below compare this one with.</summary>
     public string? Baseline { get; init; }
 

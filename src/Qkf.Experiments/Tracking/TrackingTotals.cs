@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Tracking;
+using Qkf.Tracking.Targets;
 
 namespace Qkf.Experiments.Tracking;
 
@@ -12,20 +13,33 @@ internal sealed class TrackingTotals
     private readonly TrackingScenario tracking;
     private readonly int?[] baselines;
     private readonly FilterTotals[] totals;
+    private readonly FailedPredictions[] failures;
 
     public TrackingTotals(TrackingScenario tracking, byte[]? saved = null)
     {
         this.tracking = tracking;
         baselines = [.. Filters.Select(BaselineOf)];
-        totals = saved is null ? new FilterTotals[Filters.Count] : MemoryMarshal.Cast<byte, FilterTotals>(saved).ToArray();
+        failures = new FailedPredictions[Filters.Count];
+        totals = saved is null ? new FilterTotals[Filters.Count] : Unpack<FilterTotals>(saved);
     }
 
     private IReadOnlyList<ScenarioFilter> Filters => tracking.Scenario.Filters;
 
+    /// <summary>Each filter's sums, and then each filter's failures.</summary>
+    public static byte[] Pack(ReadOnlySpan<byte> sums, IEnumerable<FailedPredictions> failures)
+    {
+        using var bytes = new MemoryStream();
+        using var writer = new BinaryWriter(bytes);
+        writer.Write(sums);
+        foreach (var failed in failures)
+            failed.Write(writer);
+        return bytes.ToArray();
+    }
+
     /// <summary>Adds what <see cref="SceneRecorder.Finish"/> gave for the next run.</summary>
     public void Add(byte[] run)
     {
-        var sums = MemoryMarshal.Cast<byte, ScoreSums>(run);
+        var sums = Unpack<ScoreSums>(run);
         for (var i = 0; i < totals.Length; i++)
         {
             var (total, gospa, difference) = totals[i];
@@ -34,7 +48,7 @@ internal sealed class TrackingTotals
         }
     }
 
-    public byte[] Save() => MemoryMarshal.AsBytes(totals.AsSpan()).ToArray();
+    public byte[] Save() => Pack(MemoryMarshal.AsBytes(totals.AsSpan()), failures);
 
     public TrackingSummary Summarize()
     {
@@ -53,6 +67,18 @@ internal sealed class TrackingTotals
     }
 
     private static double? Known(double value) => double.IsFinite(value) ? value : null;
+
+    /// <summary>Returns the sums of what <see cref="Pack"/> gave, and adds its failures to those so far.</summary>
+    private T[] Unpack<T>(byte[] packed)
+        where T : struct
+    {
+        using var reader = new BinaryReader(new MemoryStream(packed));
+        var sums = new T[Filters.Count];
+        reader.ReadExactly(MemoryMarshal.AsBytes(sums.AsSpan()));
+        foreach (ref var failed in failures.AsSpan())
+            failed += FailedPredictions.Read(reader);
+        return sums;
+    }
 
     // A quadratic filter is measured against its linear twin, and any other against the first, unless that is the same pair again.
     private int? BaselineOf(ScenarioFilter filter, int index) =>
@@ -77,6 +103,8 @@ internal sealed class TrackingTotals
             Rmse = new() { ["position"] = Known(total.Rmse) },
             Tracks = total.Mean(total.Tracks),
             Targets = Known(total.Mean(total.Targets)),
+            FailedTracks = failures[filter].Count,
+            Failure = failures[filter].FirstCause,
         };
     }
 

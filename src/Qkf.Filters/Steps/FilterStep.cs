@@ -57,6 +57,14 @@ public abstract record FilterStep
         Run(state, reading, scope.Work);
     }
 
+    /// <summary>Why a prediction in this step fails on an estimate, with the cure. Null if none does.</summary>
+    internal string? ExplainFailure(Estimate estimate, Observation observation)
+    {
+        var state = new FilterState(estimate);
+        Advance(state, observation.AsReading());
+        return state.Status == StepStatus.Failed ? state.Failure?.Value : null;
+    }
+
     /// <summary>The library's steps override this and work in place; a user's step is served through its <see cref="Apply"/>.</summary>
     internal virtual void Run(FilterState state, in Reading reading, Workspace work) =>
         state.Load(Apply(state.ToEstimate(), reading.ToObservation()));

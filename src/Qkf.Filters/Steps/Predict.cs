@@ -55,14 +55,6 @@ public sealed record Predict : FilterStep
         return estimates;
     }
 
-    /// <summary>Why this step fails on an estimate, with the cure. Null if it does not.</summary>
-    internal string? ExplainFailure(Estimate estimate, Observation observation)
-    {
-        var state = new FilterState(estimate);
-        Advance(state, observation.AsReading());
-        return state.Status == StepStatus.Failed ? state.Failure?.Value : null;
-    }
-
     /// <summary>Replaces filtered estimates by smoothed ones from the last backward, and tells of each index as it is done.</summary>
     internal void SmoothInPlace(Span<Estimate> estimates, Action<int>? reached = null)
     {

@@ -9,7 +9,11 @@ namespace Qkf.Tracking.Association;
 /// <param name="InRegion">
 /// The probability that it lies in the sensor's region. It weighs only a miss: a detection shows by its place that the target was there.
 /// </param>
-internal sealed record Expectation(double Existence, Forecast[] Forecasts, double Visible = 1, double InRegion = 1);
+internal sealed record Expectation(double Existence, Forecast[] Forecasts, double Visible = 1, double InRegion = 1)
+{
+    /// <summary>Set if the track's prediction has failed. It finds the cause, where it can.</summary>
+    public Func<string?>? Failure { get; init; }
+}
 
 /// <summary>What a scan says of one track.</summary>
 /// <param name="Existence">The probability that its target exists, given the scan.</param>

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Qkf.Numerics.Algebra;
 using Qkf.Tracking.Scans;
+using Qkf.Tracking.Targets;
 
 namespace Qkf.Tracking;
 
@@ -28,9 +29,12 @@ public sealed record Scene
     /// <summary>One for each sensor, or none before the first scan.</summary>
     internal ValueArray<SensorHistory> Histories { get; }
 
+    /// <summary>In all the scans so far.</summary>
+    internal FailedPredictions Failures { get; init; }
+
     /// <inheritdoc/>
     public bool Equals(Scene? other) =>
-        other is not null && Time.Equals(other.Time) && (Births, Histories) == (other.Births, other.Histories)
+        other is not null && Time.Equals(other.Time) && (Births, Histories, Failures) == (other.Births, other.Histories, other.Failures)
             && Tracks.SequenceEqual(other.Tracks);
 
     /// <inheritdoc/>
@@ -40,7 +44,10 @@ public sealed record Scene
         reader.ReadDouble(),
         [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => Track.Read(reader))],
         reader.ReadInt64(),
-        new(Enumerable.Range(0, reader.ReadInt32()).Select(_ => SensorHistory.Read(reader)).ToArray()));
+        new(Enumerable.Range(0, reader.ReadInt32()).Select(_ => SensorHistory.Read(reader)).ToArray()))
+    {
+        Failures = FailedPredictions.Read(reader),
+    };
 
     internal void Write(BinaryWriter writer)
     {
@@ -52,5 +59,6 @@ public sealed record Scene
         writer.Write(Histories.Length);
         foreach (var history in Histories.Span)
             history.Write(writer);
+        Failures.Write(writer);
     }
 }

@@ -50,10 +50,13 @@ internal sealed class TargetFilter(
         var (isCovered, share) = coverage?.ExposureOf(track.Estimate, context) ?? Exposure.Full;
         var (modes, forecasts, arrival) = (new Mode[motions.Length], new Forecast[motions.Length], scan.Arrival);
         var starts = settings.ModesAreWholeFilters ? new Estimate[motions.Length] : null;
+        Func<string?>? failure = null;
         for (var m = 0; m < modes.Length; m++)
         {
             var (probability, start) = Entering(m, track, settings.ModeSwitchProbability * share);
             var estimate = motions[m].Apply(start, arrival);
+            if (estimate.Status == StepStatus.Failed)
+                failure ??= CauseOf(motions[m], start, arrival);
             starts?[m] = start;
             modes[m] = new Mode(probability, estimate);
             forecasts[m] = sensor.Forecast(modes[m], scan);
@@ -64,7 +67,10 @@ internal sealed class TargetFilter(
             track.Existence * (share == 1 ? survival : Math.Pow(survival, share)),
             forecasts,
             coverage?.ProbabilityVisible(modes, context) ?? 1,
-            coverage?.ProbabilityInRegion(context.Sensor, forecasts) ?? 1);
+            coverage?.ProbabilityInRegion(context.Sensor, forecasts) ?? 1)
+        {
+            Failure = failure,
+        };
         return new Prediction(track.Id, track.IsConfirmed, isCovered, modes, expectation, starts);
     }
 
@@ -141,6 +147,9 @@ internal sealed class TargetFilter(
             ? motions[mode].Apply(starts[mode], observation)
             : update.Apply(predicted.Modes[mode].Estimate, observation);
     }
+
+    private static Func<string?> CauseOf(FilterStep motion, Estimate start, Observation arrival) =>
+        () => motion.ExplainFailure(start, arrival);
 
     private Track? Living(long id, Mode[] modes, double existence, bool staysConfirmed) =>
         Array.Exists(modes, mode => mode.Estimate.Status == StepStatus.Failed)
