@@ -133,7 +133,7 @@ internal sealed class SceneSimulator
                 mode = (mode + 1 + AnyMode(modes.Length - 1)) % modes.Length;
             var failure = modes[mode].Dynamics.Simulate(state, new(last.Time, step.Time - last.Time, inputs[mode]), lives);
             if (!Array.TrueForAll(state, double.IsFinite))
-                throw Refusal($"A target's state stopped being finite. {failure ?? Advice.CheckDynamics}");
+                throw Refusal($"A target's state stopped being finite under [dynamics]. {failure ?? Advice.CheckDynamics}");
             Angle.Wrap(state, Scenario.Truth.Angles.AsSpan());
             if (lives.NextDouble() < Population.SurvivalProbability && IsInScene(state, step.Context))
                 targets[kept++] = (name, state, mode, errors);
