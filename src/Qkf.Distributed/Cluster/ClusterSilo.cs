@@ -69,6 +69,9 @@ internal static partial class ClusterSilo
     public static void Share(IConnectionMultiplexer redis, RedisClusteringOptions options) =>
         (options.ConfigurationOptions, options.CreateMultiplexer) = (new(), _ => Shared(redis));
 
+    private static void Share(IConnectionMultiplexer redis, RedisReminderTableOptions options) =>
+        (options.ConfigurationOptions, options.CreateMultiplexer) = (new(), _ => Shared(redis));
+
     private static Task<(IConnectionMultiplexer, bool)> Shared(IConnectionMultiplexer redis) => Task.FromResult((redis, true));
 
     private static IHost Build(SiloSettings settings, IConnectionMultiplexer redis, Expulsion expulsion) =>
@@ -83,7 +86,7 @@ internal static partial class ClusterSilo
                 // Nothing is placed by load, and by default every silo tells every other its own each second.
                 .Configure<DeploymentLoadPublisherOptions>(options => options.DeploymentLoadPublisherRefreshTime = TimeSpan.FromMinutes(1))
                 .UseRedisClustering(options => Share(redis, options))
-                .UseRedisReminderService(options => (options.ConfigurationOptions, options.CreateMultiplexer) = (new(), _ => Shared(redis)));
+                .UseRedisReminderService(options => Share(redis, options));
             if (settings.Tls is { } tls)
                 RefusalLog.UseTls(silo, tls);
             silo.Services
@@ -93,6 +96,7 @@ internal static partial class ClusterSilo
                 .AddSingleton<IJobRoster, RedisRoster>()
                 .AddSingleton<IFatalErrorHandler>(expulsion)
                 .AddTelemetry(settings);
+            settings.ConfigureServices?.Invoke(silo.Services);
         }).Build();
 
     /// <summary>Orleans' own pace suits services, where a false alarm drops requests. Here it only costs a few blocks.</summary>

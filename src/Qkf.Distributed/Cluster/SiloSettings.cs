@@ -1,4 +1,5 @@
 using System.Net;
+using Microsoft.Extensions.DependencyInjection;
 using Qkf.Distributed.Jobs;
 using Qkf.Scenarios;
 
@@ -20,6 +21,9 @@ internal sealed record SiloSettings(RedisAddress Redis, IPAddress Address, int P
 
     /// <summary>About how long another silo may be silent before this one votes it dead.</summary>
     public required TimeSpan FailureTimeout { get; init; }
+
+    /// <summary>Lets a caller in the same process replace some of the silo's services, such as its log.</summary>
+    public Action<IServiceCollection>? ConfigureServices { get; init; }
 
     /// <summary>Opens no socket, and must come before anything that does.</summary>
     public void Validate()

@@ -59,7 +59,7 @@ internal sealed class TrackingJob : IJob
 
     public bool HasTruth => recording is null || recording[0].Truth is not null;
 
-    /// <summary>Tracks <paramref name="recording"/>, or else simulates <paramref name="runs"/> scenes. Ensembles use the seed too.</summary>
+    /// <summary>Tracks <paramref name="recording"/>, or simulates <paramref name="runs"/> scenes. Ensembles use the seed too.</summary>
     public static JobDefinition Define(TrackingScenario tracking, ulong seed, int runs, Frame[]? recording = null)
     {
         if (recording is null)

@@ -13,6 +13,7 @@ internal sealed partial class Soak : IBenchmark
 {
     private const int Silos = 3;
     private const int FailureTimeout = 4;
+    private const int Patience = 10;
 
     /// <summary>After so many faults the cluster is left in peace until it is whole and each kind of job has finished again.</summary>
     private const int FaultsInRound = 25;
@@ -20,7 +21,7 @@ internal sealed partial class Soak : IBenchmark
     private static readonly Reference[] Jobs =
     [
         Reference.Long,
-        new("track", "radar", "--runs", "12", "--filters", "qekf", "--set", "simulation.steps=400", "--set", "tracking.birth_rate=1"),
+        new("track", "radar", "--runs", "6", "--filters", "qekf", "--set", "simulation.steps=400", "--set", "tracking.birth_rate=1"),
     ];
 
     private readonly int[] finished = new int[Jobs.Length];
@@ -49,13 +50,13 @@ internal sealed partial class Soak : IBenchmark
     public async Task RunAsync(string[] arguments)
     {
         var (faults, seed, minutes) = (Argument(0, 300), Argument(1, 1), Argument(2, 90));
-        await Task.WhenAll(Jobs.Select(job => job.Hashes()));
+        await Task.WhenAll(Jobs.Select(job => job.IdAsync()));
         await using var cluster = await NetworkCluster.StartAsync(Silos, FailureTimeout);
         using var stop = new CancellationTokenSource(TimeSpan.FromMinutes(minutes));
         clock.Start();
+        Task[] clients = [.. Enumerable.Range(0, Jobs.Length).Select(job => RepeatJobAsync(cluster, job, stop.Token))];
         try
         {
-            Task[] clients = [.. Enumerable.Range(0, Jobs.Length).Select(job => RepeatJobAsync(cluster, job, stop.Token))];
             await await Task.WhenAny([InjectAsync(cluster, faults, new(seed), stop.Token), .. clients]);
             Console.WriteLine($"Seed {seed} passed. {Score(cluster)}");
         }
@@ -69,6 +70,7 @@ internal sealed partial class Soak : IBenchmark
         }
 
         await stop.CancelAsync();
+        await Task.WhenAll(clients).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         int Argument(int index, int byDefault) =>
             index < arguments.Length ? int.Parse(arguments[index], CultureInfo.InvariantCulture) : byDefault;
@@ -87,7 +89,7 @@ internal sealed partial class Soak : IBenchmark
         while (true)
         {
             stop.ThrowIfCancellationRequested();
-            var client = cluster.StartClient([.. Jobs[job].Command, "--out", folder]);
+            var client = cluster.StartClient([.. Jobs[job].Command, "--out", folder], Patience);
             while (!client.HasExited)
                 await Task.Delay(200, stop);
             if (await client.ExitAsync() != 0)

@@ -1,8 +1,10 @@
 using System.Globalization;
+using Qkf.Distributed.Tests.Harness;
 
 namespace Qkf.Distributed.Tests.Campaigns;
 
 /// <summary>The paper's two problems, against figures from quadrature and from independent prototypes.</summary>
+[Collection(AssemblyOptions.Computing)]
 public sealed class FigureTests : IDisposable
 {
     private readonly TempFolder folder = new();
@@ -13,8 +15,8 @@ public sealed class FigureTests : IDisposable
     public async Task On_the_rendezvous_the_quadratic_filters_win_and_only_the_published_one_is_lost()
     {
         var filters = (await Tool.RunAsync(
-            "run", "rendezvous", "--runs", "12000", "--filters", "ekf,qekf,qukf,published", "--keep-runs", "0", "--json", "--out", folder.Path,
-            "--set", "filters.published.kind=qekf", "--set", "filters.published.safeguard=false")).Json["filters"]!;
+            "run", "rendezvous", "--runs", "12000", "--filters", "ekf,qekf,qukf,published", "--keep-runs", "0", "--json",
+            "--set", "filters.published.kind=qekf", "--set", "filters.published.safeguard=false", "--out", folder.Path)).Json["filters"]!;
 
         Assert.InRange((double)filters["ekf"]!["rmse"]!["position"]!, 0.98 * 0.03429, 1.02 * 0.03429);
         foreach (var name in new[] { "qekf", "qukf" })
@@ -22,10 +24,8 @@ public sealed class FigureTests : IDisposable
             Assert.InRange((double)filters[name]!["rmse"]!["position"]!, 0.0145, 0.0220);
             Assert.InRange((double)filters[name]!["nees"]!, 5, 7);
             Assert.Equal(0, (int)filters[name]!["lost"]!);
-            Assert.InRange(
-                DuckDb.Number($"select max(abs(effective_sigma_position / estimated_sigma_position - 1)) from '{folder["steps.parquet"]}' where filter = '{name}'"),
-                0,
-                0.1);
+            var rows = $"from '{folder["steps.parquet"]}' where filter = '{name}'";
+            Assert.InRange(DuckDb.Number($"select max(abs(effective_sigma_position / estimated_sigma_position - 1)) {rows}"), 0, 0.1);
         }
 
         // About one run in 2,000 diverges, and a replay shows it doing so.
@@ -44,9 +44,11 @@ public sealed class FigureTests : IDisposable
             "run", "scalar", "--runs", "50000", "--json", "--out", folder.Path,
             "--set", $"filters.wide={{ {Published}, alpha = 1, beta = 0, kappa = 2 }}",
             "--set", $"filters.narrow={{ {Published}, alpha = 1e-3, beta = 2, kappa = 0 }}")).Json["filters"]!;
-        foreach (var (name, exact) in new[] { ("ekf", 0.04731), ("qekf", 0.04731), ("ukf", 0.03901), ("wide", 0.02312), ("narrow", 0.02898) })
+        (string, double)[] byQuadrature = [("ekf", 0.04731), ("qekf", 0.04731), ("ukf", 0.03901), ("wide", 0.02312), ("narrow", 0.02898)];
+        foreach (var (name, exact) in byQuadrature)
         {
-            var error = DuckDb.Number($"select stddev(rmse_x ^ 2) / sqrt(count(*)) from '{folder["runs.parquet"]}' where filter = '{name}'") / (2 * exact);
+            var rows = $"from '{folder["runs.parquet"]}' where filter = '{name}'";
+            var error = DuckDb.Number($"select stddev(rmse_x ^ 2) / sqrt(count(*)) {rows}") / (2 * exact);
             Assert.InRange((double)filters[name]!["rmse"]!["x"]!, exact - (4 * error), exact + (4 * error));
         }
 

@@ -4,6 +4,7 @@ using Qkf.Distributed.Tests.Harness;
 namespace Qkf.Distributed.Tests.Campaigns;
 
 /// <summary>Campaigns whose truth differs from the filters' model.</summary>
+[Collection(AssemblyOptions.Computing)]
 public sealed class MismatchTests : IDisposable
 {
     private const int Steps = 12;
@@ -93,7 +94,8 @@ public sealed class MismatchTests : IDisposable
             "--runs", "200", "--filters", "ekf", "--json", "--set", "sensors.ruler.when='t > 3'",
             "--set", "sensors.other={ measure = { a = 'x', b = '2 * x' }, noise = { std = 1 }, when = 't > 9' }");
 
-        Assert.Equal((0, 15.0 / 9), ((int)outcome.Json["filters"]!["ekf"]!["skipped"]!, (double)outcome.Json["filters"]!["ekf"]!["expected_nis"]!));
+        var ekf = outcome.Json["filters"]!["ekf"]!;
+        Assert.Equal((0, 15.0 / 9), ((int)ekf["skipped"]!, (double)ekf["expected_nis"]!));
         Assert.DoesNotContain("warning", outcome.Error, StringComparison.OrdinalIgnoreCase);
         Assert.Equal(3, DuckDb.Number($"select max(time) from '{Out}/traces.parquet' where status = 'predicted' and measured_z is null"));
     }
@@ -103,11 +105,11 @@ public sealed class MismatchTests : IDisposable
         (await RunAsync("--set", "simulation.constants.r={ mean = 1, std = 0.5 }")).Refused("draws r = -", "sensors.ruler.noise.variance");
 
     [SkippableFact]
-    public async Task A_cluster_of_one_core_gives_the_bytes_of_the_embedded_silo()
+    public async Task A_cluster_gives_the_bytes_of_the_embedded_silo()
     {
         string[] command = ["run", Repository.File("examples/orbit-passes.toml"), "--runs", "24", "--set", "simulation.steps=90"];
         await using var cluster = new TestCluster();
-        await cluster.StartAsync(1);
+        await cluster.StartAsync();
 
         (await Tool.RunAsync([.. command, "--out", folder["all"]])).Succeeded();
         (await cluster.RunAsync([.. command, "--out", folder["cluster"]])).Succeeded();
@@ -115,14 +117,15 @@ public sealed class MismatchTests : IDisposable
         Assert.Equal(Reference.Hashes(folder["all"]), Reference.Hashes(folder["cluster"]));
     }
 
-    private Task<Outcome> RunAsync(params string[] options) => Tool.RunAsync(["run", folder.Write("walk.toml", Walk), .. options, "--out", Out]);
+    private Task<Outcome> RunAsync(params string[] options) =>
+        Tool.RunAsync(["run", folder.Write("walk.toml", Walk), .. options, "--out", Out]);
 
     /// <summary>The truth. By default it is what the scenario says.</summary>
     private sealed record World(
         double Mean = 0, double Variance = 4, double Drift = 0, double Q = 0.2, double R = 1, double BiasMean = 0, double BiasVariance = 0)
     {
         /// <summary>
-        /// The filter's gains do not depend on the data, so its error is <c>offset + share · bias + noise</c>, and each term has a recursion.
+        /// The gains do not depend on the data, so the error is <c>offset + share · bias + noise</c>, and each term has a recursion.
         /// </summary>
         public double MeanSquareError(double assumedQ)
         {

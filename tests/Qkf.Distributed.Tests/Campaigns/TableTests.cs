@@ -1,8 +1,10 @@
 using System.Globalization;
+using Qkf.Distributed.Tests.Harness;
 
 namespace Qkf.Distributed.Tests.Campaigns;
 
 /// <summary>DuckDB reads the tables, and works out their statistics again from the traces.</summary>
+[Collection(AssemblyOptions.Computing)]
 public sealed class TableTests : IDisposable
 {
     private const string Walk = """
@@ -44,13 +46,15 @@ public sealed class TableTests : IDisposable
     {
         var summary = (await RunAsync(
             "--runs", "900", "--keep-runs", "900", "--set", "filters.qekf.gate=9",
-            "--set", "sensors.a.noise={ values = [1, -3, -9], weights = [15, 2, 1] }", "--set", "sensors.b.true_noise={ mean = 0.5, std = 1 }")).Json;
+            "--set", "sensors.a.noise={ values = [1, -3, -9], weights = [15, 2, 1] }",
+            "--set", "sensors.b.true_noise={ mean = 0.5, std = 1 }")).Json;
         var errors = $"(select *, x - true_x as ex, y - true_y as ey from {Traces})";
 
         AssertSame(
             $"""
-            select filter, step, any_value(time), count(*), avg(ey), sqrt(avg(ey ^ 2)), sqrt(avg(var_y)), stddev_pop(ey), sqrt(avg(ex) ^ 2 + avg(ey) ^ 2),
-                sqrt(avg(ex ^ 2 + ey ^ 2)), sqrt(avg(var_x + var_y)), sqrt(var_pop(ex) + var_pop(ey)), avg(ex ^ 2 / var_x + ey ^ 2 / var_y), avg(nis)
+            select filter, step, any_value(time), count(*), avg(ey), sqrt(avg(ey ^ 2)), sqrt(avg(var_y)), stddev_pop(ey),
+                sqrt(avg(ex) ^ 2 + avg(ey) ^ 2), sqrt(avg(ex ^ 2 + ey ^ 2)), sqrt(avg(var_x + var_y)),
+                sqrt(var_pop(ex) + var_pop(ey)), avg(ex ^ 2 / var_x + ey ^ 2 / var_y), avg(nis)
             from {errors} group by all order by 1, 2
             """,
             $"""
@@ -58,7 +62,10 @@ public sealed class TableTests : IDisposable
                 rmse_position, estimated_sigma_position, effective_sigma_position, nees, nis from {Steps}
             """);
         AssertSame(
-            $"select filter, run, sqrt(avg(ex ^ 2)), sqrt(avg(ex ^ 2 + ey ^ 2)), avg(nees), arg_max(nees, step), avg(nis) from {errors} group by all order by 2, 1",
+            $"""
+            select filter, run, sqrt(avg(ex ^ 2)), sqrt(avg(ex ^ 2 + ey ^ 2)), avg(nees), arg_max(nees, step), avg(nis)
+            from {errors} group by all order by 2, 1
+            """,
             $"select filter, run, rmse_x, rmse_position, nees, last_nees, nis from {Runs}");
 
         var qekf = summary["filters"]!["qekf"]!;
@@ -66,7 +73,11 @@ public sealed class TableTests : IDisposable
         Assert.Equal(Rmse("qekf"), (double)qekf["rmse"]!["position"]!, 1e-12);
         Assert.Equal(1 - (Rmse("qekf") / Rmse("ekf")), (double)qekf["gain"]!["position"]!["value"]!, 1e-12);
         foreach (var count in new[] { "gated", "fallbacks" })
-            Assert.All(new[] { Steps, Runs }, table => Assert.Equal((double)qekf[count]!, DuckDb.Number($"select sum({count})::double from {table} where filter = 'qekf'")));
+        {
+            foreach (var table in new[] { Steps, Runs })
+                Assert.Equal((double)qekf[count]!, DuckDb.Number($"select sum({count})::double from {table} where filter = 'qekf'"));
+        }
+
         Assert.True(
             (int)qekf["gated"]! >= DuckDb.Number($"select count(*) from {Traces} where status = 'gated'") && (int)qekf["gated"]! > 0);
     }

@@ -13,7 +13,7 @@ public sealed class DeploymentTests
         Repository.Program("redis-server");
         using var folder = new TempFolder();
         var port = Ports.Next(3);
-        var launcher = Tool.Command();
+        var (script, launcher) = (Repository.File("cluster/local"), Tool.Command());
         var qkf = folder.Write("qkf", $"#!/bin/sh\nexec '{launcher.FileName}' '{launcher.ArgumentList[0]}' \"$@\"\n");
         (await Child.RunAsync("chmod", "+x", qkf)).Succeeded();
         try
@@ -32,7 +32,7 @@ public sealed class DeploymentTests
         var listening = System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners();
         Assert.DoesNotContain(listening, endPoint => endPoint.Port >= port && endPoint.Port < port + 3);
 
-        Task<Outcome> LocalAsync(params string[] arguments) => Tool.RunAsync(new ProcessStartInfo(Repository.File("cluster/local"), arguments)
+        Task<Outcome> LocalAsync(params string[] arguments) => Tool.RunAsync(new ProcessStartInfo(script, arguments)
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -26,6 +26,8 @@ public sealed class HealthEndpointTests
         Assert.Equal([200, 200], await ProbeAsync("ready", "ready?verbose"));
 
         async Task<List<int>> ProbeAsync(params string[] paths) =>
-            [.. await Task.WhenAll(paths.Select(async path => (int)(await http.GetAsync(new Uri($"http://{endPoint}/{path}"))).StatusCode))];
+        [
+            .. await Task.WhenAll(paths.Select(async path => (int)(await http.GetAsync(new Uri($"http://{endPoint}/{path}"))).StatusCode)),
+        ];
     }
 }

@@ -13,10 +13,10 @@ public sealed class OperationTests
     public async Task A_campaign_is_cancelled_resumed_fetched_and_deleted()
     {
         await using var cluster = new TestCluster();
-        await cluster.StartAsync(1);
-        var campaign = Reference.Long;
+        var (silo, campaign) = (await cluster.StartAsync(), Reference.ManyBlocks);
+        silo.HoldMidway();
         var id = await cluster.DetachAsync(campaign.Command);
-        await cluster.AwaitMidwayAsync(id);
+        await cluster.AwaitSavedAsync(id);
         (await cluster.RunAsync("delete", id)).Refused("is running", $"qkf cancel {id}");
 
         (await cluster.RunAsync("cancel", id)).Succeeded();
@@ -24,10 +24,11 @@ public sealed class OperationTests
         Assert.Contains(
             "was cancelled", (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Error, StringComparison.Ordinal);
 
+        silo.Release();
         Assert.Equal(id, await cluster.DetachAsync(campaign.Command));
-        Assert.Equal(600, (int)(await cluster.RunAsync("fetch", id, "--json", "--out", cluster.Folder["out"])).Json["runs"]!);
+        Assert.Equal(1600, (int)(await cluster.RunAsync("fetch", id, "--json", "--out", cluster.Folder["out"])).Json["runs"]!);
         await campaign.AssertIdenticalAsync(cluster.Folder["out"]);
-        Assert.Matches($"{id} +finished +600 of 600 runs", (await cluster.RunAsync("status")).Output);
+        Assert.Matches($"{id} +finished +1,600 of 1,600 runs", (await cluster.RunAsync("status")).Output);
 
         (await cluster.RunAsync("delete", id)).Succeeded();
         Assert.Empty(await cluster.ListAsync());
@@ -37,10 +38,10 @@ public sealed class OperationTests
     }
 
     [SkippableFact]
-    public async Task A_busy_silo_answers_probes_and_shares_itself_between_campaigns()
+    public async Task A_busy_silo_answers_probes_and_shares_itself_between_campaigns_and_with_a_newcomer()
     {
         await using var cluster = new TestCluster();
-        var silo = (await cluster.StartAsync(1))[0];
+        var silo = await cluster.StartAsync();
         string[] ids = [await cluster.DetachAsync(Endless), await cluster.DetachAsync([.. Endless, "--seed", "2"])];
 
         (await cluster.RunAsync([.. Reference.Short.Command, "--out", cluster.Folder["out"]])).Succeeded();
@@ -54,6 +55,10 @@ public sealed class OperationTests
         await cluster.AwaitAsync(ids[0], "the first campaign has advanced", status => status.UnitsDone > before[0] + 3000);
         var after = await DoneAsync();
         Assert.InRange((after[1] - before[1]) / (after[0] - before[0]), 0.5, 2);
+
+        var newcomer = await cluster.HostSiloAsync();
+        (await cluster.RunAsync("cancel", ids[1])).Succeeded();
+        await cluster.AwaitAsync(ids[0], "the newcomer has done a block", status => status.BlocksBySilo.ContainsKey(newcomer.Name));
 
         async Task<double[]> DoneAsync() =>
             await Task.WhenAll(ids.Select(async id => (double)(await cluster.AwaitAsync(id, "it answers", _ => true)).UnitsDone));

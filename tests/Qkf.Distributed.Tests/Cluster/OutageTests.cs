@@ -7,57 +7,59 @@ namespace Qkf.Distributed.Tests.Cluster;
 /// <summary>Failures of the client, of Redis and of disks: each is explained, and none loses anything.</summary>
 public sealed class OutageTests
 {
-    private static readonly Reference Campaign = Reference.Long;
+    private static readonly Reference Campaign = Reference.ManyBlocks;
 
     [SkippableFact]
     public async Task The_client_is_killed_and_the_same_command_collects_the_results()
     {
         await using var cluster = new TestCluster();
-        var silo = (await cluster.StartAsync(1))[0];
+        var (silo, id) = (await cluster.StartAsync(), await Campaign.IdAsync());
+        silo.HoldMidway();
         string[] command = [.. Campaign.Command, "--out", cluster.Folder["out"]];
         var client = cluster.Start(Tool.Command([.. command, "--cluster", cluster.Address, "--patience", "120"]));
-        var id = await cluster.AwaitCampaignAsync();
-        await cluster.AwaitMidwayAsync(id);
-        await cluster.DisconnectAsync();
+        await cluster.AwaitSavedAsync(id);
 
         client.Kill();
 
-        await silo.Process.PrintsAsync($"Campaign {id} ended: Finished");
+        silo.Release();
+        await silo.LogsAsync($"Campaign {id} ended: Finished");
         Assert.Empty(Directory.GetFiles(cluster.Folder["out"]));
         (await cluster.RunAsync(command)).Succeeded();
         await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
-        Assert.Empty(Directory.GetFileSystemEntries(cluster.Folder[$"silo-{silo.Port}"]));
     }
 
     [SkippableFact]
     public async Task Redis_is_killed_and_restarted()
     {
         await using var cluster = new TestCluster();
-        var silos = await cluster.StartAsync(2);
+        HostedSilo[] silos = [await cluster.StartAsync(), await cluster.HostSiloAsync()];
+        Array.ForEach(silos, silo => silo.HoldMidway());
         var client = cluster.RunAsync([.. Campaign.Command, "--out", cluster.Folder["out"]]);
-        await cluster.AwaitMidwayAsync(await cluster.AwaitCampaignAsync(), silos: 2);
+        await cluster.AwaitSavedAsync(await Campaign.IdAsync());
 
         cluster.Redis.Kill();
+        Array.ForEach(silos, silo => silo.Release());
         await Until.TrueAsync(
-            "the coordinator notices",
-            () => silos.Any(silo => silo.Process.Log.Contains("Redis is not answering", StringComparison.Ordinal)));
+            "the coordinator notices", () => silos.Any(silo => silo.Log.Contains("Redis is not answering", StringComparison.Ordinal)));
         await cluster.StartRedisAsync();
 
         (await client).Succeeded();
         await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
-        Assert.All(silos, silo => Assert.False(silo.Process.HasExited, silo.Process.Log));
+        Assert.All(silos, silo => Assert.False(silo.Serving.IsCompleted, silo.Log));
     }
 
     [SkippableFact]
     public async Task The_disk_of_Redis_fills_up_and_then_the_clients()
     {
         await using var cluster = new TestCluster();
-        await cluster.StartAsync(1);
+        var silo = await cluster.StartAsync();
+        silo.HoldMidway();
         string[] command = [.. Campaign.Command, "--out", cluster.Folder["out"], "--cluster", cluster.Address];
         var id = await cluster.DetachAsync(Campaign.Command);
-        await cluster.AwaitMidwayAsync(id);
+        await cluster.AwaitSavedAsync(id);
 
         await LimitFilesAsync(cluster.Redis, "1000");
+        silo.Release();
         await cluster.AwaitAsync(id, "it waits for the disk", status => status.Problem is not null);
         (await Tool.RunAsync([.. command, "--patience", "1"])).Failed("Redis cannot write to its disk");
         await LimitFilesAsync(cluster.Redis, "unlimited");

@@ -14,8 +14,8 @@ public sealed class RedisTroubleTests
     {
         await using var cluster = new TestCluster();
         await cluster.StartRedisAsync("--maxmemory", "12mb", "--maxmemory-policy", "allkeys-lru");
-        var silo = await cluster.StartSiloAsync();
-        Assert.Contains("Redis evicts keys (allkeys-lru)", silo.Process.Log, StringComparison.Ordinal);
+        var silo = await cluster.HostSiloAsync();
+        Assert.Contains("Redis evicts keys (allkeys-lru)", silo.Log, StringComparison.Ordinal);
         await cluster.AskRedisAsync("config", "set", "maxmemory-policy", "noeviction");
 
         // Large writes are refused first, while small ones still succeed.
@@ -41,8 +41,8 @@ public sealed class RedisTroubleTests
         await Reference.Short.AssertIdenticalAsync(cluster.Folder["out"]);
 
         await cluster.AskRedisAsync("flushall");
-        await silo.Process.AssertGaveUpAsync();
-        Assert.Contains("has come back empty", silo.Process.Log, StringComparison.Ordinal);
+        var end = await Assert.ThrowsAsync<ClusterException>(() => silo.Serving.WaitAsync(Until.Limit));
+        Assert.Contains("has come back empty", end.Message, StringComparison.Ordinal);
     }
 
     [SkippableFact]
@@ -64,7 +64,8 @@ public sealed class RedisTroubleTests
         await cluster.StartRedisAsync(
             "--tls-port", $"{port}", "--tls-cert-file", $"{secrets}/silo.crt", "--tls-key-file", $"{secrets}/silo.key",
             "--tls-auth-clients", "no");
-        (await Tool.RunAsync("status", "--cluster", $"127.0.0.1:{port},ssl=true")).Failed($"certificate of Redis at 127.0.0.1:{port} is not");
+        (await Tool.RunAsync("status", "--cluster", $"127.0.0.1:{port},ssl=true"))
+            .Failed($"certificate of Redis at 127.0.0.1:{port} is not");
     }
 
     [Theory]
@@ -87,7 +88,8 @@ public sealed class RedisTroubleTests
 
         // One more is paused between learning that it is alive and taking over, and meanwhile the successor does.
         JobStore second = null!;
-        await Assert.ThrowsAsync<OwnershipLostException>(() => job.TakeOverAsync(async () => (second = await job.TakeOverAsync()) is not null));
+        await Assert.ThrowsAsync<OwnershipLostException>(
+            () => job.TakeOverAsync(async () => (second = await job.TakeOverAsync()) is not null));
         await Assert.ThrowsAsync<OwnershipLostException>(() => job.TakeOverAsync(isEntitled: () => Task.FromResult(false)));
         await second.WriteTotalsAsync(new(), [2]);
         await second.WriteChunkAsync(0, 0, new byte[] { 3 });

@@ -23,12 +23,14 @@ public sealed class SecurityTests
         SignThroughIntermediate(ours, "client");
         var password = File.ReadAllText($"{ours}/redis-password").Trim();
         await cluster.StartRedisAsync("--include", $"{ours}/redis.conf");
-        var silos = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => cluster.StartSiloAsync(adjust: command =>
+        var silo = await cluster.StartSiloAsync(adjust: command =>
         {
             command.ArgumentList.Add("--json");
             command.Environment["Logging__LogLevel__Orleans"] = "Information";
             Secrets.Give(command, ours, "silo");
-        })));
+        });
+        var other = await cluster.HostSiloAsync(
+            password: password, tls: ClusterTls.Load($"{ours}/silo.crt", $"{ours}/silo.key", $"{ours}/ca.crt", isSilo: true));
 
         var client = Tool.Command([.. Reference.Short.Command, "--out", cluster.Folder["out"], "--patience", "120"]);
         client.Environment["QKF_CLUSTER"] = cluster.Address;
@@ -62,15 +64,14 @@ public sealed class SecurityTests
         Assert.False(await IsServedAsync(redis, null, TimeSpan.FromSeconds(2)));
 
         // Each has tried many times, and each silo says so once for that address.
-        var lines = silos.Select(silo => silo.Process.Log.Split('\n').Where(line => line.Contains("RefusalLog", StringComparison.Ordinal)));
-        Assert.All(lines, ofSilo => Assert.InRange(ofSilo.Count(), 0, 1));
-        Assert.Matches(@"at 127\.0\.0\.1:\d+: its certificate from CN=qkf ca is not trusted", lines.SelectMany(ofSilo => ofSilo).First());
+        string[] logs = [silo.Process.Log, other.Log];
+        foreach (var log in logs)
+            Assert.InRange(log.Split('\n').Count(line => line.Contains("Refused the peer", StringComparison.Ordinal)), 0, 1);
+        Assert.Matches(@"Refused the peer at 127\.0\.0\.1:\d+: its certificate from CN=qkf ca is not trusted", string.Concat(logs));
 
-        var printed = refused.Append(served)
-            .Select(outcome => outcome.Output + outcome.Error)
-            .Concat(silos.Select(silo => silo.Process.Log));
+        var printed = refused.Append(served).Select(outcome => outcome.Output + outcome.Error).Concat(logs);
         Assert.All(printed, text => Assert.DoesNotContain(password, text, StringComparison.Ordinal));
-        Assert.All(silos.SelectMany(silo => silo.Process.Log.Split('\n')), line => Assert.NotNull(JsonNode.Parse(line)!["LogLevel"]));
+        Assert.All(silo.Process.Log.Split('\n'), line => Assert.NotNull(JsonNode.Parse(line)!["LogLevel"]));
     }
 
     [SkippableFact]

@@ -2,82 +2,100 @@ using Qkf.Distributed.Tests.Harness;
 
 namespace Qkf.Distributed.Tests.Cluster;
 
-/// <summary>Whatever happens to silos, the tables are the embedded run's, byte for byte.</summary>
-public sealed class SiloFailureTests
+/// <summary>Whatever happens to one of two silos, the tables are the embedded run's, byte for byte.</summary>
+public sealed class SiloFailureTests : IAsyncLifetime
 {
-    private static readonly Reference Campaign = Reference.Long;
+    private static readonly Reference Campaign = Reference.ManyBlocks;
 
-    [SkippableTheory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public async Task A_silo_is_killed_while_a_client_follows(bool holdsCoordinator)
+    private TestCluster? started;
+
+    public Task InitializeAsync() => Task.CompletedTask;
+
+    public async Task DisposeAsync()
     {
-        await using var cluster = new TestCluster();
-        var silos = await cluster.StartAsync(2);
-        var client = cluster.RunAsync([.. Campaign.Command, "--out", cluster.Folder["out"]]);
-        var status = await cluster.AwaitMidwayAsync(await cluster.AwaitCampaignAsync(), silos: 2);
-
-        silos.Single(silo => (silo.Name == status.Coordinator) == holdsCoordinator).Process.Kill();
-
-        (await client).Succeeded();
-        await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
+        if (started is not null)
+            await started.DisposeAsync();
     }
 
     [SkippableFact]
-    public async Task Every_silo_is_killed_and_a_new_one_finishes_with_no_client()
+    public async Task A_silo_is_killed_and_its_blocks_go_to_the_other()
     {
-        await using var cluster = new TestCluster();
-        var silos = await cluster.StartAsync(2);
-        var id = await cluster.DetachAsync(Campaign.Command);
-        await cluster.AwaitMidwayAsync(id, silos: 2);
-        await cluster.DisconnectAsync();
+        var (cluster, victim, survivor, id) = await StartAsync();
+        await cluster.PlaceCoordinatorAsync(id, survivor.Name);
+        await cluster.DetachAsync(Campaign.Command);
 
-        Array.ForEach(silos, silo => silo.Process.Kill());
-        var restarted = await cluster.StartSiloAsync(silos[0].Port);
+        victim.Process.Kill();
 
-        await restarted.Process.PrintsAsync($"Campaign {id} ended: Finished");
-        (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Succeeded();
+        await survivor.LogsAsync($"which failed on {victim.Name}");
+        survivor.Release();
+        await AssertFetchedAsync(cluster, id);
+    }
+
+    [SkippableFact]
+    public async Task The_coordinators_silo_is_killed_while_a_client_follows()
+    {
+        var (cluster, victim, survivor, id) = await StartAsync();
+        await cluster.PlaceCoordinatorAsync(id, victim.Name);
+        var client = cluster.RunAsync([.. Campaign.Command, "--out", cluster.Folder["out"]]);
+        await cluster.AwaitSavedAsync(id);
+
+        victim.Process.Kill();
+
+        await survivor.LogsAsync($"Campaign {id} (");
+        survivor.Release();
+        (await client).Succeeded();
         await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
     }
 
     [SkippableFact]
     public async Task The_coordinators_silo_is_paused_until_it_is_declared_dead_and_then_resumed()
     {
-        await using var cluster = new TestCluster();
-        var silos = await cluster.StartAsync(2);
-        var id = await cluster.DetachAsync(Campaign.Command);
-        var status = await cluster.AwaitMidwayAsync(id, silos: 2);
-        var (paused, other) =
-            (silos.Single(silo => silo.Name == status.Coordinator), silos.Single(silo => silo.Name != status.Coordinator));
+        var (cluster, victim, survivor, id) = await StartAsync();
+        await cluster.PlaceCoordinatorAsync(id, victim.Name);
+        await cluster.DetachAsync(Campaign.Command);
+        await cluster.AwaitSavedAsync(id);
 
-        await paused.Process.SignalAsync("STOP");
-        await other.Process.PrintsAsync($"Silo {paused.Name} is Dead");
+        await victim.Process.SignalAsync("STOP");
+        await survivor.LogsAsync($"Silo {victim.Name} is Dead");
 
         // It wakes believing that it is the coordinator, while its successor is at work.
-        await other.Process.PrintsAsync($"Campaign {id} (");
-        await paused.Process.SignalAsync("CONT");
+        await survivor.LogsAsync($"Campaign {id} (");
+        await victim.Process.SignalAsync("CONT");
+        survivor.Release();
 
-        Assert.Equal(1, await paused.Process.ExitAsync());
-        Assert.Contains("declared this silo dead", paused.Process.Log, StringComparison.Ordinal);
+        await victim.Process.AssertGaveUpAsync();
+        Assert.Contains("declared this silo dead", victim.Process.Log, StringComparison.Ordinal);
+        await AssertFetchedAsync(cluster, id);
+    }
+
+    [SkippableFact]
+    public async Task The_coordinators_silo_is_told_to_leave_and_hands_over()
+    {
+        var (cluster, victim, survivor, id) = await StartAsync();
+        await cluster.PlaceCoordinatorAsync(id, victim.Name);
+        await cluster.DetachAsync(Campaign.Command);
+        await cluster.AwaitSavedAsync(id);
+
+        await victim.Process.SignalAsync("TERM");
+
+        Assert.Equal(0, await victim.Process.ExitAsync());
+        survivor.Release();
+        await AssertFetchedAsync(cluster, id);
+    }
+
+    private static async Task AssertFetchedAsync(TestCluster cluster, string id)
+    {
         (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Succeeded();
         await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
     }
 
-    [SkippableFact]
-    public async Task A_silo_joins_midway_and_takes_work_and_the_first_then_leaves()
+    private async Task<(TestCluster Cluster, SiloProcess Victim, HostedSilo Survivor, string Id)> StartAsync()
     {
-        await using var cluster = new TestCluster();
-        var first = (await cluster.StartAsync(1))[0];
-        var endless = await cluster.DetachAsync(["run", "rendezvous", "--runs", "50000000", "--keep-runs", "0"]);
-
-        var second = await cluster.StartSiloAsync();
-        await cluster.AwaitAsync(endless, "the newcomer has done a block", status => status.BlocksBySilo.ContainsKey(second.Name));
-        (await cluster.RunAsync("cancel", endless)).Succeeded();
-        var id = await cluster.DetachAsync(Campaign.Command);
-        await first.Process.SignalAsync("TERM");
-
-        Assert.Equal(0, await first.Process.ExitAsync());
-        (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Succeeded();
-        await Campaign.AssertIdenticalAsync(cluster.Folder["out"]);
+        var cluster = started = new();
+        var survivor = await cluster.StartAsync();
+        survivor.HoldMidway();
+        var victim = await cluster.StartSiloAsync();
+        await survivor.LogsAsync($"Silo {victim.Name} is Active");
+        return (cluster, victim, survivor, await Campaign.IdAsync());
     }
 }

@@ -89,8 +89,10 @@ public sealed class CoordinatorTests : IDisposable
         await AssertRefusedAsync(good, "does not have the id", id: "../elsewhere");
         Assert.Empty(Directory.GetFileSystemEntries(folder.Path));
 
-        JobDefinition Altered(string from, string to) =>
-            good with { Content = Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(good.Content).Replace(from, to, StringComparison.Ordinal)) };
+        JobDefinition Altered(string from, string to) => good with
+        {
+            Content = Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(good.Content).Replace(from, to, StringComparison.Ordinal)),
+        };
 
         async Task AssertRefusedAsync(JobDefinition definition, string phrase, string? version = null, string? id = null)
         {

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Orleans.Runtime.Placement;
 using Qkf.Distributed.Cluster;
 using Qkf.Distributed.Coordination;
 using Qkf.Distributed.Jobs;
@@ -7,21 +8,20 @@ using Qkf.Distributed.Jobs;
 namespace Qkf.Distributed.Tests.Harness;
 
 /// <summary>A silo's process, and the name by which campaigns report it.</summary>
-internal sealed record Silo(Child Process, int Port)
+internal sealed record SiloProcess(Child Process, int Port)
 {
     public string Name => $"127.0.0.1:{Port}";
-
-    public int GatewayPort => Port + 1;
-
-    public int HealthPort => Port + 2;
 }
 
-/// <summary>A real Redis and silos in processes of their own, on loopback. Use it in a <c>SkippableFact</c>.</summary>
+/// <summary>A real Redis and some silos, on loopback. Use it in a <c>SkippableFact</c>.</summary>
 internal sealed class TestCluster : IAsyncDisposable
 {
+    public const int FailureTimeout = 6;
+
     private readonly string redisProgram = Repository.Program("redis-server");
     private readonly int redisPort = Ports.Next();
     private readonly List<Child> children = [];
+    private readonly List<HostedSilo> hosted = [];
     private ClusterConnection? observer;
 
     public TempFolder Folder { get; } = new();
@@ -47,29 +47,37 @@ internal sealed class TestCluster : IAsyncDisposable
         await Redis.PrintsAsync("Ready to accept");
     }
 
-    /// <summary>Starts Redis and some silos.</summary>
-    public async Task<Silo[]> StartAsync(int silos)
+    /// <summary>Starts Redis, and a silo in this process.</summary>
+    public async Task<HostedSilo> StartAsync()
     {
         await StartRedisAsync();
-        return await Task.WhenAll(Enumerable.Range(0, silos).Select(_ => StartSiloAsync()));
+        return await HostSiloAsync();
+    }
+
+    public async Task<HostedSilo> HostSiloAsync(int? port = null, string? password = null, ClusterTls? tls = null)
+    {
+        var silo = new HostedSilo(new(Address, password), port ?? Ports.Next(3), tls);
+        hosted.Add(silo);
+        await silo.Ready;
+        return silo;
     }
 
     /// <summary>For a silo on three ports in a row.</summary>
     public string[] SiloArguments(int port) =>
     [
-        "silo", "--cluster", Address, "--failure-timeout", "6",
+        "silo", "--cluster", Address, "--failure-timeout", $"{FailureTimeout}",
         "--port", $"{port}", "--gateway-port", $"{port + 1}", "--health-port", $"{port + 2}",
     ];
 
-    /// <summary>A silo with one core's worth of blocks, and a working folder that no client shares.</summary>
-    public async Task<Silo> StartSiloAsync(int? port = null, Action<ProcessStartInfo>? adjust = null)
+    /// <summary>A silo's own process, with one core's worth of blocks and a working folder that no client shares.</summary>
+    public async Task<SiloProcess> StartSiloAsync(int? port = null, Action<ProcessStartInfo>? adjust = null)
     {
         var first = port ?? Ports.Next(3);
         var command = Tool.Command(SiloArguments(first));
         command.WorkingDirectory = Directory.CreateDirectory(Folder[$"silo-{first}"]).FullName;
         command.Environment["DOTNET_PROCESSOR_COUNT"] = "1";
         adjust?.Invoke(command);
-        var silo = new Silo(Start(command), first);
+        var silo = new SiloProcess(Start(command), first);
         await silo.Process.PrintsAsync("ready");
         return silo;
     }
@@ -79,15 +87,16 @@ internal sealed class TestCluster : IAsyncDisposable
 
     public async Task<string> DetachAsync(string[] campaign) => (await RunAsync([.. campaign, "--detach"])).Succeeded().Output.Trim();
 
-    public async Task<JsonArray> ListAsync() => (await RunAsync("status", "--json")).Json["campaigns"]!.AsArray();
-
-    /// <summary>The ids of the campaigns, once there is one.</summary>
-    public async Task<string> AwaitCampaignAsync()
+    /// <summary>Activates the coordinator of a campaign that is yet to be submitted, on the silo of this name.</summary>
+    public async Task PlaceCoordinatorAsync(string id, string silo)
     {
-        string[] ids = [];
-        await Until.TrueAsync("a campaign is submitted", async () => (ids = await (await ObserverAsync()).ListJobsAsync()).Length > 0);
-        return ids.Single();
+        var grains = (await ObserverAsync()).Grains;
+        var hosts = await grains.GetGrain<IManagementGrain>(0).GetHosts(onlyActive: true);
+        RequestContext.Set(IPlacementDirector.PlacementHintKey, hosts.Keys.Single(host => $"{host.Endpoint}" == silo));
+        Assert.Null(await new JobClient(await ObserverAsync(), id, CancellationToken.None).StatusAsync());
     }
+
+    public async Task<JsonArray> ListAsync() => (await RunAsync("status", "--json")).Json["campaigns"]!.AsArray();
 
     /// <summary>Waits for a campaign to reach a condition, and fails if it ends first.</summary>
     public async Task<JobStatus> AwaitAsync(string id, string what, Func<JobStatus, bool> condition)
@@ -100,9 +109,9 @@ internal sealed class TestCluster : IAsyncDisposable
         return status;
     }
 
-    /// <summary>Waits until so many silos have each had a block merged, and the campaign is still running.</summary>
-    public Task<JobStatus> AwaitMidwayAsync(string id, int silos = 1) =>
-        AwaitAsync(id, "it is under way", status => status.BlocksBySilo.Count >= silos && status.UnitsDone > status.Units / 10);
+    /// <summary>Waits until a campaign that <see cref="HostedSilo.HoldMidway"/> holds has saved some blocks.</summary>
+    public Task AwaitSavedAsync(string id) => Until.TrueAsync("some blocks are saved", async () =>
+        await AskRedisAsync("hexists", $"qkf/jobs/{{{id}}}/work", $"{Versions.Program}-totals") == "1");
 
     public async Task<string> AskRedisAsync(params string[] command) =>
         (await Child.RunAsync(Repository.Program("redis-cli"), ["-h", "127.0.0.1", "-p", $"{redisPort}", .. command]))
@@ -119,6 +128,8 @@ internal sealed class TestCluster : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await DisconnectAsync();
+        foreach (var silo in hosted)
+            await silo.DisposeAsync();
         children.ForEach(child => child.Dispose());
         Folder.Dispose();
     }

@@ -2,19 +2,28 @@ using Qkf.Distributed.Storage;
 
 namespace Qkf.Distributed.Tests.Harness;
 
-/// <summary>A store that shows a test the name and length of each blob before writing it. The test may throw.</summary>
-internal sealed class WatchedStore(IBlobStore store, Action<string, int> writing) : IBlobStore
+/// <summary>A store that shows a test the name and length of each blob before writing it. The test may throw or wait.</summary>
+internal sealed class WatchedStore(IBlobStore store, Func<string, int, Task> writing) : IBlobStore
 {
-    public Task WriteAsync(string job, string? owner, BlobGroup group, string name, ReadOnlyMemory<byte> bytes)
+    public WatchedStore(IBlobStore store, Action<string, int> writing)
+        : this(store, (name, length) =>
+        {
+            writing(name, length);
+            return Task.CompletedTask;
+        })
     {
-        writing(name, bytes.Length);
-        return store.WriteAsync(job, owner, group, name, bytes);
     }
 
-    public Task WriteRecordAsync(string job, string owner, long revision, byte[] record)
+    public async Task WriteAsync(string job, string? owner, BlobGroup group, string name, ReadOnlyMemory<byte> bytes)
     {
-        writing("record", record.Length);
-        return store.WriteRecordAsync(job, owner, revision, record);
+        await writing(name, bytes.Length);
+        await store.WriteAsync(job, owner, group, name, bytes);
+    }
+
+    public async Task WriteRecordAsync(string job, string owner, long revision, byte[] record)
+    {
+        await writing("record", record.Length);
+        await store.WriteRecordAsync(job, owner, revision, record);
     }
 
     public Task OpenAsync(string job) => store.OpenAsync(job);

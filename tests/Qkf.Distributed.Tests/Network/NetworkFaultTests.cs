@@ -10,6 +10,8 @@ namespace Qkf.Distributed.Tests.Network;
 [Trait("Category", "Network")]
 public sealed class NetworkFaultTests(NetworkFaultTests.SharedCluster shared) : IClassFixture<NetworkFaultTests.SharedCluster>
 {
+    private const int Patience = 30;
+
     private static readonly Reference Campaign = Reference.Long;
 
     [SkippableFact]
@@ -67,7 +69,7 @@ public sealed class NetworkFaultTests(NetworkFaultTests.SharedCluster shared) : 
 
     private static async Task RunAgainAsync(NetworkCluster cluster, string folder)
     {
-        var client = cluster.StartClient([.. Campaign.Command, "--out", folder]);
+        var client = cluster.StartClient([.. Campaign.Command, "--out", folder], Patience);
         Assert.True(await client.ExitAsync() == 0, client.Log);
     }
 
@@ -80,7 +82,7 @@ public sealed class NetworkFaultTests(NetworkFaultTests.SharedCluster shared) : 
         if (gaveUp)
         {
             await client.AssertGaveUpAsync();
-            Assert.InRange(clock.Elapsed.TotalSeconds, 0, NetworkCluster.Patience + 60);
+            Assert.InRange(clock.Elapsed.TotalSeconds, 0, Patience + 60);
         }
 
         Assert.Equal(dropsPackets, await cluster.Network.HealAsync() > 0);
@@ -101,12 +103,12 @@ public sealed class NetworkFaultTests(NetworkFaultTests.SharedCluster shared) : 
         await cluster.AwaitWholeAsync();
         var before = cluster.Silos.ToDictionary(silo => silo, Sessions);
         var folder = cluster.Folder[$"out-{Guid.NewGuid():N}"];
-        var client = cluster.StartClient([.. Campaign.Command, "--out", folder]);
+        var client = cluster.StartClient([.. Campaign.Command, "--out", folder], Patience);
         await Until.TrueAsync("the campaign is under way", async () =>
         {
-            // On a busy machine a client can take longer to start than its short patience.
+            // On a busy machine a client can take longer to start than its patience.
             if (client.HasExited && await client.ExitAsync() == 1)
-                client = cluster.StartClient([.. Campaign.Command, "--out", folder]);
+                client = cluster.StartClient([.. Campaign.Command, "--out", folder], Patience);
             return cluster.Silos.Any(silo => Sessions(silo) > before[silo]);
         });
         return (cluster, client, cluster.Silos.First(silo => Sessions(silo) > before[silo]), folder);

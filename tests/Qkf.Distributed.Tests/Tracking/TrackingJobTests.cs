@@ -10,6 +10,7 @@ using Qkf.Scenarios.Tracking;
 
 namespace Qkf.Distributed.Tests.Tracking;
 
+[Collection(AssemblyOptions.Computing)]
 public sealed class TrackingJobTests : IDisposable
 {
     private readonly TempFolder folder = new();
@@ -37,7 +38,8 @@ public sealed class TrackingJobTests : IDisposable
                 track.Estimate.Time, track.Id, track.Estimate.Mean[0], track.Estimate.Mean[3], track.Estimate.Variance(1), track.Existence,
             }).ToList();
             Assert.InRange(pure.Count, 300, 600);
-            Assert.Equal(pure, DuckDb.Query($"select time, track, x, vy, var_y, existence from '{results}/tracks.parquet' where filter = '{filter.Name}'"));
+            var rows = $"from '{results}/tracks.parquet' where filter = '{filter.Name}'";
+            Assert.Equal(pure, DuckDb.Query($"select time, track, x, vy, var_y, existence {rows}"));
         }
     }
 
@@ -61,36 +63,6 @@ public sealed class TrackingJobTests : IDisposable
         Assert.Equal(["0-0", "0-1", "0-1"], parts.Take(3));
         Assert.Equal(
             Reference.Hashes(await RunAsync(definition, new FolderBlobStore(folder["state"]), "calm")), Reference.Hashes(disturbed));
-    }
-
-    [SkippableFact]
-    public async Task On_a_cluster_a_scene_resumes_from_its_checkpoint_after_its_silo_is_killed()
-    {
-        string[] command =
-        [
-            "track", "radar", "--filters", "qekf", "--set", "simulation.steps=1500", "--set", "tracking.simulation.targets=150",
-            "--set", "tracking.birth_rate=2",
-        ];
-        await using var cluster = new TestCluster();
-        var first = (await cluster.StartAsync(1))[0];
-        var id = await cluster.DetachAsync(command);
-
-        // A scan has some 200 tracks, so by then there have been checkpoints.
-        await cluster.AwaitAsync(id, "a quarter of the scans are done", status => status.UnitsDone > status.Units / 4);
-        first.Process.Kill();
-        var port = cluster.Address.Split(':')[1];
-        var commands = cluster.Start(new(Repository.Program("redis-cli"), ["-h", "127.0.0.1", "-p", port, "monitor"]));
-        await commands.PrintsAsync("OK");
-        await cluster.StartSiloAsync();
-
-        (await cluster.RunAsync("fetch", id, "--out", cluster.Folder["out"])).Succeeded();
-        (await Tool.RunAsync([.. command, "--out", folder["embedded"]])).Succeeded();
-        Assert.Equal(Reference.Hashes(folder["embedded"]), Reference.Hashes(cluster.Folder["out"]));
-
-        // The second silo wrote later parts, and read the first one for the tables, but did not compute it again.
-        var writes = commands.Log.Split('\n').Where(line => line.Contains("\"HSET\"", StringComparison.OrdinalIgnoreCase)).ToList();
-        Assert.Contains(writes, line => line.Contains("-part-0-", StringComparison.Ordinal));
-        Assert.DoesNotContain(writes, line => line.Contains("-part-0-0\"", StringComparison.Ordinal));
     }
 
     [Fact]

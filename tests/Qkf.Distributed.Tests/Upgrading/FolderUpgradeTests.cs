@@ -1,9 +1,11 @@
 using Qkf.Data.Tables;
 using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Tests.Harness;
 
 namespace Qkf.Distributed.Tests.Upgrading;
 
 /// <summary>The results folders of 0.1.0, in the hands of this build.</summary>
+[Collection(AssemblyOptions.Computing)]
 public sealed class FolderUpgradeTests : IDisposable
 {
     private const string Restart = "qkf 0.1.0 left this work unfinished";

@@ -24,11 +24,11 @@ public sealed class RedisUpgradeTests
         var dead = (await cluster.AskRedisAsync("hkeys", Members)).Split('\n').Single(key => key != "Version");
         await cluster.AskRedisAsync("hset", Members, Moved(dead), Moved(await cluster.AskRedisAsync("hget", Members, dead)));
         await cluster.AskRedisAsync("hdel", Members, dead);
-        var silo = await cluster.StartSiloAsync(port);
+        var silo = await cluster.HostSiloAsync(port);
 
         // No client has asked for it.
-        await silo.Process.PrintsAsync($"Campaign {Unfinished} was left unfinished by qkf 0.1.0");
-        await silo.Process.PrintsAsync($"Campaign {Unfinished} ended: Finished");
+        await silo.LogsAsync($"Campaign {Unfinished} was left unfinished by qkf 0.1.0");
+        await silo.LogsAsync($"Campaign {Unfinished} ended: Finished");
         Assert.Equal(
             [
                 $"{Campaign} finished 20 0.1.0 ", $"{Tracking} finished 6 0.1.0 ", $"{Cancelled} cancelled 0 0.1.0 ",
@@ -50,7 +50,7 @@ public sealed class RedisUpgradeTests
         Assert.DoesNotMatch(@"\$type|Qkf\.|System\.", record);
 
         (await cluster.RunAsync("resume", Cancelled)).Succeeded();
-        await silo.Process.PrintsAsync($"Campaign {Cancelled} was left unfinished by qkf 0.1.0");
+        await silo.LogsAsync($"Campaign {Cancelled} was left unfinished by qkf 0.1.0");
         (await cluster.RunAsync("cancel", Cancelled)).Succeeded();
         foreach (var id in new[] { Campaign, Tracking, Cancelled, Unfinished })
         {

@@ -8,7 +8,8 @@ public sealed class StoredScenarioTests
     /// <summary>The values are those in the manual of 0.1.0, and must never be changed here.</summary>
     [Theory]
     [InlineData("campaign/steps", "[filters.qekf]\ndegree = 2\nsequential = false\nsafeguard = true\nshadow = false\n")]
-    [InlineData("tracking/tracks", "mode_switch_probability = 0.02\ngate_probability = 0.99999\nconfirm_above = 0.9\ndelete_below = 0.05\n")]
+    [InlineData(
+        "tracking/tracks", "mode_switch_probability = 0.02\ngate_probability = 0.99999\nconfirm_above = 0.9\ndelete_below = 0.05\n")]
     public void One_that_0_1_0_stored_without_its_defaults_has_those_of_0_1_0(string table, string defaults)
     {
         var stored = DuckDb.Metadata(Release.File($"folders/{table}.parquet"))["qkf.scenario"];
@@ -21,7 +22,9 @@ public sealed class StoredScenarioTests
     public void Every_default_is_written_out_and_reading_it_back_changes_nothing()
     {
         string[] bare =
-            ["tracking={ region = { range = [0, 9] }, gospa = { cutoff = 5 } }", "filters.grid={ kind = 'qukf', points = 'gauss-hermite' }"];
+        [
+            "tracking={ region = { range = [0, 9] }, gospa = { cutoff = 5 } }", "filters.grid={ kind = 'qukf', points = 'gauss-hermite' }",
+        ];
         var stored = Scenario.Load("radar", bare, ["enkf", "grid"]).Resolved;
         string[] defaults =
         [

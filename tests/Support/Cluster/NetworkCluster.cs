@@ -5,8 +5,6 @@ namespace Qkf.Tests.Support;
 /// <summary>A real Redis, silos and clients, each on a host of its own, with a password and mutual TLS.</summary>
 internal sealed class NetworkCluster : IAsyncDisposable
 {
-    public const int Patience = 5;
-
     private readonly int failureTimeout;
 
     private NetworkCluster(TestNetwork network, int failureTimeout) => (Network, this.failureTimeout) = (network, failureTimeout);
@@ -66,8 +64,8 @@ internal sealed class NetworkCluster : IAsyncDisposable
         return Network.Start(host, command);
     }
 
-    public Child StartClient(string[] arguments) =>
-        Network.Start(ClientHost, Command("client", [.. arguments, "--patience", $"{Patience}"]));
+    public Child StartClient(string[] arguments, int patience) =>
+        Network.Start(ClientHost, Command("client", [.. arguments, "--patience", $"{patience}"]));
 
     /// <summary>Asks Redis from its own host, which no fault cuts off, or from another.</summary>
     public async Task<string> AskRedisAsync(string[] command, Host? from = null)

@@ -8,15 +8,18 @@ internal sealed class Reference
     private static readonly string[] Ensembles =
         ["run", "rendezvous", "--filters", "qekf,enkf", "--set", "filters.enkf.members=1000", "--set", "simulation.steps=10"];
 
-    private readonly Lazy<Task<string[]>> hashes;
+    private readonly Lazy<Task<(string Id, string[] Hashes)>> result;
 
-    public Reference(params string[] command) => (Command, hashes) = (command, new(ComputeAsync));
+    public Reference(params string[] command) => (Command, result) = (command, new(ComputeAsync));
 
-    /// <summary>Long enough to be struck midway: some seconds of work, which ensembles make of few runs.</summary>
-    public static Reference Long { get; } = new([.. Ensembles, "--runs", "600", "--keep-runs", "50", "--seed", "7"]);
+    /// <summary>Long enough to be struck midway with nothing to hold it: a second or two, which ensembles make of few runs.</summary>
+    public static Reference Long { get; } = new([.. Ensembles, "--runs", "400", "--keep-runs", "50", "--seed", "7"]);
 
     /// <summary>Long enough to be saved twice.</summary>
     public static Reference Longer { get; } = new([.. Ensembles, "--runs", "1500", "--keep-runs", "0"]);
+
+    /// <summary>Little work, in a dozen blocks or more.</summary>
+    public static Reference ManyBlocks { get; } = new("run", "rendezvous", "--filters", "ekf,qekf", "--runs", "1600", "--keep-runs", "20");
 
     public static Reference Short { get; } = new("run", "rendezvous", "--filters", "ekf,qekf", "--runs", "200", "--keep-runs", "20");
 
@@ -28,16 +31,16 @@ internal sealed class Reference
             .Select(file => $"{Path.GetFileName(file)} {Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file)))}"),
     ];
 
-    public Task<string[]> Hashes() => hashes.Value;
+    public async Task<string> IdAsync() => (await result.Value).Id;
 
-    public async Task AssertIdenticalAsync(string folder) => Assert.Equal(await hashes.Value, Hashes(folder));
+    public async Task AssertIdenticalAsync(string folder) => Assert.Equal((await result.Value).Hashes, Hashes(folder));
 
-    private async Task<string[]> ComputeAsync()
+    private async Task<(string, string[])> ComputeAsync()
     {
         using var folder = new TempFolder();
         (await Tool.RunAsync([.. Command, "--out", folder.Path])).Succeeded();
         var found = Hashes(folder.Path);
         Assert.InRange(found.Length, 4, 10);
-        return found;
+        return (File.ReadAllLines(folder[".qkf/work"])[1], found);
     }
 }

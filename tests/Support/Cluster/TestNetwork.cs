@@ -16,6 +16,7 @@ internal sealed partial class TestNetwork : IDisposable
     private readonly List<Host> hosts = [];
     private readonly List<(Host Host, Child[] Relays)> delays = [];
     private Host hub = null!;
+    private bool isDisposed;
 
     public static async Task<TestNetwork> CreateAsync()
     {
@@ -40,7 +41,7 @@ internal sealed partial class TestNetwork : IDisposable
     }
 
     /// <summary>Starts a process that ends with the network.</summary>
-    public Child Start(Host host, ProcessStartInfo command) => Keep(new(host.Enter(command)));
+    public Child Start(Host host, ProcessStartInfo command) => Keep(host.Enter(command));
 
     /// <summary>Packets from the senders vanish on their way to the receivers. Those going the other way arrive.</summary>
     public static Task CutOneWayAsync(IEnumerable<Host> senders, IEnumerable<Host> receivers) => Task.WhenAll(
@@ -86,7 +87,10 @@ internal sealed partial class TestNetwork : IDisposable
     public void Dispose()
     {
         lock (children)
+        {
+            isDisposed = true;
             children.ForEach(child => child.Dispose());
+        }
     }
 
     [GeneratedRegex(@"counter packets (\d+)")]
@@ -97,16 +101,19 @@ internal sealed partial class TestNetwork : IDisposable
 
     private async Task<Host> HoldNamespaceAsync(int number)
     {
-        var holder = Keep(new(new("unshare", ["--net", "sh", "-c", "echo held; exec cat"]) { RedirectStandardInput = true }));
+        var holder = Keep(new("unshare", ["--net", "sh", "-c", "echo held; exec cat"]) { RedirectStandardInput = true });
         await holder.PrintsAsync("held");
         return new(number, holder.Id);
     }
 
-    private Child Keep(Child child)
+    private Child Keep(ProcessStartInfo command)
     {
         lock (children)
-            children.Add(child);
-        return child;
+        {
+            ObjectDisposedException.ThrowIf(isDisposed, this);
+            children.Add(new(command));
+            return children[^1];
+        }
     }
 }
 

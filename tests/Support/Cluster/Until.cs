@@ -5,7 +5,7 @@ namespace Qkf.Tests.Support;
 /// <summary>Tests wait for conditions and never for a length of time. The limit is only there to end one that hangs.</summary>
 internal static class Until
 {
-    private static readonly TimeSpan Limit = TimeSpan.FromMinutes(4);
+    public static readonly TimeSpan Limit = TimeSpan.FromMinutes(4);
 
     public static Task TrueAsync(string what, Func<bool> condition) => TrueAsync(what, () => Task.FromResult(condition()));
 
