@@ -32,8 +32,8 @@ internal static partial class ClusterSilo
             throw unfit;
         await checks.MarkFormatAsync();
 
-        var expulsion = new Expulsion();
-        using var host = Build(settings, redis, expulsion);
+        var fatalError = new FatalErrorHandler();
+        using var host = Build(settings, redis, fatalError);
         using var health = settings.HealthPort is { } port ? new HealthEndpoint(new IPEndPoint(settings.Address, port)) : null;
         var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
         foreach (var warning in await checks.WarningsAsync())
@@ -55,7 +55,7 @@ internal static partial class ClusterSilo
 
         try
         {
-            await await Task.WhenAny(ServeAsync(), expulsion.Happened);
+            await await Task.WhenAny(ServeAsync(), fatalError.Happened);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
@@ -74,14 +74,14 @@ internal static partial class ClusterSilo
 
     private static Task<(IConnectionMultiplexer, bool)> Shared(IConnectionMultiplexer redis) => Task.FromResult((redis, true));
 
-    private static IHost Build(SiloSettings settings, IConnectionMultiplexer redis, Expulsion expulsion) =>
+    private static IHost Build(SiloSettings settings, IConnectionMultiplexer redis, FatalErrorHandler fatalError) =>
         SiloSetup.NewHost().UseOrleans(silo =>
         {
             silo.AddJobs(JobKinds.Of(settings.Catalog))
                 .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = RedisStore.Name)
                 .ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort)
-                .Configure<ClusterMembershipOptions>(options => SetPace(options, settings.FailureTimeout))
-                .Configure<ReminderOptions>(options => options.MinimumReminderPeriod = RedisRoster.WakePeriod)
+                .Configure<ClusterMembershipOptions>(options => SetFailureDetection(options, settings.FailureTimeout))
+                .Configure<ReminderOptions>(options => options.MinimumReminderPeriod = RedisJobRegistry.WakePeriod)
 
                 // Nothing is placed by load, and by default every silo tells every other its own each second.
                 .Configure<DeploymentLoadPublisherOptions>(options => options.DeploymentLoadPublisherRefreshTime = TimeSpan.FromMinutes(1))
@@ -93,14 +93,14 @@ internal static partial class ClusterSilo
                 .AddSingleton(new RedisStore(redis))
                 .AddSingleton<IBlobStore>(services => services.GetRequiredService<RedisStore>())
                 .AddSingleton<OwnMembership>()
-                .AddSingleton<IJobRoster, RedisRoster>()
-                .AddSingleton<IFatalErrorHandler>(expulsion)
+                .AddSingleton<IJobRegistry, RedisJobRegistry>()
+                .AddSingleton<IFatalErrorHandler>(fatalError)
                 .AddTelemetry(settings);
             settings.ConfigureServices?.Invoke(silo.Services);
         }).Build();
 
-    /// <summary>Orleans' own pace suits services, where a false alarm drops requests. Here it only costs a few blocks.</summary>
-    private static void SetPace(ClusterMembershipOptions options, TimeSpan failureTimeout)
+    /// <summary>Orleans' own timeouts suit services, where a false alarm drops requests. Here it only costs a few blocks.</summary>
+    private static void SetFailureDetection(ClusterMembershipOptions options, TimeSpan failureTimeout)
     {
         var probe = failureTimeout / options.NumMissedProbesLimit;
         (options.MinProbeTimeout, options.ProbeTimeout, options.MaxProbeTimeout) = (probe / 2, probe / 2, probe);
@@ -163,7 +163,7 @@ internal static partial class ClusterSilo
     private static partial void LogRedisSetting(ILogger log, string warning);
 
     /// <summary>Ends the process with a message, where Orleans would end it with a crash dump.</summary>
-    private sealed class Expulsion : IFatalErrorHandler
+    private sealed class FatalErrorHandler : IFatalErrorHandler
     {
         private readonly TaskCompletionSource happened = new(TaskCreationOptions.RunContinuationsAsynchronously);
 

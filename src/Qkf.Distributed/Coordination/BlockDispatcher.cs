@@ -12,9 +12,9 @@ namespace Qkf.Distributed.Coordination;
 internal sealed class BlockDispatcher(
     string job, IGrainFactory grains, IClusterMembershipService membership, JobMetrics metrics, ILogger log)
 {
-    // How far the cluster may run ahead of its slowest block: in blocks for each place, and in bytes of results that wait to be merged.
-    private const int Lead = 4;
-    private const long LeadBytes = 1L << 30;
+    // How far the cluster may run ahead of its slowest block: in blocks for each slot, and in bytes of results that wait to be merged.
+    private const int WindowBlocks = 4;
+    private const long WindowBytes = 1L << 30;
 
     private static readonly TimeSpan MembershipPeriod = TimeSpan.FromMilliseconds(500);
 
@@ -78,8 +78,8 @@ internal sealed class BlockDispatcher(
                 .ToDictionary(worker => worker.Silo);
         }
 
-        var lead = Math.Min(Lead * workers.Values.Sum(worker => worker.Places), LeadBytes / longestResult);
-        var limit = Math.Min(count, awaited + lead);
+        var window = Math.Min(WindowBlocks * workers.Values.Sum(worker => worker.Slots), WindowBytes / longestResult);
+        var limit = Math.Min(count, awaited + window);
         var hasHealthyWorker = HasHealthyWorker;
         while ((retries.Count > 0 || next < limit) && workers.Values.Where(MayTakeBlock).MinBy(worker => worker.Load) is { } chosen)
         {
@@ -90,8 +90,8 @@ internal sealed class BlockDispatcher(
 
         // While others work, a silo that has failed is tried with one new block at a time, and never with one that is already late.
         bool MayTakeBlock(Worker worker) => worker.IsHealthy || !hasHealthyWorker
-            ? worker.Blocks < worker.Places && worker.HasRested(Worker.ShortestRest)
-            : worker.Blocks == 0 && retries.Count == 0 && worker.HasRested(worker.Backoff);
+            ? worker.Blocks < worker.Slots && worker.HasWaited(Worker.ShortestBackoff)
+            : worker.Blocks == 0 && retries.Count == 0 && worker.HasWaited(worker.Backoff);
     }
 
     private async Task AttemptAsync(int block, Worker worker, CancellationToken cancellation)
@@ -155,7 +155,7 @@ internal sealed class BlockDispatcher(
 
     private sealed class Worker(SiloAddress silo)
     {
-        public static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(1);
+        public static readonly TimeSpan ShortestBackoff = TimeSpan.FromSeconds(1);
 
         private int failures;
         private long failedAt;
@@ -168,16 +168,16 @@ internal sealed class BlockDispatcher(
         public int Blocks { get; set; }
 
         /// <summary>A spare block keeps the cores busy while another is stored or on its way.</summary>
-        public int Places => Cores + 1;
+        public int Slots => Cores + 1;
 
         public double Load => (double)Blocks / Cores;
 
         public bool IsHealthy => failures == 0;
 
         /// <summary>Doubles with each failure in a row, up to half a minute.</summary>
-        public TimeSpan Backoff => ShortestRest * (1 << Math.Min(failures, 5));
+        public TimeSpan Backoff => ShortestBackoff * (1 << Math.Min(failures, 5));
 
-        public bool HasRested(TimeSpan rest) => IsHealthy || Environment.TickCount64 - failedAt >= rest.TotalMilliseconds;
+        public bool HasWaited(TimeSpan delay) => IsHealthy || Environment.TickCount64 - failedAt >= delay.TotalMilliseconds;
 
         public void Fail() => (failures, failedAt) = (failures + 1, Environment.TickCount64);
 

@@ -15,7 +15,7 @@ namespace Qkf.Distributed.Coordination;
 internal sealed class CoordinatorGrain(
     JobCache jobs,
     IBlobStore blobs,
-    IJobRoster roster,
+    IJobRegistry registry,
     IClusterMembershipService membership,
     ILocalSiloDetails silo,
     JobMetrics metrics,
@@ -92,7 +92,7 @@ internal sealed class CoordinatorGrain(
         if (await IsRunningAsync() && Working?.Status.Problem is null)
             throw new RefusedException($"Campaign {Id} is running. Stop it first with 'qkf cancel {Id}'.");
         var existed = await ChangeAsync(store => store.DeleteAsync());
-        await roster.StopWakingAsync(Id);
+        await registry.StopWakingAsync(Id);
         return existed;
     }
 
@@ -145,7 +145,7 @@ internal sealed class CoordinatorGrain(
     {
         // A session that is ending must not remove the new reminder. That comes before the record, to clear away a job that gets none.
         await StopSessionAsync();
-        await roster.AddAsync(Id);
+        await registry.AddAsync(Id);
         await ChangeAsync(async store =>
         {
             var stored = await store.ReadStatusAsync();
@@ -196,7 +196,7 @@ internal sealed class CoordinatorGrain(
             else if (status is { Phase: JobPhase.Running } && Working is null && !isChanging)
             {
                 session?.Dispose();
-                session = new(status, blobs, roster, jobs, new(Id, GrainFactory, membership, metrics, log), log);
+                session = new(status, blobs, registry, jobs, new(Id, GrainFactory, membership, metrics, log), log);
             }
 
             return status;
@@ -215,7 +215,7 @@ internal sealed class CoordinatorGrain(
         try
         {
             await StopSessionAsync();
-            return await change(await Store.TakeOverAsync(roster.IsMemberAsync));
+            return await change(await Store.TakeOverAsync(registry.IsMemberAsync));
         }
         catch (OwnershipLostException fault)
         {
@@ -236,7 +236,7 @@ internal sealed class CoordinatorGrain(
         else if (status.Phase == JobPhase.Finished)
             await store.RemoveWorkAsync();
         if (status?.Phase != JobPhase.Running)
-            await roster.StopWakingAsync(Id);
+            await registry.StopWakingAsync(Id);
         return status;
     });
 

@@ -12,15 +12,15 @@ internal sealed class JobSession : IDisposable
 {
     private readonly CancellationTokenSource stop = new();
     private readonly StorageRetry retry;
-    private readonly IJobRoster roster;
+    private readonly IJobRegistry registry;
     private readonly ILogger log;
     private JobStatus status;
     private JobStore? owned;
     private JobDriver? driver;
 
-    public JobSession(JobStatus status, IBlobStore blobs, IJobRoster roster, JobCache jobs, BlockDispatcher dispatcher, ILogger log)
+    public JobSession(JobStatus status, IBlobStore blobs, IJobRegistry registry, JobCache jobs, BlockDispatcher dispatcher, ILogger log)
     {
-        (this.status, this.roster, this.log, retry) = (status, roster, log, new(stop.Token));
+        (this.status, this.registry, this.log, retry) = (status, registry, log, new(stop.Token));
         Completion = RunAsync(new JobStore(blobs, status.Id, retry), jobs, dispatcher);
     }
 
@@ -54,7 +54,7 @@ internal sealed class JobSession : IDisposable
     {
         try
         {
-            owned = await store.TakeOverAsync(roster.IsMemberAsync);
+            owned = await store.TakeOverAsync(registry.IsMemberAsync);
             status = await owned.ReadStatusAsync() ?? throw new OwnershipLostException();
             if (status.Phase == JobPhase.Running)
             {
@@ -66,7 +66,7 @@ internal sealed class JobSession : IDisposable
 
             if (status.Phase == JobPhase.Finished)
                 await owned.RemoveWorkAsync();
-            await retry.RunAsync(() => roster.StopWakingAsync(status.Id));
+            await retry.RunAsync(() => registry.StopWakingAsync(status.Id));
             return true;
         }
         catch (OwnershipLostException)

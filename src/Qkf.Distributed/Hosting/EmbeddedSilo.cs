@@ -33,7 +33,7 @@ internal sealed class EmbeddedSilo : IJobHost
             silo.Configure<SiloMessagingOptions>(options => options.WaitForMessageToBeQueuedForOutboundTime = TimeSpan.Zero);
             silo.Services
                 .AddSingleton(blobs)
-                .AddSingleton<IJobRoster, NoRoster>();
+                .AddSingleton<IJobRegistry, NoJobRegistry>();
             NoListener.Register(silo.Services);
         }).Build();
         await host.StartAsync();

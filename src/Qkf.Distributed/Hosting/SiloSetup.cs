@@ -14,7 +14,7 @@ internal static class SiloSetup
     /// <summary>Room for a chunk, and for Orleans' own messages.</summary>
     public const int MaxMessageBytes = 16 << 20;
 
-    /// <summary>The caller adds membership, an <see cref="IBlobStore"/> and an <see cref="IJobRoster"/>.</summary>
+    /// <summary>The caller adds membership, an <see cref="IBlobStore"/> and an <see cref="IJobRegistry"/>.</summary>
     public static ISiloBuilder AddJobs(this ISiloBuilder silo, Func<JobDefinition, IJob> open)
     {
         PinnedPlacement.Register(silo.Services);

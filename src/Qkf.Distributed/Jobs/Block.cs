@@ -25,7 +25,7 @@ internal sealed class Block(int index, IBlockStore store, TimeSlice slice, IGrai
     /// its key.
     /// </summary>
     public TGrain LocalGrain<TGrain>(string name)
-        where TGrain : IGrainWithStringKey => ManyGrains<TGrain>.Get(grains, keyPrefix + name);
+        where TGrain : IGrainWithStringKey => GrainReferences<TGrain>.Get(grains, keyPrefix + name);
 
     /// <summary>
     /// Lets other blocks have the core, and throws if this one is no longer wanted. It is nearly free, so call it often.

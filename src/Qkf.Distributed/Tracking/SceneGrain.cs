@@ -77,7 +77,7 @@ internal sealed class SceneGrain : Grain, ISceneGrain
     {
         if (track is not null && order.Filter.IsMoreThanCandidate(track))
         {
-            var grain = ManyGrains<ITargetGrain>.Get(GrainFactory, $"{this.GetPrimaryKeyString()}/{track.Id}");
+            var grain = GrainReferences<ITargetGrain>.Get(GrainFactory, $"{this.GetPrimaryKeyString()}/{track.Id}");
             return new(new Home(grain, null), grain.AdoptAsync(new(order), new(track)));
         }
 

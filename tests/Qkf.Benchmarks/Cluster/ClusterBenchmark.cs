@@ -1,149 +1,196 @@
 using System.Diagnostics;
-using System.Globalization;
 using System.Net;
-using System.Net.Sockets;
-using Qkf.Benchmarks.Campaigns;
-using Qkf.Commands;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 using Qkf.Distributed.Campaigns;
 using Qkf.Distributed.Cluster;
 using Qkf.Distributed.Coordination;
-using Qkf.Distributed.Jobs;
+using Qkf.Distributed.Storage;
 using Qkf.Experiments.Campaigns;
 using Qkf.Scenarios;
+using Qkf.Tests.Support;
 
 namespace Qkf.Benchmarks.Cluster;
 
-/// <summary>How throughput grows with silos, and the costs that will in the end stop it growing. Needs redis-server and taskset.</summary>
+/// <summary>
+/// What a run costs a silo, Redis and the coordinator, and from that how busy a large cluster would be. Costs are in CPU time, which other
+/// load on the machine changes little. Needs redis-server and taskset.
+/// </summary>
 internal sealed class ClusterBenchmark : IBenchmark
 {
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(15);
-    private static readonly TimeSpan Window = TimeSpan.FromSeconds(20);
+    private const long Runs = 1_000_000;
+    private const int LargeCluster = 100;
+    private const double LinkBytesPerSecond = 1e9 / 8;
 
-    private readonly List<Process> processes = [];
+    // In a silo's CPU time.
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan Window = TimeSpan.FromSeconds(15);
 
     public string Name => "cluster";
 
-    public string Description => "One silo and two, pinned to a core each; the costs of Redis and the coordinator";
+    public string Description => "[SCENARIO=the orbit]: one silo and two; the costs of Redis and the coordinator; 100 silos, estimated";
 
     public async Task RunAsync(string[] arguments)
     {
-        var campaign = new Campaign([new(null, Scenario.Load("rendezvous"))], null, Campaign.MaxRuns, seed: 1, keepRuns: 0);
-        var folder = Directory.CreateTempSubdirectory("qkf-benchmark-");
-        try
-        {
-            await MeasureSilosAsync(campaign, folder.FullName);
-        }
-        finally
-        {
-            foreach (var process in processes)
-            {
-                process.Kill();
-                await process.WaitForExitAsync();
-            }
+        var scenario = Scenario.Load(arguments.FirstOrDefault() ?? Path.Combine(AppContext.BaseDirectory, "Steps", "orbit.toml"));
+        var silo = await MeasureSilosAsync(CampaignOf(Campaign.MaxRuns));
+        var shared = await MeasureSharedAsync(CampaignOf(Runs));
+        foreach (var runs in new[] { Runs, 10 * Runs })
+            Estimate(CampaignOf(runs), silo, shared);
 
-            folder.Delete(recursive: true);
-        }
-
-        MeasureCoordinator(campaign);
+        Campaign CampaignOf(long runs) => new([new(null, scenario)], null, runs, seed: 1, keepRuns: 0);
     }
 
-    private static int FreePort()
+    /// <summary>The coordinator writes the tables alone, and on average each silo waits for a block's time at the end.</summary>
+    private static void Estimate(Campaign campaign, SiloCosts silo, SharedCosts shared)
     {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
-
-    private static async Task MoveAsync(Process process, int core)
-    {
-        string[] arguments = ["--all-tasks", "--cpu-list", "--pid", $"{core}", $"{process.Id}"];
-        using var taskset = Process.Start(new ProcessStartInfo("taskset", arguments) { RedirectStandardOutput = true })!;
-        await taskset.WaitForExitAsync();
-        if (taskset.ExitCode != 0)
-            throw new InvalidOperationException($"taskset could not move the silo to core {core}.");
-    }
-
-    /// <summary>The two things that only the coordinator can do, on one thread: merge blocks, and write the tables.</summary>
-    private static void MeasureCoordinator(Campaign campaign)
-    {
-        var runs = new BlockPlan(campaign)[0].End;
-        using var recorder = GrainBenchmark.Record(campaign, 0, runs);
-        var (result, part) = (Bytes.Of(recorder.Totals.Write), recorder.CutPart());
-        var totals = new CampaignJob(campaign).OpenTotals(null);
-        var merging = Seconds(2000, blocks => Enumerable.Range(0, blocks).ToList().ForEach(block => totals.Merge(block, result)));
-        var writing = Seconds(200, blocks => totals.WriteTables(Enumerable.Repeat(part, blocks), _ => Stream.Null));
-        Console.WriteLine($"A block: {runs:N0} runs, {result.Length / 1e3:F0} kB to the coordinator, {part.Length / 1e3:F0} kB to Redis");
+        var (runs, blocks) = (campaign.Runs, new BlockPlan(campaign).Count);
+        var computing = runs * silo.Run / LargeCluster;
+        var redis = Math.Max(runs * shared.Redis, runs * shared.PartBytes / LinkBytesPerSecond);
+        var coordinator = Math.Max(blocks * shared.Block, blocks * shared.ResultBytes / LinkBytesPerSecond);
+        var tail = runs * silo.Run / blocks;
+        var tables = runs * (shared.Tables + shared.Redis + (shared.PartBytes / LinkBytesPerSecond));
+        var total = silo.Start + new[] { computing, redis, coordinator }.Max() + tail + tables;
         Console.WriteLine(
-            $"Coordinator: merges {1 / merging:N0} blocks a second, and writes the tables of {runs / writing:N0} runs a second");
-
-        // The second of two passes, so that compiling is not counted.
-        static double Seconds(int blocks, Action<int> work)
-        {
-            work(blocks);
-            var clock = Stopwatch.StartNew();
-            work(blocks);
-            return clock.Elapsed.TotalSeconds / blocks;
-        }
+            $"{runs:N0} runs on {LargeCluster} cores, in seconds: start {silo.Start:F1}; computing {computing:F1}, beside Redis {redis:F1} "
+            + $"and the coordinator {coordinator:F1}; last block {tail:F1}; tables {tables:F1}. Busy: {computing / total:P0}");
     }
 
-    private async Task MeasureSilosAsync(Campaign campaign, string folder)
+    /// <summary>Real silos, each a process that is pinned to a core.</summary>
+    private static async Task<SiloCosts> MeasureSilosAsync(Campaign campaign)
     {
-        var port = FreePort();
-        var redis = await StartAsync(
-            "redis-server", "--bind", "127.0.0.1", "--port", $"{port}", "--appendonly", "yes", "--save", "", "--dir", folder);
-        var address = new RedisAddress($"127.0.0.1:{port}");
-        var silo = await StartSiloAsync(address, core: 0);
-        await using var cluster =
-            await ClusterConnection.OpenAsync(address, null, TimeSpan.FromMinutes(1), evenIfFull: false, CancellationToken.None);
+        await using var cluster = await Loopback.StartAsync();
+        var first = await cluster.StartSiloAsync(core: 0);
         var definition = CampaignJob.Define(campaign);
-        var job = new JobClient(cluster, definition.ComputeId(), CancellationToken.None);
+        var job = new JobClient(await cluster.ConnectAsync(), definition.ComputeId(), CancellationToken.None);
+        var idle = first.ProcessorTime;
         await job.SubmitAsync(definition);
+        var (warm, one) = await TimeAsync(first);
 
-        // The virtual cores of a shared machine can differ by a quarter, so the lone silo is timed on each.
-        var onFirst = await RateAsync();
-        await MoveAsync(silo, core: 1);
-        var onSecond = await RateAsync();
-        await StartSiloAsync(address, core: 0);
-        var two = await RateAsync();
-        Console.WriteLine($"One silo: {onFirst:N0} runs a second on one core, and {onSecond:N0} on the other");
-        Console.WriteLine($"Two silos: {two:N0}, which is {2 * two / (onFirst + onSecond):F2} times their mean");
+        // What the silo has spent beyond the cost of its runs, it spent on compiling.
+        var start = (warm.Cpu - idle).TotalSeconds - (warm.Runs * one.CpuPerRun);
+        var (_, two) = await TimeAsync(first, await cluster.StartSiloAsync(core: 1));
+        Console.WriteLine($"One silo: {1e6 * one.CpuPerRun:N0} µs of CPU a run, and {one.Rate:N0} runs a second");
+        Console.WriteLine($"Two silos: {1e6 * two.CpuPerRun:N0} µs of CPU a run, and {two.Rate / one.Rate:F2} times the runs a second");
+        return new(Math.Max(0, start), two.CpuPerRun);
 
-        // Redis's time includes its idle housekeeping and the membership table, so this overstates the cost of a run.
-        var runs = (await job.CancelAsync())!.UnitsDone;
-        await using var connection = await address.ConnectAsync();
-        var info = (await connection.GetServers()[0].InfoAsync("memory")).SelectMany(section => section).ToDictionary();
-        Console.WriteLine(
-            $"Redis: {redis.TotalProcessorTime.TotalMicroseconds / runs:F1} µs of CPU and {double.Parse(info["used_memory"], CultureInfo.InvariantCulture) / runs:F0} bytes a run");
-
-        async Task<double> RateAsync()
+        async Task<(Progress Warm, Progress Timed)> TimeAsync(params Child[] silos)
         {
-            await Task.Delay(WarmUp);
-            var (first, clock) = ((await job.StatusAsync())!.UnitsDone, Stopwatch.StartNew());
-            await Task.Delay(Window);
-            return ((await job.StatusAsync())!.UnitsDone - first) / clock.Elapsed.TotalSeconds;
-        }
-    }
+            var clock = Stopwatch.StartNew();
+            var (from, to) = (await ReachAsync(WarmUp), await ReachAsync(WarmUp + Window));
+            return (from, new(to.Runs - from.Runs, to.Cpu - from.Cpu, to.Wall - from.Wall));
 
-    private Task<Process> StartSiloAsync(RedisAddress redis, int core) => StartAsync(
-        "taskset", "--cpu-list", $"{core}", "dotnet", typeof(Application).Assembly.Location,
-        "silo", "--cluster", $"{redis}", "--port", $"{FreePort()}", "--gateway-port", $"{FreePort()}");
-
-    /// <summary>Returns once the program has said that it is ready.</summary>
-    private async Task<Process> StartAsync(string program, params string[] arguments)
-    {
-        var process =
-            Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
-        processes.Add(process);
-        var errors = process.StandardError.ReadToEndAsync();
-        while (await process.StandardOutput.ReadLineAsync() is { } line)
-        {
-            if (line.Contains("ready", StringComparison.OrdinalIgnoreCase))
+            // Silos report once a second, so the moment of a report is waited for.
+            async Task<Progress> ReachAsync(TimeSpan cpu)
             {
-                _ = process.StandardOutput.ReadToEndAsync();
-                return process;
+                while (silos[^1].ProcessorTime < cpu)
+                    await Task.Delay(200);
+                var (before, done) = (await DoneAsync(), 0L);
+                await Until.TrueAsync("a silo reports", async () => (done = await DoneAsync()) != before);
+                return new(done, TimeSpan.FromTicks(silos.Sum(silo => silo.ProcessorTime.Ticks)), clock.Elapsed);
             }
         }
 
-        throw new InvalidOperationException($"{program} did not start. {await errors}");
+        async Task<long> DoneAsync() => (await job.StatusAsync())!.UnitsDone;
+    }
+
+    /// <summary>
+    /// A whole campaign through a real coordinator and Redis, from blocks that take no time. Both silos are in this process, so half of
+    /// the results cross a socket and both ends of it are counted.
+    /// </summary>
+    private static async Task<SharedCosts> MeasureSharedAsync(Campaign campaign)
+    {
+        await using var cluster = await Loopback.StartAsync();
+        var job = new RecordedJob(campaign);
+        using var stop = new CancellationTokenSource();
+        Task[] silos = [await HostAsync(), await HostAsync()];
+        var definition = job.Redefine();
+        var client = new JobClient(await cluster.ConnectAsync(), definition.ComputeId(), CancellationToken.None);
+        await client.SubmitAsync(definition);
+        var (begun, redisBegun) = (Environment.CpuUsage.TotalTime, cluster.Redis.ProcessorTime);
+        await client.FollowAsync(_ => { });
+        var (merging, writing) = (job.CpuWhenMerged - begun, Environment.CpuUsage.TotalTime - job.CpuWhenMerged);
+        var costs = new SharedCosts(
+            (cluster.Redis.ProcessorTime - redisBegun).TotalSeconds / Runs,
+            merging.TotalSeconds / job.Blocks,
+            writing.TotalSeconds / Runs,
+            (double)job.PartBytes / job.RunsInBlock,
+            job.ResultBytes);
+        Console.WriteLine($"A block: {job.RunsInBlock:N0} runs, {job.ResultBytes / 1e3:N0} kB to the coordinator");
+        Console.WriteLine($"Redis: {1e6 * costs.Redis:F1} µs of CPU and {costs.PartBytes:F0} bytes a run");
+        Console.WriteLine($"Coordinator: {1e3 * costs.Block:F1} ms of CPU a block, and {1e6 * costs.Tables:F1} µs a run for the tables");
+        await stop.CancelAsync();
+        await Task.WhenAll(silos);
+        return costs;
+
+        async Task<Task> HostAsync()
+        {
+            var port = Ports.Next(2);
+            var settings = new SiloSettings(cluster.Address, IPAddress.Loopback, port, port + 1)
+            {
+                FailureTimeout = TimeSpan.FromMinutes(1),
+                ConfigureServices = services => services
+                    .AddLogging(logging => logging.ClearProviders())
+                    .AddSingleton(others => new JobCache(others.GetRequiredService<IBlobStore>(), _ => job)),
+            };
+            var ready = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            var serving = ClusterSilo.RunAsync(settings, ready.SetResult, stop.Token);
+            await await Task.WhenAny(ready.Task, serving);
+            return serving;
+        }
+    }
+
+    private sealed record Progress(long Runs, TimeSpan Cpu, TimeSpan Wall)
+    {
+        public double CpuPerRun => Cpu.TotalSeconds / Runs;
+
+        public double Rate => Runs / Wall.TotalSeconds;
+    }
+
+    /// <summary>In seconds: a silo's first work on a scenario, and then each run.</summary>
+    private sealed record SiloCosts(double Start, double Run);
+
+    /// <summary>The seconds of Redis for a run, of the coordinator for a block, and of the tables for a run; and the bytes sent.</summary>
+    private sealed record SharedCosts(double Redis, double Block, double Tables, double PartBytes, double ResultBytes);
+
+    /// <summary>A Redis of its own, and whatever joins it.</summary>
+    private sealed class Loopback : IAsyncDisposable
+    {
+        private readonly TempFolder folder = new();
+        private readonly List<Child> children = [];
+        private ClusterConnection? connection;
+
+        public RedisAddress Address { get; private set; } = null!;
+
+        public Child Redis => children[0];
+
+        public static async Task<Loopback> StartAsync()
+        {
+            var port = Ports.Next();
+            var cluster = new Loopback { Address = new($"127.0.0.1:{port}") };
+            string[] options = ["--bind", "127.0.0.1", "--port", $"{port}", "--appendonly", "yes", "--save", ""];
+            cluster.children.Add(new(new("redis-server", [.. options, "--dir", cluster.folder.Path])));
+            await cluster.Redis.PrintsAsync("Ready to accept");
+            return cluster;
+        }
+
+        public async Task<Child> StartSiloAsync(int core)
+        {
+            var silo = Tool.Command("silo", "--cluster", $"{Address}", "--port", $"{Ports.Next()}", "--gateway-port", $"{Ports.Next()}");
+            children.Add(new(new("taskset", ["--cpu-list", $"{core}", silo.FileName, .. silo.ArgumentList, "--failure-timeout", "60"])));
+            await children[^1].PrintsAsync("ready");
+            return children[^1];
+        }
+
+        public async Task<ClusterConnection> ConnectAsync() =>
+            connection = await ClusterConnection.OpenAsync(Address, null, TimeSpan.FromMinutes(2), evenIfFull: false, default);
+
+        public async ValueTask DisposeAsync()
+        {
+            if (connection is not null)
+                await connection.DisposeAsync();
+            children.ForEach(child => child.Dispose());
+            folder.Dispose();
+        }
     }
 }

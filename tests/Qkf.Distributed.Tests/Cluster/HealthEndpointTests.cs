@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using Qkf.Distributed.Cluster;
-using Qkf.Distributed.Tests.Harness;
 
 namespace Qkf.Distributed.Tests.Cluster;
 

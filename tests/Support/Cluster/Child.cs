@@ -23,6 +23,8 @@ internal sealed class Child : IDisposable
 
     public bool HasExited => process.HasExited;
 
+    public TimeSpan ProcessorTime => process.TotalProcessorTime;
+
     /// <summary>Standard output and standard error together.</summary>
     public string Log => string.Join('\n', lines);
 

@@ -5,7 +5,7 @@ using Qkf.Distributed.Storage;
 namespace Qkf.Distributed.Cluster;
 
 /// <summary>A running job has a reminder, which activates its coordinator on a living silo. Call this from that coordinator.</summary>
-internal sealed class RedisRoster(RedisStore store, IReminderRegistry reminders, OwnMembership membership) : IJobRoster
+internal sealed class RedisJobRegistry(RedisStore store, IReminderRegistry reminders, OwnMembership membership) : IJobRegistry
 {
     public static readonly TimeSpan WakePeriod = TimeSpan.FromSeconds(3);
 

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Qkf.Distributed.Tests.Harness;
+namespace Qkf.Tests.Support;
 
 /// <summary>
 /// Free loopback ports, from below the range that the system gives to outgoing connections, so they stay free across a restart.

@@ -1,7 +1,7 @@
 namespace Qkf.Distributed.Scheduling;
 
 /// <summary>References to grains that are made by the million. Orleans' own method finds their types by reflection every time.</summary>
-internal static class ManyGrains<TGrain>
+internal static class GrainReferences<TGrain>
     where TGrain : IGrainWithStringKey
 {
     private static Tuple<GrainType, GrainInterfaceType>? types;

@@ -3,7 +3,7 @@ namespace Qkf.Distributed.Coordination;
 /// <summary>
 /// How jobs are found again when nobody asks for them by id: in a list for users, and by a reminder after a silo's death.
 /// </summary>
-internal interface IJobRoster
+internal interface IJobRegistry
 {
     /// <summary>Lists the job, and keeps waking its coordinator.</summary>
     Task AddAsync(string job);
@@ -15,7 +15,7 @@ internal interface IJobRoster
 }
 
 /// <summary>An embedded silo has one job and dies with its client, so there is nothing to find.</summary>
-internal sealed class NoRoster : IJobRoster
+internal sealed class NoJobRegistry : IJobRegistry
 {
     public Task AddAsync(string job) => Task.CompletedTask;
 
