@@ -14,6 +14,7 @@ internal sealed class ClusterConnection : IJobHost
 {
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan DiagnosisLimit = TimeSpan.FromSeconds(6);
+    private static readonly TimeSpan StartLimit = TimeSpan.FromSeconds(20);
 
     private readonly RedisAddress address;
     private readonly ConnectionMultiplexer redis;
@@ -82,20 +83,25 @@ internal sealed class ClusterConnection : IJobHost
         }
     }
 
+    /// <summary>Patience is for a cluster that is out of order. One that shows no fault gets longer: this process may be slow.</summary>
     public async Task ReachGatewayAsync(CancellationToken cancellation)
     {
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limit.CancelAfter(Patience);
-        try
+        using var abandon = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var starting = host.StartAsync(abandon.Token);
+        string? cause = null;
+        foreach (var wait in new[] { Patience, StartLimit }.TakeWhile(_ => cause is null))
         {
-            await host.StartAsync(limit.Token).WaitAsync(limit.Token);
+            await starting.WaitAsync(wait, cancellation).SettleAsync();
+            cancellation.ThrowIfCancellationRequested();
+            if (starting.IsCompletedSuccessfully)
+                return;
+            cause = await DiagnoseAsync(new TimeoutException());
         }
-        catch (Exception fault) when (!cancellation.IsCancellationRequested)
-        {
-            throw new ClusterException(await DiagnoseAsync(fault) ?? (
-                $"No silo of the cluster at {address} accepted a connection within {Patience.TotalSeconds} s. "
-                + "Check that their gateway ports can be reached from here, and that they accept this certificate."));
-        }
+
+        await abandon.CancelAsync();
+        throw new ClusterException(cause ?? (
+            $"No silo of the cluster at {address} accepted a connection within {(Patience + StartLimit).TotalSeconds} s. "
+            + "Check that their gateway ports can be reached from here, and that they accept this certificate."));
     }
 
     public Task<string[]> ListJobsAsync() => new RedisStore(redis).ListedJobsAsync();

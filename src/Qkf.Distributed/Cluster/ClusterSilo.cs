@@ -16,6 +16,8 @@ namespace Qkf.Distributed.Cluster;
 /// <summary>A node of a cluster, with its membership, jobs and reminders in Redis.</summary>
 internal static partial class ClusterSilo
 {
+    private const int MostJoinAttempts = 3;
+
     private static readonly TimeSpan ShutdownLimit = TimeSpan.FromSeconds(15);
 
     /// <summary>Serves until it is told to stop, and then hands its work to the others.</summary>
@@ -32,36 +34,34 @@ internal static partial class ClusterSilo
             throw unfit;
         await checks.MarkFormatAsync();
 
-        var fatalError = new FatalErrorHandler();
-        using var host = Build(settings, redis, fatalError);
         using var health = settings.HealthPort is { } port ? new HealthEndpoint(new IPEndPoint(settings.Address, port)) : null;
-        var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
-        foreach (var warning in await checks.WarningsAsync())
-            LogRedisSetting(log, warning);
-
-        async Task ServeAsync()
+        try
         {
-            await JoinAsync(host, stop);
+            using var host = await JoinAsync(settings, redis, await checks.WarningsAsync(), stop);
+            var serving = ServeAsync(host.Services.GetRequiredService<OwnMembership>());
+            var ended = await Task.WhenAny(serving, host.Services.GetRequiredService<FatalErrorHandler>().Happened);
+            health?.IsReady = false;
+            if (stop.IsCancellationRequested)
+                await StopAsync(host);
+            else
+                await ended;
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            // It had not joined yet.
+        }
+
+        async Task ServeAsync(OwnMembership membership)
+        {
             await heartbeat.RenewAsync(redis).SettleAsync();
             health?.IsReady = true;
             ready();
             while (true)
             {
                 await Task.Delay(Heartbeat.RenewalPeriod, stop);
-                await RequireMembershipAsync(host.Services.GetRequiredService<OwnMembership>());
+                await RequireMembershipAsync(membership);
                 await heartbeat.RenewAsync(redis).SettleAsync();
             }
-        }
-
-        try
-        {
-            await await Task.WhenAny(ServeAsync(), fatalError.Happened);
-        }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
-        {
-            health?.IsReady = false;
-            using var limit = new CancellationTokenSource(ShutdownLimit);
-            await host.StopAsync(limit.Token).SettleAsync();
         }
     }
 
@@ -94,8 +94,9 @@ internal static partial class ClusterSilo
                 .AddSingleton<IBlobStore>(services => services.GetRequiredService<RedisStore>())
                 .AddSingleton<OwnMembership>()
                 .AddSingleton<IJobRegistry, RedisJobRegistry>()
+                .AddSingleton(fatalError)
                 .AddSingleton<IFatalErrorHandler>(fatalError)
-                .AddTelemetry(settings);
+                .AddTelemetry(settings, isEnding: () => fatalError.Happened.IsCompleted);
             settings.ConfigureServices?.Invoke(silo.Services);
         }).Build();
 
@@ -126,17 +127,45 @@ internal static partial class ClusterSilo
         }
     }
 
-    private static async Task JoinAsync(IHost host, CancellationToken stop)
+    /// <summary>
+    /// A new process is slow to answer while it compiles Orleans, and on a busy machine the others may vote it dead before it has joined.
+    /// A restart would meet the same fate, so it tries again here, with that code compiled.
+    /// </summary>
+    private static async Task<IHost> JoinAsync(
+        SiloSettings settings, IConnectionMultiplexer redis, List<string> warnings, CancellationToken stop)
     {
-        try
+        for (var attempt = 1; ; attempt++)
         {
-            await host.StartAsync(stop);
-        }
-        catch (Exception fault)
-        {
+            var fatalError = new FatalErrorHandler();
+            var host = Build(settings, redis, fatalError);
+            var log = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo));
+            foreach (var warning in attempt == 1 ? warnings : ["It was declared dead while it joined, and tries again."])
+                LogWarning(log, warning);
+
+            using var abandon = CancellationTokenSource.CreateLinkedTokenSource(stop);
+            var starting = host.StartAsync(abandon.Token);
+            await Task.WhenAny(starting, fatalError.Happened);
+            if (starting.IsCompletedSuccessfully)
+                return host;
+
+            await abandon.CancelAsync();
+            await StopAsync(host, graceful: !fatalError.Happened.IsCompleted);
+            host.Dispose();
             stop.ThrowIfCancellationRequested();
-            throw new ClusterException($"The silo could not join the cluster. {fault.GetBaseException().Message}");
+            if (!fatalError.Happened.IsCompleted)
+                throw new ClusterException($"The silo could not join the cluster. {starting.Exception?.GetBaseException().Message}");
+            if (attempt == MostJoinAttempts)
+                await fatalError.Happened;
+
+            // A silo is known by its address and the second at which it started.
+            await Task.Delay(TimeSpan.FromSeconds(1), stop);
         }
+    }
+
+    private static async Task StopAsync(IHost host, bool graceful = true)
+    {
+        using var limit = new CancellationTokenSource(graceful ? ShutdownLimit : TimeSpan.FromSeconds(1));
+        await host.StopAsync(limit.Token).WaitAsync(2 * ShutdownLimit, CancellationToken.None).SettleAsync();
     }
 
     /// <summary>A second silo on a port in use would have the first declared dead before it failed to bind.</summary>
@@ -160,7 +189,7 @@ internal static partial class ClusterSilo
     }
 
     [LoggerMessage(10, LogLevel.Warning, "{Warning}")]
-    private static partial void LogRedisSetting(ILogger log, string warning);
+    private static partial void LogWarning(ILogger log, string warning);
 
     /// <summary>Ends the process with a message, where Orleans would end it with a crash dump.</summary>
     private sealed class FatalErrorHandler : IFatalErrorHandler

@@ -8,17 +8,17 @@ using Orleans.Connections.Security;
 
 namespace Qkf.Distributed.Cluster;
 
-/// <summary>Logs why a peer failed the TLS handshake. Peers retry all the time, so each address gets a line a minute at most.</summary>
+/// <summary>Logs why a peer failed the TLS handshake. Peers retry all the time, so repeats are left out for a minute.</summary>
 internal sealed partial class RefusalLog(ILogger<RefusalLog> log)
 {
     private const int MostLinesInPeriod = 100;
     private const long PeriodMilliseconds = 60_000;
-    private const string NoCertificate = "it showed no certificate, did not accept this silo's, or does not speak TLS";
+    private const string NoCertificate = "it showed no certificate, did not accept this silo's, does not speak TLS, or hung up";
 
     // The check of a certificate is not told which connection it is for, but runs within that connection's handshake.
     private static readonly AsyncLocal<StrongBox<string?>> Reason = new();
 
-    private readonly HashSet<IPAddress?> logged = [];
+    private readonly HashSet<(IPAddress? Address, bool ShowedCertificate)> logged = [];
     private long periodEnd;
 
     /// <summary>Puts a silo's connections under mutual TLS, with this log around the handshake.</summary>
@@ -47,12 +47,12 @@ internal sealed partial class RefusalLog(ILogger<RefusalLog> log)
         }
         finally
         {
-            if (connection.Features.Get<ITlsConnectionFeature>()?.RemoteCertificate is null && IsDue(peer?.Address))
+            if (connection.Features.Get<ITlsConnectionFeature>()?.RemoteCertificate is null && IsDue(peer?.Address, reason.Value is not null))
                 LogRefusal(peer, reason.Value ?? NoCertificate);
         }
     };
 
-    private bool IsDue(IPAddress? peer)
+    private bool IsDue(IPAddress? peer, bool showedCertificate)
     {
         lock (logged)
         {
@@ -62,7 +62,7 @@ internal sealed partial class RefusalLog(ILogger<RefusalLog> log)
                 periodEnd = Environment.TickCount64 + PeriodMilliseconds;
             }
 
-            return logged.Count < MostLinesInPeriod && logged.Add(peer);
+            return logged.Count < MostLinesInPeriod && logged.Add((peer, showedCertificate));
         }
     }
 

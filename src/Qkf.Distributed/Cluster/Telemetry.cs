@@ -16,11 +16,12 @@ internal static class Telemetry
 {
     private const string Timestamp = "yyyy-MM-ddTHH:mm:ss.fffZ";
 
-    public static void AddTelemetry(this IServiceCollection services, SiloSettings settings)
+    /// <summary>Once <paramref name="isEnding"/>, every part of Orleans fails in turn, and their errors would bury the cause.</summary>
+    public static void AddTelemetry(this IServiceCollection services, SiloSettings settings, Func<bool> isEnding)
     {
         services.AddLogging(logging =>
         {
-            logging.SetMinimumLevel(LogLevel.Error).AddFilter("Qkf", LogLevel.Information);
+            logging.AddFilter(level => level >= LogLevel.Error && !isEnding()).AddFilter("Qkf", LogLevel.Information);
             logging.AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
             if (settings.JsonLogs)
                 logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = (Timestamp, true));

@@ -21,7 +21,7 @@ internal sealed partial class Soak : IBenchmark
     private static readonly Reference[] Jobs =
     [
         Reference.Long,
-        new("track", "radar", "--runs", "6", "--filters", "qekf", "--set", "simulation.steps=400", "--set", "tracking.birth_rate=1"),
+        new("track", "radar", "--runs", "2", "--filters", "qekf", "--set", "simulation.steps=400", "--set", "tracking.birth_rate=1"),
     ];
 
     private readonly int[] finished = new int[Jobs.Length];

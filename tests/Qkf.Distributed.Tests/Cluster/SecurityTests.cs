@@ -2,6 +2,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Qkf.Distributed.Cluster;
 using Qkf.Distributed.Jobs;
 using Qkf.Distributed.Tests.Harness;
@@ -59,19 +60,19 @@ public sealed class SecurityTests
         authority.ImportFromPemFile($"{ours}/ca.crt");
         using var foreign = X509Certificate2.CreateFromPemFile($"{theirs}/client.crt", $"{theirs}/client.key");
         var own = ClusterTls.Load($"{ours}/client.crt", $"{ours}/client.key", $"{ours}/ca.crt", isSilo: false);
-        Assert.True(await IsServedAsync(redis, own, TimeSpan.FromMinutes(2)));
-        Assert.False(await IsServedAsync(redis, new ClusterTls(foreign, authority), TimeSpan.FromSeconds(3)));
-        Assert.False(await IsServedAsync(redis, null, TimeSpan.FromSeconds(2)));
+        const string Untrusted = @"Refused the peer at 127\.0\.0\.1:\d+: its certificate from CN=qkf ca is not trusted";
+        Assert.True(await IsServedAsync(redis, own, isRefused: () => false));
+        Assert.False(await IsServedAsync(redis, new ClusterTls(foreign, authority), () => Lines(Untrusted) > 0));
+        Assert.False(await IsServedAsync(redis, null, () => Lines("Refused the peer .* showed no certificate") > 0));
 
-        // Each has tried many times, and each silo says so once for that address.
-        string[] logs = [silo.Process.Log, other.Log];
-        foreach (var log in logs)
-            Assert.InRange(log.Split('\n').Count(line => line.Contains("Refused the peer", StringComparison.Ordinal)), 0, 1);
-        Assert.Matches(@"Refused the peer at 127\.0\.0\.1:\d+: its certificate from CN=qkf ca is not trusted", string.Concat(logs));
+        // Of all its tries, each silo logs one, or two if a minute ended meanwhile.
+        Assert.InRange(Lines(Untrusted), 1, 4);
 
-        var printed = refused.Append(served).Select(outcome => outcome.Output + outcome.Error).Concat(logs);
+        var printed = refused.Append(served).Select(outcome => outcome.Output + outcome.Error).Concat([silo.Process.Log, other.Log]);
         Assert.All(printed, text => Assert.DoesNotContain(password, text, StringComparison.Ordinal));
         Assert.All(silo.Process.Log.Split('\n'), line => Assert.NotNull(JsonNode.Parse(line)!["LogLevel"]));
+
+        int Lines(string pattern) => $"{silo.Process.Log}\n{other.Log}".Split('\n').Count(line => Regex.IsMatch(line, pattern));
     }
 
     [SkippableFact]
@@ -126,17 +127,16 @@ public sealed class SecurityTests
                 .Create(issuer, issuer.NotBefore, issuer.NotAfter, RandomNumberGenerator.GetBytes(8));
     }
 
-    private static async Task<bool> IsServedAsync(RedisAddress redis, ClusterTls? tls, TimeSpan patience)
+    private static async Task<bool> IsServedAsync(RedisAddress redis, ClusterTls? tls, Func<bool> isRefused)
     {
-        await using var connection = new ClusterConnection(redis, await redis.ConnectAsync(), tls, patience);
-        try
-        {
-            await connection.ReachGatewayAsync(CancellationToken.None);
-            return true;
-        }
-        catch (ClusterException)
-        {
-            return false;
-        }
+        await using var connection = new ClusterConnection(redis, await redis.ConnectAsync(), tls, Until.Limit);
+        using var stop = new CancellationTokenSource();
+        var reaching = connection.ReachGatewayAsync(stop.Token);
+        await Until.TrueAsync("it is served or refused", () => reaching.IsCompleted || isRefused());
+
+        // Time for a few more tries.
+        stop.CancelAfter(TimeSpan.FromSeconds(2));
+        await reaching.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return reaching.IsCompletedSuccessfully;
     }
 }

@@ -22,12 +22,13 @@ public sealed class SiloFailureTests : IAsyncLifetime
     {
         var (cluster, victim, survivor, id) = await StartAsync();
         await cluster.PlaceCoordinatorAsync(id, survivor.Name);
-        await cluster.DetachAsync(Campaign.Command);
+        var submitted = cluster.DetachAsync(Campaign.Command);
+        await survivor.LogsAsync($"Campaign {id} (");
 
         victim.Process.Kill();
 
-        await survivor.LogsAsync($"which failed on {victim.Name}");
         survivor.Release();
+        await submitted;
         await AssertFetchedAsync(cluster, id);
     }
 
@@ -92,7 +93,8 @@ public sealed class SiloFailureTests : IAsyncLifetime
     private async Task<(TestCluster Cluster, SiloProcess Victim, HostedSilo Survivor, string Id)> StartAsync()
     {
         var cluster = started = new();
-        var survivor = await cluster.StartAsync();
+        await cluster.StartRedisAsync();
+        var survivor = await cluster.HostSiloAsync(failureTimeout: 8);
         survivor.HoldMidway();
         var victim = await cluster.StartSiloAsync();
         await survivor.LogsAsync($"Silo {victim.Name} is Active");

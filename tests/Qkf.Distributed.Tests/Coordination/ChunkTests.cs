@@ -53,7 +53,7 @@ public sealed class ChunkTests : IDisposable
             Assert.True((await store.ReadTotalsAsync()).Totals.AsSpan().SequenceEqual(writes == 4 ? after : before));
         }
 
-        var chunks = Directory.GetFiles(folder.Path, "*totals.?.?", SearchOption.AllDirectories);
+        var chunks = Directory.GetFiles(folder.Path, "*totals.2.*", SearchOption.AllDirectories);
         Assert.Equal(3, chunks.Length);
         File.Delete(chunks[0]);
         Assert.Null((await store.ReadTotalsAsync()).Totals);

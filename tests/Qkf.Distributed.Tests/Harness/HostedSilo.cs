@@ -25,14 +25,14 @@ internal sealed partial class HostedSilo : IAsyncDisposable, ILoggerProvider, IL
     private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile Hold? hold;
 
-    public HostedSilo(RedisAddress redis, int port, ClusterTls? tls)
+    public HostedSilo(RedisAddress redis, int port, ClusterTls? tls, int failureTimeout)
     {
         Port = port;
         var settings = new SiloSettings(redis, IPAddress.Loopback, port, port + 1)
         {
             Tls = tls,
             HealthPort = HealthPort,
-            FailureTimeout = TimeSpan.FromSeconds(TestCluster.FailureTimeout),
+            FailureTimeout = TimeSpan.FromSeconds(failureTimeout),
             ConfigureServices = services => services
                 .AddLogging(logging => logging.ClearProviders().AddProvider(this))
                 .AddSingleton<IBlobStore>(others => new WatchedStore(others.GetRequiredService<RedisStore>(), WritingAsync)),

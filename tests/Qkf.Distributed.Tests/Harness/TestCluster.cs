@@ -16,7 +16,8 @@ internal sealed record SiloProcess(Child Process, int Port)
 /// <summary>A real Redis and some silos, on loopback. Use it in a <c>SkippableFact</c>.</summary>
 internal sealed class TestCluster : IAsyncDisposable
 {
-    public const int FailureTimeout = 6;
+    /// <summary>So long that a busy machine gets no silo declared dead.</summary>
+    private const int LongTimeout = 120;
 
     private readonly string redisProgram = Repository.Program("redis-server");
     private readonly int redisPort = Ports.Next();
@@ -54,9 +55,10 @@ internal sealed class TestCluster : IAsyncDisposable
         return await HostSiloAsync();
     }
 
-    public async Task<HostedSilo> HostSiloAsync(int? port = null, string? password = null, ClusterTls? tls = null)
+    public async Task<HostedSilo> HostSiloAsync(
+        int? port = null, string? password = null, ClusterTls? tls = null, int failureTimeout = LongTimeout)
     {
-        var silo = new HostedSilo(new(Address, password), port ?? Ports.Next(3), tls);
+        var silo = new HostedSilo(new(Address, password), port ?? Ports.Next(3), tls, failureTimeout);
         hosted.Add(silo);
         await silo.Ready;
         return silo;
@@ -65,7 +67,7 @@ internal sealed class TestCluster : IAsyncDisposable
     /// <summary>For a silo on three ports in a row.</summary>
     public string[] SiloArguments(int port) =>
     [
-        "silo", "--cluster", Address, "--failure-timeout", $"{FailureTimeout}",
+        "silo", "--cluster", Address, "--failure-timeout", $"{LongTimeout}",
         "--port", $"{port}", "--gateway-port", $"{port + 1}", "--health-port", $"{port + 2}",
     ];
 

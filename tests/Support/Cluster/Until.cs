@@ -11,7 +11,8 @@ internal static class Until
 
     public static async Task TrueAsync(string what, Func<Task<bool>> condition)
     {
-        for (var clock = Stopwatch.StartNew(); !await condition(); await Task.Delay(50))
+        // Some conditions cost a process, so a long wait asks less often.
+        for (var clock = Stopwatch.StartNew(); !await condition(); await Task.Delay(clock.ElapsedMilliseconds < 500 ? 30 : 150))
             Assert.True(clock.Elapsed < Limit, $"Gave up waiting until {what}.");
     }
 }
