@@ -80,7 +80,7 @@ internal sealed class NoiseFitPrinter(TextWriter output)
         Comment($"{name}: {fit.Samples:N0} {values}{remark}."
             + (fit.Autocorrelation.Count > 0 ? $" {whose} autocorrelation from lag 1 is {Correlations(fit.Autocorrelation)}." : ""));
         if (fit.Sources is not null)
-            PrintSources(fit, found.SourcesInferred);
+            PrintSources(fit, sensor.SourceColumn);
         if (sensor.Sensor.NoiseScale is not null)
             Comment($"  The {values} were divided by the noise's scale first.");
         if (fit.Mixture is { } mixture)
@@ -103,18 +103,18 @@ internal sealed class NoiseFitPrinter(TextWriter output)
             Comment($"  Caution: with fewer than {FewErrors} {values}, the noise's shape is rough.");
     }
 
-    private void PrintSources(ComponentFit fit, bool areInferred)
+    private void PrintSources(ComponentFit fit, string? column)
     {
         var sources = fit.Sources!.Where(source => source.Value.Autocorrelation.Count > 0).ToList();
         foreach (var (name, source) in sources.OrderByDescending(source => source.Value.Samples).Take(SourcesShown))
         {
-            var mean = fit.WithTruth ? $" of mean {TextTable.Figure(source.Mean, 3)}" : "";
-            Comment($"  {name}: {source.Samples:N0}{mean}, with {Correlations(source.Autocorrelation)}.");
+            var values = fit.WithTruth ? $"errors of mean {TextTable.Figure(source.Mean, 3)}" : "residuals";
+            Comment($"  {column} {name}: {source.Samples:N0} {values}, with {Correlations(source.Autocorrelation)}.");
         }
 
         if (sources.Count > SourcesShown)
             Comment($"  --json has the other {sources.Count - SourcesShown} sources.");
-        if (areInferred)
+        if (column is null)
             Comment("  The sources were told apart by their inputs. For a correlation_time, name their column: source = \"COLUMN\".");
     }
 

@@ -17,18 +17,18 @@ internal sealed class Deconvolution
     private readonly double centre;
     private readonly double spread;
 
+    /// <summary>The median of what the predictions add.</summary>
+    private readonly double added;
+
     private Deconvolution(MixtureSample[] samples)
     {
         (this.samples, sorted) = (samples, [.. samples.Select(sample => sample.Value).Order()]);
         (centre, spread) = MixtureSelection.CoreOf(sorted);
-        PredictionVariance = samples.Select(sample => sample.AddedVariance).Order().ElementAt(samples.Length / 2);
+        added = samples.Select(sample => sample.AddedVariance).Order().ElementAt(samples.Length / 2);
     }
 
     /// <summary>How many residuals the fit rests on.</summary>
     public int Count => samples.Length;
-
-    /// <summary>The median of what the predictions add.</summary>
-    public double PredictionVariance { get; }
 
     /// <summary>Null if too few residuals are finite, or if they have no spread that can be worked with.</summary>
     public static Deconvolution? Of(List<NoiseSample> all)
@@ -75,7 +75,7 @@ internal sealed class Deconvolution
         // Bhattacharyya's, between the two as the residuals show them.
         double Distance(GaussianComponent other)
         {
-            var (a, b) = (component.Variance + PredictionVariance, other.Variance + PredictionVariance);
+            var (a, b) = (component.Variance + added, other.Variance + added);
             return (Math.Pow(component.Mean - other.Mean, 2) / (4 * (a + b))) + (Math.Log((a + b) / (2 * Math.Sqrt(a * b))) / 2);
         }
     }

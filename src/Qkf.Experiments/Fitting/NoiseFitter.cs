@@ -29,7 +29,7 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
 
     public NoiseFit Fit()
     {
-        Progress("comparing the measurements with the truth");
+        Progress("reading the measurements");
         var errors = NoiseSamples.Of(Scenario, Log, filter: null, Cancellation);
         var sensors = Scenario.Sensors.Select((sensor, i) => KeyValuePair.Create(sensor.Name, FitErrors(i, errors)));
         var fit = FitResiduals(new NoiseFit(Log.Rows, new(sensors)), errors);

@@ -5,8 +5,9 @@ namespace Qkf.Experiments.Fitting;
 /// <summary>How much of a source's error or residual is repeated in its next one.</summary>
 /// <param name="Correlation">Between neighbours of one source. A source's own bias counts, since that persists too.</param>
 /// <param name="Gap">The median time between them.</param>
+/// <param name="Spread">The values' robust deviation.</param>
 /// <param name="Samples">How many values it comes from.</param>
-internal readonly record struct Persistence(double Correlation, double Gap, int Samples)
+internal readonly record struct Persistence(double Correlation, double Gap, double Spread, int Samples)
 {
     /// <summary>Values are clipped at this many robust deviations, or outliers would hide the correlation of the rest.</summary>
     private const double Clip = 3;
@@ -38,7 +39,7 @@ internal readonly record struct Persistence(double Correlation, double Gap, int 
             latest[names[source]] = (time, offset);
         }
 
-        return new(products / squares, gaps.Order().ElementAtOrDefault(gaps.Count / 2), samples.Length);
+        return new(products / squares, gaps.Order().ElementAtOrDefault(gaps.Count / 2), spread, samples.Length);
 
         double Clipped(double value) => Math.Clamp((value - centre) / spread, -Clip, Clip);
     }

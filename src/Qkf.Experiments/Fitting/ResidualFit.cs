@@ -23,6 +23,9 @@ internal sealed class ResidualFit(NoiseFitter fitter, Scenario scenario, IReadOn
 
     private const double LeastPersistence = 0.1;
 
+    /// <summary>A floor is at most this many times the residuals' robust variance. A higher one costs accuracy.</summary>
+    private const double MostWidening = 4;
+
     private readonly (SampleMoments Moments, int Sensor)[] stated =
     [
         .. from sensor in scenario.Sensors.Index()
@@ -35,11 +38,13 @@ internal sealed class ResidualFit(NoiseFitter fitter, Scenario scenario, IReadOn
         fitter.Progress("filtering with the stated noise");
         var (linear, _) = Filter(scenario, isMixture: false);
         var start = new ResidualFitResult([], linear, [.. components.Where(component => IsBiasAbsorbed(component, linear))]);
-        var result = Iterate(start, persistent: []);
+        var result = Iterate(start, floors: []);
 
         // A filter follows an error that persists, so its residuals then understate the noise, and each round trusts the sensor more.
-        HashSet<int> persistent = [.. components.Where(component => Persists(component, result.Samples))];
-        return persistent.Count > 0 ? Iterate(start, persistent) : result;
+        var floors = components.Select(component => (component, Floor: FloorOf(component, result.Samples)))
+            .Where(each => each.Floor > 0)
+            .ToDictionary();
+        return floors.Count > 0 ? Iterate(start, floors) : result;
     }
 
     /// <summary>
@@ -63,17 +68,17 @@ internal sealed class ResidualFit(NoiseFitter fitter, Scenario scenario, IReadOn
     }
 
     /// <summary>The round whose filter gives the log the highest likelihood.</summary>
-    private ResidualFitResult Iterate(ResidualFitResult start, HashSet<int> persistent)
+    private ResidualFitResult Iterate(ResidualFitResult start, Dictionary<int, double> floors)
     {
         var (last, best) = (start, start);
         var count = components.Sum(component => start.Samples.ByComponent[component].Count(sample => sample.IsMeasured));
         for (var round = 1; round <= MostRounds; round++)
         {
-            fitter.Progress($"fitting the residuals{(persistent.Count > 0 ? " again" : "")}, round {round} of at most {MostRounds}");
+            fitter.Progress($"fitting the residuals{(floors.Count > 0 ? " again" : "")}, round {round} of at most {MostRounds}");
             var mixtures = new Dictionary<int, GaussianMixture>(last.Mixtures);
             foreach (var component in components)
             {
-                if (Refit(component, last, persistent.Contains(component)) is { } mixture)
+                if (Refit(component, last, floors.GetValueOrDefault(component)) is { } mixture)
                     mixtures[component] = mixture;
             }
 
@@ -90,17 +95,14 @@ internal sealed class ResidualFit(NoiseFitter fitter, Scenario scenario, IReadOn
         return best;
     }
 
-    private GaussianMixture? Refit(int component, ResidualFitResult last, bool persists)
+    private GaussianMixture? Refit(int component, ResidualFitResult last, double floor)
     {
         fitter.Cancellation.ThrowIfCancellationRequested();
         if (Deconvolution.Of(last.Samples.ByComponent[component]) is not { } residuals)
             return null;
 
-        // Where errors persist, no part of the noise is taken to be smaller than both the stated one and the prediction's error.
-        var moments = stated[component].Moments;
-        var floor = persists ? Math.Min(moments.Variance, residuals.PredictionVariance) : 0;
         var mixture = residuals.Fit(fitter.MostComponents, floor, last.Mixtures.GetValueOrDefault(component));
-        return last.Absorbed.Contains(component) ? Anchored(mixture, moments, residuals.Count) : mixture;
+        return last.Absorbed.Contains(component) ? Anchored(mixture, stated[component].Moments, residuals.Count) : mixture;
     }
 
     private (NoiseSamples Samples, double LogLikelihood) Filter(Scenario noises, bool isMixture)
@@ -112,9 +114,17 @@ internal sealed class ResidualFit(NoiseFitter fitter, Scenario scenario, IReadOn
         return (samples, filter.FailedAt is null && double.IsFinite(filter.LogLikelihood) ? filter.LogLikelihood : double.NegativeInfinity);
     }
 
-    private bool Persists(int component, NoiseSamples samples) => Persistence
-        .Of(samples.ByComponent[component], sample => sample.Residual, samples.Sources[stated[component].Sensor])
-        .Exceeds(LeastPersistence);
+    /// <summary>
+    /// The least variance for a component whose residuals persist, and zero for any other. Values with the correlation ρ average out as
+    /// slowly as independent ones with <c>(1 + ρ) / (1 − ρ)</c> times their variance. The floor never exceeds the stated variance.
+    /// </summary>
+    private double FloorOf(int component, NoiseSamples samples)
+    {
+        var (moments, sensor) = stated[component];
+        var found = Persistence.Of(samples.ByComponent[component], sample => sample.Residual, samples.Sources[sensor]);
+        var widening = Math.Min(MostWidening, (1 + found.Correlation) / (1 - found.Correlation));
+        return found.Exceeds(LeastPersistence) ? Math.Min(moments.Variance, widening * found.Spread * found.Spread) : 0;
+    }
 
     /// <summary>States a slightly different mean, and sees how far the predictions follow it in the later half of the log.</summary>
     private bool IsBiasAbsorbed(int component, NoiseSamples linear)
