@@ -44,8 +44,11 @@ internal static class InspectionPrinter
         }
 
         if (time.Repeats + time.Late > 0)
+        {
             Line(terminal, FormattableString.Invariant(
                 $"{time.Repeats:N0} rows have the time of the row before, and {time.Late:N0} are out of order."));
+        }
+
         terminal.Out.WriteLine();
     }
 

@@ -23,9 +23,12 @@ internal static class TrackingPrinter
         foreach (var (name, filter) in summary.Filters.Where(filter => filter.Value.FailedTracks > 0))
             terminal.Warn($"{name} could not predict {filter.FailedTracks:N0} of its tracks, and dropped them. {filter.Failure}".TrimEnd());
         foreach (var (name, _) in summary.Filters.Where(filter => filter.Value.Tracks == 0))
+        {
             terminal.Warn(
                 $"{name} confirmed no track. If there were targets, check the noise, [dynamics], the velocities in [state] "
                 + "and [tracking].");
+        }
+
         if (format == OutputFormat.Csv && summary.Runs > 1)
             terminal.Note("These are the tracks of the first run.");
         terminal.Note($"The results are in {result.Folder}. 'qkf report {result.Folder}' plots them.");

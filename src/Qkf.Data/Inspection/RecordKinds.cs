@@ -33,7 +33,7 @@ internal static class RecordKinds
         }
 
         return ColumnAdvice.LacksHeader(table)
-            ? [ table.Format with { Header = [.. Numbered(rows.FirstOrDefault()?.Length ?? table.Header.Count)] }]
+            ? [table.Format with { Header = [.. Numbered(rows.FirstOrDefault()?.Length ?? table.Header.Count)] }]
             : [table.Format];
 
         string[] Cells(string line) => [.. CsvLayout.Split(line, layout.Separator).Select(cell => cell.Trim().Trim('"'))];

@@ -77,9 +77,12 @@ internal sealed class TableProfile
         if (!Format.Header.IsEmpty)
             Add("header", List(Format.Header));
         if (!Format.Where.IsEmpty)
+        {
             Add(
                 "where",
                 $"{{ {string.Join(", ", Format.Where.Select(each => $"{ColumnAdvice.Key(each.Column)} = {OneOrList(each.Values)}"))} }}");
+        }
+
         Add(
             Format.Time.IsEmpty ? "# time" : "time",
             Format.Time.IsEmpty ? "\"ITS HEADER\"" : OneOrList([.. Format.Time.Select(part => part.Column)]));

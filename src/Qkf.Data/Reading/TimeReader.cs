@@ -75,7 +75,10 @@ internal sealed class TimeReader
     {
         if (time == previous && (Scale.Origin != 0 || time > LargeStamp) && table.Text(Column) is { Length: <= 12 } cell
             && cell.Contains('E'))
+        {
             rounded.Add(table.Line);
+        }
+
         return previous = time;
     }
 

@@ -102,7 +102,9 @@ internal static class Workbook
             || part.Name.StartsWith("styles", StringComparison.OrdinalIgnoreCase)).Sum(part => (double)part.Length);
         if (unpacked > MostBytes || shared > MostSharedBytes
             || unpacked > Math.Max(PackedFile.SmallBytes, PackedFile.MostRatio * stream.Length))
+        {
             throw TooLarge(name);
+        }
     }
 
     private static InputException TooLarge(string name) => new(

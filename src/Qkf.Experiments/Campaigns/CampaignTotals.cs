@@ -119,7 +119,7 @@ internal sealed class CampaignTotals
 
         foreach (ref var first in firstTroubles.AsSpan())
         {
-            if ((reader.ReadInt64(), reader.ReadString()) is (>= 0 and var run, var message))
+            if ((reader.ReadInt64(), reader.ReadString()) is ( >= 0 and var run, var message))
                 first ??= new(run, message);
         }
     }

@@ -1,4 +1,3 @@
-using Qkf.Filters;
 using Qkf.Scenarios;
 using Qkf.Scenarios.Logs;
 

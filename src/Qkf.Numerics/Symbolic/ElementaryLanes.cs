@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using static Qkf.Numerics.Algebra.Fused;
 using static System.Runtime.Intrinsics.Vector256;
+using static Qkf.Numerics.Algebra.Fused;
 using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Qkf.Numerics.Symbolic;

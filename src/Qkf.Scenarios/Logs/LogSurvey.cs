@@ -69,7 +69,9 @@ internal sealed class LogSurvey(Scenario scenario, RowLayout layout)
         if (late.Count > 0)
             yield return $"Rows were out of order, and have been sorted by time: {late.Describe(place)}.";
         if (largeAngle is not null)
+        {
             yield return $"Angles are read as radians, but some exceed a full turn: {largeAngles.Describe(place)}. "
                 + DegreesCure(largeAngle, format);
+        }
     }
 }

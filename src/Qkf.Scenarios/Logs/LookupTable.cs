@@ -71,9 +71,11 @@ internal sealed class LookupTable
         if (names.FirstOrDefault(name => table.Format.Columns.ContainsKey(name) && table.Find(name) < 0) is { } mapped)
             throw table.Missing(mapped, "the lookup");
         if (!columns.Any(column => column.Exists))
+        {
             throw names.Count == 0
                 ? table.HeaderError("A lookup gives inputs, and log.inputs lists none.")
                 : table.Missing(names[0], "the lookup");
+        }
 
         while (table.MoveNext())
         {

@@ -108,8 +108,11 @@ internal sealed class MeasurementLog : IDisposable
     public static void CheckPaths(IReadOnlyList<string> paths, string? truthPath)
     {
         if (paths.Count > Limits.Logs)
+        {
             throw new InputException(
                 $"There are {paths.Count} logs, and the limit is {Limits.Logs}. Join some of them, or filter fewer at once.");
+        }
+
         var places = paths.Select(path => path is "-" or "" ? path : Path.GetFullPath(path)).ToList();
         if (places.Where((place, index) => places.IndexOf(place) < index || (place == "-" && truthPath == "-"))
             .FirstOrDefault() is { } twice)

@@ -44,7 +44,10 @@ internal sealed class RowReader
         NumberColumn[] all = [.. scenario.States.Select(state => table.Numbers(TruthPrefix + state.Name))];
         if (!isOneOfSeveral
             && Array.FindIndex(all, truth => truth is { Exists: false, Source.Header.Length: > 0 }) is >= 0 and var misnamed)
+        {
             throw table.Missing(TruthPrefix + scenario.States[misnamed].Name, $"the truth of {scenario.States[misnamed].Name}");
+        }
+
         truths = Array.FindAll(all, truth => truth.Exists);
         Layout = new(scenario, [.. Enumerable.Range(0, all.Length).Where(state => all[state].Exists)]);
         sources = Array.ConvertAll(Layout.SensorsWithSource, sensor => KeyColumn.Find(file, scenario.Sensors[sensor].SourceColumn!)
@@ -155,8 +158,10 @@ internal sealed class RowReader
             foreach (var input in inputsOfSensor[sensor])
             {
                 if (((sensors >> sensor) & 1) != 0 && double.IsNaN(inputs[input]))
+                {
                     throw Inputs.Error(
                         input, $"Sensor '{scenario.Sensors[sensor].Name}' reads this input, so each of its rows must give it.");
+                }
             }
         }
     }

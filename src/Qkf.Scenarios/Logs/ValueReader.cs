@@ -27,8 +27,10 @@ internal sealed class ValueReader
         joins = [.. (file.IsOwn ? [] : lookups).Select(lookup => Join(new(lookup, names, file, warnings), file)).OfType<Joined>()];
         columns = [.. this.names.Select((name, i) => JoinOf(i) is null ? table.Numbers(name) : new(-1, null))];
         if (joins.SelectMany(join => join.Lookup.Given).CountBy(i => i).FirstOrDefault(name => name.Value > 1) is { Value: > 1 } twice)
+        {
             throw new InputException(
                 table.Place.File, null, $"Two lookups give {TablePlace.Quote(names[twice.Key])}. Leave it to one of them.");
+        }
     }
 
     public IReadOnlyList<string> Warnings => warnings;

@@ -41,8 +41,10 @@ internal static class NoiseSection
         // The keys choose the form. A key that belongs to another form is then refused by that form's own list.
         var distribution = table.Child("distribution")?.Choice(["gaussian", "normal", .. Distributions.Keys]);
         if (distribution is not null)
+        {
             return table.Check(
                 () => Distributions.TryGetValue(distribution, out var family) ? Named(table, size, family) : Gaussian(table, size));
+        }
 
         var given = table.Section(AllKeys);
         if (Distributions.Values.SelectMany(family => family.Parameters).Select(key => given[key])

@@ -89,8 +89,11 @@ internal sealed class TrueConstants
         {
             var scope = FixedScope();
             for (var i = 0; i < values.Length; i++)
+            {
                 scope.Define(
                     Varying[i], i < Dispersions.Length ? values[i] : values[i] = derived[i - Dispersions.Length].Under(scope).Number());
+            }
+
             return scope;
         }
     }

@@ -56,10 +56,14 @@ internal sealed class DetectionFile
         for (var i = 0; i < rows.Inputs.Length; i++)
         {
             if (double.IsNaN(rows.Inputs[i]))
+            {
                 rows.Inputs[i] = row.Inputs[i];
+            }
             else if (!double.IsNaN(row.Inputs[i]) && row.Inputs[i] != rows.Inputs[i])
+            {
                 throw log.Error(
                     row, tracking.Scenario.Inputs[i], "A sensor's rows of one time are one scan, and must agree on every input.");
+            }
         }
 
         if (!row.Has(sensor))

@@ -56,8 +56,10 @@ internal sealed class SensorModel
             return;
         var factors = ScalesAt(new double[scale.StateSize], new(scan.Time, dt, scan.Inputs.AsSpan()));
         foreach (var factor in factors.Where(each => !IsUsable(each)))
+        {
             throw Require.Refusal(
                 $"At time {scan.Time} the noise of {Update.Sensor.Name ?? "the sensor"} is scaled by {factor}; that must be above zero.");
+        }
     }
 
     private static bool IsUsable(double scale) => scale > 0 && double.IsFinite(scale);

@@ -44,10 +44,12 @@ public class ProcessNoiseTests
     {
         var discrete = Parse("x' = x + dt*v; v' = v", "[['dt^3/3', 'dt^2/2'], ['dt^2/2', 'dt']]", "next");
         foreach (var dt in new[] { 1e-3, 0.7, 40 })
+        {
             Near(
                 Parse("x' = v; v' = 0", "[0, 1]").From([0, 0], 0, dt).NoiseCovariance(),
                 discrete.From([0, 0], 0, dt).NoiseCovariance(),
                 1e-12);
+        }
     }
 
     [Theory]
