@@ -3,7 +3,7 @@ using Qkf.Distributed.Tests.Harness;
 namespace Qkf.Distributed.Tests.Cluster;
 
 /// <summary>Whatever happens to one of two silos, the tables are the embedded run's, byte for byte.</summary>
-public sealed class SiloFailureTests : IAsyncLifetime
+public sealed class SiloFailureTests : IAsyncLifetime, IAsyncDisposable
 {
     private static readonly Reference Campaign = Reference.ManyBlocks;
 
@@ -11,7 +11,9 @@ public sealed class SiloFailureTests : IAsyncLifetime
 
     public Task InitializeAsync() => Task.CompletedTask;
 
-    public async Task DisposeAsync()
+    Task IAsyncLifetime.DisposeAsync() => DisposeAsync().AsTask();
+
+    public async ValueTask DisposeAsync()
     {
         if (started is not null)
             await started.DisposeAsync();
