@@ -47,7 +47,8 @@ internal sealed partial class RefusalLog(ILogger<RefusalLog> log)
         }
         finally
         {
-            if (connection.Features.Get<ITlsConnectionFeature>()?.RemoteCertificate is null && IsDue(peer?.Address, reason.Value is not null))
+            var certificate = connection.Features.Get<ITlsConnectionFeature>()?.RemoteCertificate;
+            if (certificate is null && IsDue(peer?.Address, reason.Value is not null))
                 LogRefusal(peer, reason.Value ?? NoCertificate);
         }
     };

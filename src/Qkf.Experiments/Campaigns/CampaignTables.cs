@@ -48,10 +48,10 @@ internal sealed class CampaignTables(Campaign campaign)
         WriteSteps(
             totals,
             new ParquetTableWriter(createFile(Steps), Columns(StepRow.Columns(campaign.Variants[0])), metadata.With("summary", summary)));
+        var runColumns = Columns([Column.Integer("run"), .. RunOutcome.Columns(campaign.Variants[0]), .. draws.Columns]);
         WriteRows(
             parts,
-            new ParquetTableWriter(
-                createFile(Runs), Columns([Column.Integer("run"), .. RunOutcome.Columns(campaign.Variants[0]), .. draws.Columns]), metadata),
+            new ParquetTableWriter(createFile(Runs), runColumns, metadata),
             new ParquetTableWriter(createFile(Traces), TraceColumns, metadata));
         return summary;
     }

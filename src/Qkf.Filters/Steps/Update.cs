@@ -56,8 +56,8 @@ public sealed record Update : FilterStep
     public bool Safeguard { get; init; } = true;
 
     /// <summary>
-    /// Whether a linear filter runs beside this one, for the estimate to lean on where the stated noise fits the residuals badly. Both travel
-    /// in the estimate. It is on for a <see cref="Mixture"/> update, and off for the others.
+    /// Whether a linear filter runs beside this one, for the estimate to lean on where the stated noise fits the residuals badly.
+    /// Both travel in the estimate. It is on for a <see cref="Mixture"/> update, and off for the others.
     /// </summary>
     public bool Shadow { get; init; }
 
@@ -80,11 +80,13 @@ public sealed record Update : FilterStep
     /// The quadratic update, which also uses the products of the residual's components. Linearised, as by default, it gains from skewed
     /// noise; with sigma points such as <see cref="Moments.FifthDegree"/> it gains from a curved sensor too.
     /// </summary>
-    public static Update Quadratic(Sensor sensor, Moments? moments = null) => new(sensor, moments, new UpdateMethod.Joint(IsQuadratic: true));
+    public static Update Quadratic(Sensor sensor, Moments? moments = null) =>
+        new(sensor, moments, new UpdateMethod.Joint(IsQuadratic: true));
 
     /// <summary>
-    /// The best update that is a polynomial in the residual, one component at a time. Degree 2 is the sequential quadratic update. Degrees 3
-    /// and 4 need the noise's moments to twice the degree, and on a curved sensor points such as <see cref="Moments.GaussHermite"/>.
+    /// The best update that is a polynomial in the residual, one component at a time. Degree 2 is the sequential quadratic update.
+    /// Degrees 3 and 4 need the noise's moments to twice the degree, and on a curved sensor points such as
+    /// <see cref="Moments.GaussHermite"/>.
     /// </summary>
     public static Update Polynomial(Sensor sensor, int degree, Moments? moments = null) =>
         degree is >= 1 and <= HighestDegree
@@ -92,11 +94,14 @@ public sealed record Update : FilterStep
             : throw Require.Refusal($"The degree is {degree}; it must be from 1 to {HighestDegree}.");
 
     /// <summary>The update that uses the noise's whole shape, as a mixture of Gaussians. It has a <see cref="Shadow"/>.</summary>
-    public static Update Mixture(Sensor sensor, Moments? moments = null) => new(sensor, moments, new UpdateMethod.Mixture()) { Shadow = true };
+    public static Update Mixture(Sensor sensor, Moments? moments = null) =>
+        new(sensor, moments, new UpdateMethod.Mixture()) { Shadow = true };
 
     /// <summary>The Kalman update, with the sensor linearised again about its result, in at most this many Gauss-Newton steps.</summary>
     public static Update Iterated(Sensor sensor, int iterations, Moments? moments = null) =>
-        Require.Positive(iterations, "number of iterations") == 1 ? Linear(sensor, moments) : Using(sensor, new IteratedRule(iterations), moments);
+        Require.Positive(iterations, "number of iterations") == 1
+            ? Linear(sensor, moments)
+            : Using(sensor, new IteratedRule(iterations), moments);
 
     /// <summary>An update of your own, which takes the measurement whole.</summary>
     public static Update Using(Sensor sensor, UpdateRule rule, Moments? moments = null) =>

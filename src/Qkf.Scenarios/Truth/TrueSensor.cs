@@ -8,7 +8,8 @@ namespace Qkf.Scenarios.Truth;
 /// <summary>What a sensor really measures, and the errors that it really has.</summary>
 internal sealed record TrueSensor(Sensor Sensor)
 {
-    private readonly bool hasGaussianErrors = Sensor.CorrelationTime is not null && IsGaussian(Sensor.Noise);
+    private readonly bool hasGaussianErrors =
+        Sensor.CorrelationTime is not null && Enumerable.Range(0, Sensor.Noise.Size).All(Sensor.Noise.IsGaussian);
 
     /// <summary>Whether its errors depend on the earlier ones from their source, which then needs an <see cref="ErrorHistory"/>.</summary>
     public bool HasMemory => Sensor.CorrelationTime is not null;
@@ -52,11 +53,6 @@ internal sealed record TrueSensor(Sensor Sensor)
             values[i] += exact[i];
         Angle.Wrap(values, Sensor.Angles.AsSpan());
     }
-
-    // A distribution that only shares four moments with a Gaussian is not one.
-    private static bool IsGaussian(Noise noise) => Enumerable.Range(0, noise.Size).All(i =>
-        noise.ThirdMoment(i, i, i) == 0 && noise.FourthMoment(i, i, i, i) is var fourth
-        && Math.Abs(fourth - (3 * Math.Pow(noise.Covariance(i, i), 2))) <= 1e-12 * fourth && noise.ToMixture(i).Length == 1);
 
     private void Scale(ReadOnlySpan<double> truth, in ModelContext context, Span<double> errors)
     {

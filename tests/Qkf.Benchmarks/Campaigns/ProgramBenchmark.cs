@@ -17,7 +17,8 @@ internal sealed class ProgramBenchmark : IBenchmark
             var file = await MeasureAsync("Qkf.Cli", "rendezvous", filters, runs);
             var code = await MeasureAsync("CSharpCampaign", "custom", filters, runs);
             var difference = file.Rmse.Zip(code.Rmse, (a, b) => Math.Abs((b / a) - 1)).Max();
-            Console.WriteLine($"{filters,-10}{runs,8}{file.Seconds,8:F1}{code.Seconds,8:F1}{code.Seconds / file.Seconds,7:F2}{difference,17:0.0e0}");
+            var ratio = code.Seconds / file.Seconds;
+            Console.WriteLine($"{filters,-10}{runs,8}{file.Seconds,8:F1}{code.Seconds,8:F1}{ratio,7:F2}{difference,17:0.0e0}");
         }
     }
 

@@ -173,6 +173,7 @@ public sealed class FitMixtureTests : FilterFixture
 
     private async Task<Outcome> Fit(string scenario, string log, params string[] options) =>
         (await Run(
-            "fit-noise", scenario, [Folder.Write("calibration.csv", log), "--mixture", "--json", "--write", Folder["fitted.toml"], .. options]))
-        .Succeeded();
+            "fit-noise",
+            scenario,
+            [Folder.Write("calibration.csv", log), "--mixture", "--json", "--write", Folder["fitted.toml"], .. options])).Succeeded();
 }
