@@ -10,8 +10,9 @@ namespace Qkf.Filters.Steps;
 internal readonly record struct Weighing(bool ShadowLeads, bool HasRestarted, Likelihood Likelihood);
 
 /// <summary>
-/// A filter and its shadow, as an entry in an estimate's memory: a flag, each state's log-odds L, and the moments of the two. L sums the
-/// log ratio of their predictive densities. The estimate reports their mixture, with the weight <c>w = 1 / (1 + exp(−L))</c>.
+/// A filter and its shadow, as an entry in an estimate's memory: a flag, each state's log-odds L, the moments of the two, and how far
+/// each state's upper limit on L has grown. L sums the log ratio of their predictive densities. The estimate reports their mixture, with
+/// the weight <c>w = 1 / (1 + exp(−L))</c>.
 /// </summary>
 /// <remarks>Each state has its own L, so that one sensor's wrong noise leaves independent states alone. Linked states share one.</remarks>
 internal readonly ref struct ShadowPair(Span<double> cells, int states)
@@ -19,14 +20,14 @@ internal readonly ref struct ShadowPair(Span<double> cells, int states)
     // At the lower limit the filter restarts from its shadow. L stays there, so that trust has to be earned again.
     public const double LeastLogOdds = -10;
 
-    // Credit from the past is limited, so that a noise which changes its shape is noticed within a few measurements.
-    private const double MostLogOdds = 20;
+    // Credit from the past is limited, so that a noise which changes its shape is noticed within a few measurements. The limit grows
+    // with the measurements, because a long real log has bad stretches that a good filter must outlast.
+    private const double FirstLimit = 20;
+    private const double LastLimit = 100;
+    private const double GrowthPerMeasurement = 0.05;
 
     // The shadow always keeps a share of the covariance, for the wrong noises that no residual reveals.
     private const double MostCovarianceWeight = 0.98;
-
-    // Where the noise is as stated, L rests at its limit.
-    private static readonly double MostWeight = 1 / (1 + Math.Exp(-MostLogOdds));
 
     private readonly Span<double> cells = cells;
     private readonly int length = states + Packed.Length(states);
@@ -44,7 +45,9 @@ internal readonly ref struct ShadowPair(Span<double> cells, int states)
 
     public Span<double> Linear => cells.Slice(1 + states + length, length);
 
-    public static int Length(int states) => 1 + states + (2 * (states + Packed.Length(states)));
+    private Span<double> Growth => cells.Slice(1 + states + (2 * length), states);
+
+    public static int Length(int states) => 1 + (2 * states) + (2 * (states + Packed.Length(states)));
 
     /// <summary>Where there are no estimates yet, both filters start from the state's moments.</summary>
     public static ShadowPair Open(FilterState state)
@@ -66,13 +69,14 @@ internal readonly ref struct ShadowPair(Span<double> cells, int states)
         if (linked.IsEmpty || !double.IsFinite(ratio))
             return null;
 
-        var logOdds = LogOdds;
-        var before = MostLogOdds;
+        Span<double> logOdds = LogOdds, growth = Growth;
+        var (before, grown) = (LastLimit, LastLimit);
         foreach (var i in linked)
-            before = double.MinNative(before, logOdds[i]);
-        var after = Math.Clamp(before + (share * ratio), LeastLogOdds, MostLogOdds);
+            (before, grown) = (double.MinNative(before, logOdds[i]), double.MinNative(grown, growth[i]));
+        grown = Math.Clamp(grown + (share * GrowthPerMeasurement), 0, LastLimit - FirstLimit);
+        var after = Math.Clamp(before + (share * ratio), LeastLogOdds, FirstLimit + grown);
         foreach (var i in linked)
-            logOdds[i] = after;
+            (logOdds[i], growth[i]) = (after, grown);
         if (after == LeastLogOdds)
             Restart(linked);
 
@@ -106,7 +110,7 @@ internal readonly ref struct ShadowPair(Span<double> cells, int states)
         }
     }
 
-    private static double Logistic(double logOdds) => logOdds == MostLogOdds ? MostWeight : 1 / (1 + Math.Exp(-logOdds));
+    private static double Logistic(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 
     private void Restart(scoped ReadOnlySpan<int> linked)
     {

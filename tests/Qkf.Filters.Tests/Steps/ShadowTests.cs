@@ -1,4 +1,5 @@
 using MathNet.Numerics;
+using Qkf.Filters.Steps;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Steps;
@@ -16,12 +17,12 @@ public class ShadowTests
         var log = Log(Skewed(), steps: 12);
         var alone = Predict.Then(Update.Mixture(Sensor) with { Shadow = false }).Scan(Prior, log);
         var linear = Predict.Then(Update.Linear(Sensor)).Scan(Prior, log);
-        var logOdds = 0.0;
+        var (logOdds, limit) = (0.0, 20.0);
 
         foreach (var (report, main, shadow) in Predict.Then(Update.Mixture(Sensor)).Scan(Prior, log).Zip(alone, linear))
         {
             var before = SpecialFunctions.Logistic(logOdds);
-            var w = SpecialFunctions.Logistic(logOdds = Math.Min(20, logOdds + main.LogLikelihood - shadow.LogLikelihood));
+            var w = SpecialFunctions.Logistic(logOdds = Math.Min(limit += 0.05, logOdds + main.LogLikelihood - shadow.LogLikelihood));
             var (d, capped) = (main.MeanVector() - shadow.MeanVector(), Math.Min(w, 0.98));
             var covariance = (capped * main.CovarianceMatrix())
                 + ((1 - capped) * (shadow.CovarianceMatrix() + (capped * d.OuterProduct(d))));
@@ -29,6 +30,19 @@ public class ShadowTests
             var density = double.Lerp(Math.Exp(shadow.LogLikelihood), Math.Exp(main.LogLikelihood), before);
             Assert.Equal(density, Math.Exp(report.LogLikelihood), 1e-12);
         }
+    }
+
+    [Theory]
+    [InlineData(200, 30)]
+    [InlineData(1000, 70)]
+    [InlineData(3000, 100)]
+    public void CreditIsLimitedByTheNumberOfMeasurements(int measurements, double limit)
+    {
+        var pair = new ShadowPair(new double[ShadowPair.Length(2)], 2);
+        for (var i = 0; i < measurements; i++)
+            pair.Weigh(new(Factor: 1, Exponent: 0), new(Factor: 1, Exponent: -5), share: 1, linked: [0]);
+
+        Close.Equal([limit, 0], pair.LogOdds.ToArray());
     }
 
     [Theory]
