@@ -13,6 +13,9 @@ internal sealed record ConstantsFit
     /// <summary>A change in log-likelihood that is no evidence: that of one standard error.</summary>
     private const double Slight = 0.5;
 
+    /// <summary>A change that is clear evidence: that of nearly three standard errors.</summary>
+    private const double Clear = 4;
+
     public string? Filter { get; init; }
 
     public long Rows { get; init; }
@@ -76,6 +79,15 @@ internal sealed record ConstantsFit
     {
         var curvature = search.MeasureCurvature();
         var errors = curvature.StandardErrors(IsPeaked);
+
+        // A ridge may end where a constant is zero, as that of a sum does. The curvature in logarithms does not show it there.
+        var onRidge = Enumerable.Range(0, axes.Length).Where(i => !IsPeaked(i) && !axes[i].IsSigned && MayBeZero(search, i))
+            .Select(i => (Axis: i, Others: search.Profile(i, Clear)))
+            .Where(profile => profile.Others.Value > search.Value - Slight)
+            .SelectMany(profile => Enumerable.Range(0, axes.Length)
+                .Where(j => Math.Abs(profile.Others.Point[j]) > 2 * errors[j])
+                .SelectMany(j => (int[])[profile.Axis, j]))
+            .ToHashSet();
         foreach (var (i, (name, start)) in starts.Index())
         {
             var value = axes[i].Value(search.Point[i]);
@@ -86,13 +98,15 @@ internal sealed record ConstantsFit
 
         bool IsPeaked(int i) => curvature.Information[i, i] > (axes[i].IsSigned ? 0 : 1 / (LargestLogError * LargestLogError));
 
-        bool IsDetermined(int i) => errors[i] < (axes[i].IsSigned ? double.PositiveInfinity : LargestLogError);
+        bool IsCurved(int i) => IsPeaked(i) || onRidge.Contains(i);
+
+        bool IsDetermined(int i) => !onRidge.Contains(i) && errors[i] < (axes[i].IsSigned ? double.PositiveInfinity : LargestLogError);
 
         string WhyNot(int i)
         {
             var (below, above) = (search.Along(i, -LikelihoodSearch.Decade), search.Along(i, LikelihoodSearch.Decade));
-            var partners = starts.Where((_, j) => j != i && IsPeaked(j) && !IsDetermined(j)).Select(other => other.Name).ToList();
-            return IsPeaked(i) ? $"a change in {(partners.Count > 0 ? string.Join(" or ", partners) : "the others")} makes up for one in it"
+            var partners = starts.Where((_, j) => j != i && IsCurved(j) && !IsDetermined(j)).Select(other => other.Name).ToList();
+            return IsCurved(i) ? $"a change in {(partners.Count > 0 ? string.Join(" or ", partners) : "the others")} makes up for one in it"
                 : search.Point[i] == 0 && Math.Max(Math.Abs(below - search.Value), Math.Abs(above - search.Value)) < 1e-9
                     ? "the likelihood does not depend on it"
                 : !axes[i].IsSigned && MayBeZero(search, i) ? "any smaller value, down to zero, fits as well"

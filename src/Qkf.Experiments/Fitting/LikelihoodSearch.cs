@@ -51,6 +51,25 @@ internal sealed class LikelihoodSearch(Func<Vector<double>, double> logLikelihoo
     /// <summary>The log-likelihood with one coordinate moved.</summary>
     public double Along(int axis, double distance) => At(Moved(axis, distance));
 
+    /// <summary>
+    /// A point on the profile likelihood: raises one coordinate until the log-likelihood has fallen by <paramref name="drop"/>, and
+    /// holds it there while the others climb. The result's <see cref="Point"/> is how far they moved.
+    /// </summary>
+    public LikelihoodSearch Profile(int axis, double drop)
+    {
+        var distance = 0.0;
+        foreach (var stride in (double[])[Decade, Decade / 8])
+        {
+            while (Along(axis, distance + stride) > Value - drop)
+                distance += stride;
+        }
+
+        var held = Moved(axis, distance + (Decade / 8));
+        var others = new LikelihoodSearch(move => At(held.MapIndexed((i, place) => i == axis ? place : place + move[i])), size);
+        others.Climb();
+        return others;
+    }
+
     private double At(Vector<double> point)
     {
         if (!known.TryGetValue(point, out var value))
