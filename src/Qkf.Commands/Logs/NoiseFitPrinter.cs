@@ -77,8 +77,9 @@ internal sealed class NoiseFitPrinter(TextWriter output)
             : found.Unscored[name] is > 0 and var unscored ? $" ({unscored:N0} more measurements have no truth)"
             : "";
         var whose = fit.Sources is { } sources ? $"Within each of their {sources.Count} sources, the" : "Their";
+        var (autocorrelation, correlatedAtLag) = fit.WithinSources ?? new(fit.Autocorrelation, fit.CorrelatedAtLag);
         Comment($"{name}: {fit.Samples:N0} {values}{remark}."
-            + (fit.Autocorrelation.Count > 0 ? $" {whose} autocorrelation from lag 1 is {Correlations(fit.Autocorrelation)}." : ""));
+            + (autocorrelation.Count > 0 ? $" {whose} autocorrelation from lag 1 is {Correlations(autocorrelation)}." : ""));
         if (fit.Sources is not null)
             PrintSources(fit, sensor.SourceColumn);
         if (sensor.Sensor.NoiseScale is not null)
@@ -88,9 +89,9 @@ internal sealed class NoiseFitPrinter(TextWriter output)
         else
             ExplainMoments(fit);
 
-        if (fit.CorrelatedAtLag is { } lag && sensor.Sensor.CorrelationTime is null)
+        if (correlatedAtLag is { } lag && sensor.Sensor.CorrelationTime is null)
         {
-            Comment($"  Caution: the {values} are correlated in time ({fit.Autocorrelation[lag - 1]:F2} at lag {lag}), "
+            Comment($"  Caution: the {values} are correlated in time ({autocorrelation[lag - 1]:F2} at lag {lag}), "
                 + "and filters take them as independent. Expect less gain, and a covariance that is too small. "
                 + (fit.WithTruth ? "A correlation_time allows for it." : "The process noise may be wrong too: 'qkf tune' fits it."));
         }

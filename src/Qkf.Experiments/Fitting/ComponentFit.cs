@@ -30,7 +30,7 @@ internal sealed record ComponentFit
     /// <summary>The most by which a quadratic update can shrink the noise's variance: skewness² / (kurtosis − 1).</summary>
     public required double Gain { get; init; }
 
-    /// <summary>Of the errors in order of time, at lags of 1, 2, ... measurements of one source. It is the mean over the sources.</summary>
+    /// <summary>Of the errors in order of time, at lags of 1, 2, ... measurements, whatever their sources.</summary>
     public required IReadOnlyList<double> Autocorrelation { get; init; }
 
     /// <summary>The skewness is too small to be of use, or to be told from chance.</summary>
@@ -45,6 +45,10 @@ internal sealed record ComponentFit
     /// <summary>Each source by itself, if there are several.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public OrderedDictionary<string, SourceFit>? Sources { get; init; }
+
+    /// <summary>The mean over <see cref="Sources"/>, with lags that count the measurements of one source.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SerialCorrelation? WithinSources { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public MixtureFit? Mixture { get; init; }
@@ -65,8 +69,7 @@ internal sealed record ComponentFit
         var sources = bySource is { Count: > 1 }
             ? new OrderedDictionary<string, SourceFit>(bySource.Select(each => KeyValuePair.Create(each.Key, SourceFit.Of([.. each]))))
             : null;
-        var autocorrelation = sources is null ? SourceFit.Of(errors).Autocorrelation : SourceFit.Pool(sources.Values);
-        var strongest = autocorrelation.Index().DefaultIfEmpty().MaxBy(lag => Math.Abs(lag.Item));
+        var overall = SerialCorrelation.Of(Series.Autocorrelation(errors), errors.Count);
         var outliers = FindOutliers(errors, moments);
         return new()
         {
@@ -76,12 +79,13 @@ internal sealed record ComponentFit
             Skewness = moments.Skewness,
             Kurtosis = moments.Kurtosis,
             Gain = moments.Gain,
-            Autocorrelation = autocorrelation,
+            Autocorrelation = overall.Autocorrelation,
             Symmetric = moments.Gain < LeastGain
                 || (outliers is null && Math.Abs(moments.Skewness) < 2.5 * SkewnessError(standard, moments.Skewness)),
-            CorrelatedAtLag = IsNotable(strongest.Item, errors.Count) ? strongest.Index + 1 : null,
+            CorrelatedAtLag = overall.CorrelatedAtLag,
             Outliers = outliers,
             Sources = sources,
+            WithinSources = sources is null ? null : SerialCorrelation.Of(SourceFit.Pool(sources.Values), errors.Count),
         };
     }
 
@@ -117,6 +121,16 @@ internal sealed record ComponentFit
             || rest.Kurtosis < Collapse * all.Kurtosis
             || (all.Gain >= LeastGain && Math.Abs(rest.Skewness) < Collapse * Math.Abs(all.Skewness));
         return count > 0 && collapses ? new(count, rest.Mean, rest.Variance, rest.Skewness, rest.Kurtosis) : null;
+    }
+}
+
+/// <summary>An autocorrelation from lag 1, and its strongest lag if that is both large and beyond chance.</summary>
+internal sealed record SerialCorrelation(IReadOnlyList<double> Autocorrelation, int? CorrelatedAtLag)
+{
+    public static SerialCorrelation Of(IReadOnlyList<double> autocorrelation, int samples)
+    {
+        var strongest = autocorrelation.Index().DefaultIfEmpty().MaxBy(lag => Math.Abs(lag.Item));
+        return new(autocorrelation, ComponentFit.IsNotable(strongest.Item, samples) ? strongest.Index + 1 : null);
     }
 }
 

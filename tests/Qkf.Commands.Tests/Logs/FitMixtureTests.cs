@@ -102,8 +102,8 @@ public sealed class FitMixtureTests : FilterFixture
         var fit = Component(await Fit(scenario, Correlated(1, sources: 25)));
 
         Assert.Equal(25, fit["sources"]!.AsObject().Count);
-        Assert.Equal(Math.Exp(-0.25), (double)fit["autocorrelation"]![0]!, 0.05);
-        Assert.Equal(1, (int)fit["correlated_at_lag"]!);
+        Assert.Equal(Math.Exp(-0.25), (double)fit["within_sources"]!["autocorrelation"]![0]!, 0.05);
+        Assert.Equal(1, (int)fit["within_sources"]!["correlated_at_lag"]!);
     }
 
     [Fact]
