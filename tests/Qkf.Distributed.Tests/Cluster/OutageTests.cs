@@ -58,6 +58,8 @@ public sealed class OutageTests
         var id = await cluster.DetachAsync(Campaign.Command);
         await cluster.AwaitSavedAsync(id);
 
+        // This also connects the test's own client, which it could not do to a full disk.
+        await cluster.AwaitAsync(id, "it is at work", status => status.Problem is null);
         await LimitFilesAsync(cluster.Redis, "1000");
         silo.Release();
         await cluster.AwaitAsync(id, "it waits for the disk", status => status.Problem is not null);
