@@ -58,7 +58,7 @@ module Update =
     let ofScalarFunction moments (correct: Noise -> float -> float -> ScalarCorrection) sensor =
         let prepare noise =
             let prepared = correct noise
-            ScalarUpdate(fun residual signalVariance -> prepared residual signalVariance)
+            ScalarUpdate prepared
 
         Update.Sequential(sensor, ScalarFunctionRule prepare, moments)
 

@@ -69,7 +69,8 @@ let private parseSummary (campaign: Campaign) (json: string) =
 
 let page (folder: Folder) : Page =
     let steps = folder.Table CampaignTables.Steps
-    let campaign = Campaign.FromMetadata(steps.Metadata, steps.Path, fun resolved -> steps.Describe resolved)
+    let describe = steps.Describe
+    let campaign = Campaign.FromMetadata(steps.Metadata, steps.Path, describe)
     let summary = folder.Summary(steps, parseSummary campaign)
     let stepRows = campaign.Variants |> Seq.sumBy _.Rows
 

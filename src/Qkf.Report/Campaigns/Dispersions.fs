@@ -42,11 +42,11 @@ let explainedShare (draws: float[]) (errors: float[]) =
         let mean = Sample.mean values
         values |> Array.sumBy (fun value -> pown (value - mean) 2)
 
-    if all.Length < fewestRunsRanked || not (squares all > 0.0) then
-        nan
-    else
+    if all.Length >= fewestRunsRanked && squares all > 0.0 then
         let within = Array.sumBy squares groups / float (all.Length - groups.Length)
         max 0.0 (1.0 - within / (squares all / float (all.Length - 1)))
+    else
+        nan
 
 /// One filter's runs, and the constants with their shares, the largest first.
 type Ranking = { Pen: Pen; Runs: Rows; Shares: (string * float) list }
@@ -80,7 +80,7 @@ let private shares (results: Results) (rankings: Ranking list) =
     |> Plot.figure
         "What explains the error"
         ($"The share of the variance of a run's {results.Headline.Head.Name} RMSE that each dispersed constant explains by itself. "
-         + $"The rest comes from noise, and from constants that act together. "
+         + "The rest comes from noise, and from constants that act together. "
          + $"With these runs, a share below {Words.percent (chance (min mostRunsRanked (int results.Runs)))} may be chance.{rest}")
         2
 

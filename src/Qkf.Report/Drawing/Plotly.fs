@@ -148,11 +148,7 @@ let json (panel: Panel) =
     let layout =
         Layout.init (
             Font =
-                Font.init (
-                    Family = StyleParam.FontFamily.Custom "system-ui, sans-serif",
-                    Size = 12.0,
-                    Color = Color.fromString Palette.ink
-                ),
+                Font.init (Family = StyleParam.FontFamily.Custom "system-ui, sans-serif", Size = 12.0, Color = Color.fromString Palette.ink),
             Margin = Margin.init (Left = 62, Right = (if hasBars then 70 else 20), Top = 8, Bottom = 44),
             ShowLegend = false,
             BarMode = StyleParam.BarMode.Overlay,

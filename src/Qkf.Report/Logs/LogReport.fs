@@ -88,7 +88,11 @@ let page (folder: Folder) : Page =
     let rmse (quantity: Quantity) = [ for pen, _ in filters -> pen, Verdict.orNan summary.Filters[pen.Filter].Rmse[quantity.Name] ]
 
     // The folders of 0.1.0 have no table of the noise.
-    let noise = if folder.Has NoiseTable.FileName then NoiseFigures.figures scenario (folder.Table NoiseTable.FileName).All else []
+    let noise =
+        if folder.Has NoiseTable.FileName then
+            NoiseFigures.figures scenario (folder.Table NoiseTable.FileName).All
+        else
+            []
 
     { Title = scenario.Title |> Option.ofObj |> Option.defaultValue "Filtered log"
       Facts =
@@ -101,8 +105,7 @@ let page (folder: Folder) : Page =
           if int64 rows.Count < table.Rows then
               $"the plots show an even sample of {Words.count (snd filters.Head).Count} rows" ]
       Verdict = [ for pen, _ in filters -> verdict scenario summary headline pen ]
-      Findings =
-        best summary @ comparisons summary headline
+      Findings = best summary @ comparisons summary headline
       Method =
         "The gain is the share by which RMSE is below that of the linear filter. Its 95% confidence interval comes from long stretches of "
         + "the log, since neighbouring errors are correlated. "

@@ -45,7 +45,11 @@ let private evidence (scenario: Scenario) (rows: Rows) =
                   let name = if hasTruth then column else $"""residual of {(usable.Texts "filter")[0]}"""
 
                   { Component = measured
-                    Label = if isNull sensor.Sensor.NoiseScale then Words.inUnitOf measured name else $"{name} over the noise scale"
+                    Label =
+                      if isNull sensor.Sensor.NoiseScale then
+                          Words.inUnitOf measured name
+                      else
+                          $"{name} over the noise scale"
                     Stated = List.ofSeq (sensor.Sensor.Noise.ToMixture i)
                     Values = usable[column]
                     Added = if hasTruth then Array.zeroCreate usable.Count else usable["prediction_variance"]
@@ -125,7 +129,12 @@ let private autocorrelationPanel (evidence: Evidence) =
     let lags = Plot.coordinates lines |> fst |> Array.distinct |> Array.sort
     let chance = shown |> Array.fold (fun widest (_, rows) -> max widest (1.96 / sqrt (float rows.Length))) 0.0
     let level value = Array.create lags.Length value
-    let which = if shown.Length < sources.Length then $": the {shown.Length} busiest of {sources.Length} sources" else ""
+
+    let which =
+        if shown.Length < sources.Length then
+            $": the {shown.Length} busiest of {sources.Length} sources"
+        else
+            ""
 
     Plot.panel
         $"{evidence.Component.Name}{which}"
