@@ -145,10 +145,11 @@ let json (panel: Panel) =
     let hasBars = drawn |> List.exists _.Mark.IsBars
     let vertical = axis true panel.Y
 
+    let family = StyleParam.FontFamily.Custom "system-ui, sans-serif"
+
     let layout =
         Layout.init (
-            Font =
-                Font.init (Family = StyleParam.FontFamily.Custom "system-ui, sans-serif", Size = 12.0, Color = Color.fromString Palette.ink),
+            Font = Font.init (Family = family, Size = 12.0, Color = Color.fromString Palette.ink),
             Margin = Margin.init (Left = 62, Right = (if hasBars then 70 else 20), Top = 8, Bottom = 44),
             ShowLegend = false,
             BarMode = StyleParam.BarMode.Overlay,

@@ -68,8 +68,9 @@ public sealed class ResumeTests : IDisposable
     {
         var before = Saved();
         var command = Tool.Command(arguments);
-        command.Environment["DOTNET_PROCESSOR_COUNT"] = "1";
-        var child = new Child(command);
+
+        // Tests that a script started in the background ignore SIGINT, and their children would inherit that.
+        var child = new Child(new("env", ["--default-signal=INT", "DOTNET_PROCESSOR_COUNT=1", command.FileName, .. command.ArgumentList]));
         await Until.TrueAsync(
             "progress is saved", () => child.HasExited || (Saved() is { } now && now != before));
         Assert.False(child.HasExited, child.Log);
