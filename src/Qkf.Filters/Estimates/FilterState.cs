@@ -152,9 +152,9 @@ internal sealed class FilterState
     {
         var cells = new double[length + step.ResidualCount + Layout.Length + step.InputCount];
         Current.CopyTo(cells);
-        CopyFew(Residual, cells.AsSpan(length));
-        Memory.CopyTo(cells.AsSpan(length + step.ResidualCount));
-        CopyFew(Inputs, cells.AsSpan(^step.InputCount));
+        Simd.CopyFew(Residual, cells.AsSpan(length));
+        Simd.CopyFew(Memory, cells.AsSpan(length + step.ResidualCount));
+        Simd.CopyFew(Inputs, cells.AsSpan(^step.InputCount));
         return new(Size, cells, step, Angles) { Layout = Layout, Ensemble = Ensemble, Shape = Shape };
     }
 
@@ -237,14 +237,6 @@ internal sealed class FilterState
     {
         if (store.Length < values.Length)
             store = new double[values.Length];
-        CopyFew(values, store);
-    }
-
-    // For none or a few numbers, a loop beats the call that CopyTo makes.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void CopyFew(ReadOnlySpan<double> from, Span<double> to)
-    {
-        for (var i = 0; i < from.Length; i++)
-            to[i] = from[i];
+        Simd.CopyFew(values, store);
     }
 }

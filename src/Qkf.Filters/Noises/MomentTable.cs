@@ -41,6 +41,36 @@ internal static class MomentTable
         return selected;
     }
 
+    /// <summary>
+    /// The cells that can be other than zero in the table of any components with these terms. A central moment vanishes if it holds one
+    /// of several independent components just once.
+    /// </summary>
+    public static Pattern PatternOfAny(ReadOnlySpan<double> table, Monomials all, Monomials some)
+    {
+        var ifIndependent = PatternIfIndependent(all);
+        for (var cell = 0; cell < table.Length; cell++)
+        {
+            if (table[cell] != 0 && !ifIndependent[cell])
+                return Pattern.Full(Packed.Length(some.Count));
+        }
+
+        return PatternIfIndependent(some);
+    }
+
+    private static Pattern PatternIfIndependent(Monomials terms)
+    {
+        // A term has one or two factors, and the component of a missing one is given as -1.
+        (int I, int J)[] factors = [.. terms.Pairs.Span, .. Enumerable.Range(0, terms.Components).Select(i => (i, -1))];
+        var cells = new bool[Packed.Length(terms.Count)];
+        for (int u = 0, cell = 0; u < factors.Length; u++)
+        {
+            foreach (var (k, l) in factors.AsSpan(..(u + 1)))
+                cells[cell++] = factors[u] is var (i, j) && ((i == k && j == l) || (k == l && (i == j || (i == k && j < 0))));
+        }
+
+        return new(new ValueArray<bool>(cells));
+    }
+
     private static double Moment(Noise noise, Monomials terms, int u, int v)
     {
         if (v >= terms.Products)

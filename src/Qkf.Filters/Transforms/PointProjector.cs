@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.SigmaPoints;
 using Qkf.Numerics.Algebra;
@@ -15,6 +16,7 @@ internal sealed class PointProjector(Model model, PointSet set) : Projector
     public const double WideVariance = 0.1;
 
     private readonly SquareRoot root = new(model.StateSize, new(model.Reads));
+    private Compiled? compiled;
 
     public PointSet Set => set;
 
@@ -33,19 +35,19 @@ internal sealed class PointProjector(Model model, PointSet set) : Projector
         else
             Points.Run(state.Current, set.Offsets.Cells, [], projection[layout.Root.Start..]);
 
-        var rows = TermsOf(projection, layout);
-        var measured = new MatrixSpan<double>(projection[^(model.OutputSize * set.Count)..], model.OutputSize, set.Count);
         var points = new MatrixSpan<double>(projection[layout.Length..], n, set.Count);
-        model.EvaluateColumns(points, measurement.Context, measured); // (56)
-        var angles = measurement.Sensor.Angles.AsSpan();
-        var isFollowed = !angles.IsEmpty && HasWideAngle(state, points);
-        if (isFollowed)
-            AngleUnwrapping.Follow(model, points, state.Angles.Span, measurement.Context, measured, angles, work);
-        measured = measurement.Select(measured);
-        WeightedPoints.Centre(measured, set.MeanWeights, isFollowed ? [] : measurement.Angles(work), projection); // (57), (59)
-        measurement.Rescale(measured);
-        WeightedPoints.AddProducts(rows, terms); // (60)
-        WeightedPoints.Correlate(rows, set.MomentWeights, projection[layout.Moments], set.Offsets, projection[layout.Cross], work);
+        var isFollowed = !measurement.Sensor.Angles.IsEmpty && HasWideAngle(state, points);
+        if (!isFollowed && measurement is { IsComplete: true, Scales.IsEmpty: true } && SumsFor(layout, measurement.Sensor) is { } sums)
+        {
+            var measured = work.Matrix(model.OutputSize, set.Count);
+            model.EvaluateColumns(points, measurement.Context, measured);
+            sums.Run(measured.Cells, [], projection[^measured.Cells.Length..], projection);
+        }
+        else
+        {
+            Measure(state, measurement, isFollowed, projection, layout, work);
+        }
+
         return projection;
     }
 
@@ -58,7 +60,7 @@ internal sealed class PointProjector(Model model, PointSet set) : Projector
     }
 
     // Wrapped, the reading of a point more than half a turn out would lie on the wrong side of the centre's.
-    private static bool HasWideAngle(FilterState state, MatrixSpan<double> points)
+    private static bool HasWideAngle(FilterState state, in MatrixSpan<double> points)
     {
         foreach (var i in state.Angles.Span)
         {
@@ -72,6 +74,34 @@ internal sealed class PointProjector(Model model, PointSet set) : Projector
         return false;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Measure(
+        FilterState state, in Measurement measurement, bool isFollowed, Span<double> projection, ProjectionLayout layout, Workspace work)
+    {
+        var rows = TermsOf(projection, layout);
+        var measured = new MatrixSpan<double>(projection[^(model.OutputSize * set.Count)..], model.OutputSize, set.Count);
+        var points = new MatrixSpan<double>(projection[layout.Length..], state.Size, set.Count);
+        model.EvaluateColumns(points, measurement.Context, measured); // (56)
+        var angles = measurement.Sensor.Angles.AsSpan();
+        if (isFollowed)
+            AngleUnwrapping.Follow(model, points, state.Angles.Span, measurement.Context, measured, angles, work);
+        measured = measurement.Select(measured);
+        WeightedPoints.Centre(measured, set.MeanWeights, isFollowed ? [] : measurement.Angles(work), projection); // (57), (59)
+        measurement.Rescale(measured);
+        WeightedPoints.AddProducts(rows, layout.Terms); // (60)
+        WeightedPoints.Correlate(rows, set.MomentWeights, projection[layout.Moments], set.Offsets, projection[layout.Cross], work);
+    }
+
+    /// <summary>The sums of <see cref="Measure"/>, compiled for the layout of a complete measurement.</summary>
+    private CompiledTape? SumsFor(ProjectionLayout layout, Sensor sensor)
+    {
+        if (compiled is not { } known || !ReferenceEquals(known.Layout, layout))
+            compiled = known = new(layout, PointSums.Routine(layout.Terms, set, new(sensor.Angles)));
+        return known.Sums;
+    }
+
     private MatrixSpan<double> TermsOf(Span<double> projection, ProjectionLayout layout) =>
         new(projection[(layout.Length + (layout.States * set.Count))..], layout.Terms.Count, set.Count);
+
+    private sealed record Compiled(ProjectionLayout Layout, CompiledTape? Sums);
 }

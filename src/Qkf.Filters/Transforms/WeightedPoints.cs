@@ -6,7 +6,7 @@ namespace Qkf.Filters.Transforms;
 internal static class WeightedPoints
 {
     /// <summary>Turns each row into deviations from its mean. Angles are averaged as wrapped offsets from the first point.</summary>
-    public static void Centre(MatrixSpan<double> points, ReadOnlySpan<double> weights, ReadOnlySpan<int> angles, Span<double> mean)
+    public static void Centre(in MatrixSpan<double> points, ReadOnlySpan<double> weights, ReadOnlySpan<int> angles, Span<double> mean)
     {
         for (var i = 0; i < points.Rows; i++)
         {
@@ -58,7 +58,7 @@ internal static class WeightedPoints
     }
 
     /// <summary>Fills the leading rows with the distinct products of the trailing ones.</summary>
-    public static void AddProducts(MatrixSpan<double> rows, Monomials terms)
+    public static void AddProducts(in MatrixSpan<double> rows, Monomials terms)
     {
         var components = rows.From(terms.Products);
         for (var product = 0; product < terms.Products; product++)
@@ -70,10 +70,10 @@ internal static class WeightedPoints
 
     /// <summary>The weighted sums of each row times each row, packed, and of each row times each of <paramref name="others"/>.</summary>
     public static void Correlate(
-        MatrixSpan<double> rows,
+        in MatrixSpan<double> rows,
         ReadOnlySpan<double> weights,
         Span<double> packed,
-        MatrixSpan<double> others,
+        in MatrixSpan<double> others,
         Span<double> cross,
         Workspace work)
     {

@@ -31,15 +31,19 @@ internal sealed class MeasurementPredictor
 
     public bool IsLinearized => Complete.Layout.Jacobian is not null;
 
+    public UpdatePlan PlanFor(int components) => planByCount[components] ??= NewPlan(components);
+
+    /// <summary>The <see cref="MomentTable"/> of the components present.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<double> NoiseOf(scoped in Measurement measurement, UpdatePlan plan, Workspace work) =>
+        measurement.IsComplete ? Noise : MomentTable.Select(Noise, Complete.Layout.Terms, plan.Layout.Terms, measurement.Components, work);
+
     /// <summary>The projection, which starts with the noise-free prediction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Projection Predict(FilterState state, scoped in Measurement measurement, Workspace work)
     {
-        var plan = planByCount[measurement.Count] ??= PlanFor(measurement.Count);
-        var noise = measurement.IsComplete
-            ? Noise
-            : MomentTable.Select(Noise, Complete.Layout.Terms, plan.Layout.Terms, measurement.Components, work);
-        return new(plan, Projector.Project(state, measurement, plan.Layout, work), noise);
+        var plan = PlanFor(measurement.Count);
+        return new(plan, Projector.Project(state, measurement, plan.Layout, work), NoiseOf(measurement, plan, work));
     }
 
     /// <summary>The projection, which starts with the scaled residual.</summary>
@@ -51,9 +55,9 @@ internal sealed class MeasurementPredictor
         return projection;
     }
 
-    private UpdatePlan PlanFor(int components)
+    private UpdatePlan NewPlan(int components)
     {
         var terms = Monomials.Of(components, Complete.Definition.Quadratic);
-        return new(Projector.LayoutFor(terms), Pattern.Full(Packed.Length(terms.Count)));
+        return new(Projector.LayoutFor(terms), MomentTable.PatternOfAny(Noise, Complete.Layout.Terms, terms));
     }
 }

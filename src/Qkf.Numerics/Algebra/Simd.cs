@@ -42,7 +42,7 @@ internal static class Simd
     }
 
     /// <summary>The dot product of <paramref name="a"/> with each leading row, three rows at a time to keep the multipliers busy.</summary>
-    public static void Dots(ReadOnlySpan<double> a, MatrixSpan<double> rows, Span<double> results)
+    public static void Dots(ReadOnlySpan<double> a, in MatrixSpan<double> rows, Span<double> results)
     {
         if (results.Length > rows.Rows || (a.Length != rows.Columns && !results.IsEmpty))
             throw new ArgumentOutOfRangeException(nameof(rows));
@@ -136,6 +136,16 @@ internal static class Simd
             Store(Load(ref x, i) * Load(ref y, i), ref MemoryMarshal.GetReference(product), i);
         for (; i < product.Length; i++)
             product[(int)i] = Unsafe.Add(ref x, i) * Unsafe.Add(ref y, i);
+    }
+
+    /// <summary>For none or a few numbers, a loop beats the call that <c>CopyTo</c> makes. The two must not overlap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void CopyFew(ReadOnlySpan<double> from, Span<double> to)
+    {
+        ref var x = ref MemoryMarshal.GetReference(from);
+        ref var y = ref MemoryMarshal.GetReference(to[..from.Length]);
+        for (nint i = 0; i < from.Length; i++)
+            Unsafe.Add(ref y, i) = Unsafe.Add(ref x, i);
     }
 
     /// <summary>Adds <paramref name="offset"/> to every value.</summary>

@@ -39,8 +39,7 @@ internal sealed class ReleaseBenchmark : IBenchmark
         {
             var chosen = filter switch { "enkf" => runs[..1], "ukf" or "qukf" => runs[..10], _ => runs[..30] };
             var timers = Array.ConvertAll(probes, probe => probe(nameof(LibraryProbe.Steps))(text, filter, chosen));
-            for (var start = Environment.CpuUsage.TotalTime; (Environment.CpuUsage.TotalTime - start).TotalSeconds < 2;)
-                Array.ForEach(timers, timer => timer());
+            Warmup.Run(() => Array.ForEach(timers, timer => timer()));
             var turns = Enumerable.Range(0, 301).Select(_ => Array.ConvertAll(timers, timer => timer()));
             Print($"A rendezvous step of {filter}, ns", [.. turns]);
         }

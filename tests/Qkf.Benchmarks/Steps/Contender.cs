@@ -12,12 +12,7 @@ internal sealed record Contender(string Name, Workload Workload, Action<Observat
         return [.. contenders.Select((_, i) => times.Select(pass => pass[i]).Order().ElementAt(passes / 2))];
     }
 
-    /// <summary>The runtime compiles a method's final code only after it has been hot for a while.</summary>
-    public void Warm()
-    {
-        for (var start = Environment.CpuUsage.TotalTime; (Environment.CpuUsage.TotalTime - start).TotalSeconds < 0.7;)
-            Filter(Workload.Runs[0]);
-    }
+    public void Warm() => Warmup.Run(() => Filter(Workload.Runs[0]));
 
     private double TimeOnce()
     {

@@ -22,15 +22,18 @@ internal sealed class WorkBenchmark : IBenchmark
         Compare("32 slots with 8 filled / a sensor of 8: qekf", Slots("[filters.qekf]"));
         Compare("32 slots with 8 filled / a sensor of 8: ukf", Slots("[filters.ukf]"));
         Compare("32 slots with 8 filled / a sensor of 8: gmekf", Slots("[filters.gmekf]"));
+        Compare("The same ekf, where slots read different states", Slots("[filters.ekf]", ranges: null));
         return Task.CompletedTask;
     }
 
     private static Contender[] Pair(Scenario scenario) => [.. scenario.Filters.Select(new Workload(scenario, runs: 100).Through)];
 
     // Which eight are filled changes at every step, as the satellites in view do over a day.
-    private static Contender[] Slots(string filter)
+    private static Contender[] Slots(string filter) => Slots(filter, i => $"sqrt((x0 + {i})^2 + (x1 - {i % 5})^2 + (x2 + {i % 7})^2)");
+
+    private static Contender[] Slots(string filter, Func<int, string>? ranges)
     {
-        Scenario full = Scenario.Parse(Ring.Scenario(6, 8, filter)), sparse = Scenario.Parse(Ring.Scenario(6, 32, filter));
+        Scenario full = Scenario.Parse(Ring.Scenario(6, 8, filter, ranges)), sparse = Scenario.Parse(Ring.Scenario(6, 32, filter, ranges));
         return
         [
             new Workload(full, runs: 10).Through(full.Filters[0]),

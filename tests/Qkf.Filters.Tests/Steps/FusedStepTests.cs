@@ -35,10 +35,12 @@ public class FusedStepTests
 
         for (var step = 1; step <= 100; step++)
         {
-            // Some of these are far enough out to fall back, and some need wrapping.
-            var observation = new Observation(estimate.Time + random.NextDouble(), [.. RandomVector(m, random).Select(value => 2 * value)]);
+            // Some of these are far enough out to fall back, some need wrapping, and some are missing.
+            var values = RandomVector(m, random).Select(value => random.Next(4) == 0 ? double.NaN : 2 * value);
+            var observation = new Observation(estimate.Time + random.NextDouble(), [.. values]);
             var expected = update.Apply(predict.Apply(estimate, observation), observation);
-            var declines = expected.Layout != estimate.Layout || Widenings(expected) != Widenings(estimate);
+            var declines = expected.Status == StepStatus.Predicted || (update.Shadow && expected.Layout != estimate.Layout)
+                || Widenings(expected) != Widenings(estimate);
 
             Assert.Equal(declines ? null : expected, fused.TryApply(estimate, observation.AsReading()));
             Assert.Equal(expected, estimate = predict.Then(update).Apply(estimate, observation));

@@ -35,6 +35,19 @@ public class ChangingNoiseTests
         static double Range(ReadOnlySpan<double> x) => double.Hypot(x[0], x[1]);
     }
 
+    // Sigma points are summed by compiled code without a scale, and by loops with one.
+    [Theory]
+    [InlineData("ukf")]
+    [InlineData("ckf")]
+    public void AScaleOfOneChangesNoBit(string kind)
+    {
+        var plain = new Sensor(RangeAndBearing(2), Mixed(0.1).Repeat(2)) { Angles = [1] };
+        var scaled = plain with { NoiseScale = Model.FromFunction(2, 2, (_, _, y) => y.Fill(1)) };
+        var observation = new Observation(0, 11.5, 0.5 - Math.Tau);
+
+        Assert.Equal(Kinds.Update(kind, plain).Apply(Prior, observation), Kinds.Update(kind, scaled).Apply(Prior, observation));
+    }
+
     [Theory]
     [InlineData(0)]
     [InlineData(-1)]
