@@ -27,6 +27,8 @@ internal static class InspectionPrinter
 
         table.Print(terminal);
         terminal.Out.WriteLine();
+        if (profile.Columns.Any(column => column.IsNumeric && column.Name.Split('.')[^1].ToUpperInvariant() is "LAT" or "LATITUDE"))
+            Line(terminal, "Latitude and longitude are not lengths. 'qkf new fixes' has the keys that turn them into metres.\n");
         if (profile.Time is not { } time)
         {
             if (profile.Format.Time.IsEmpty)

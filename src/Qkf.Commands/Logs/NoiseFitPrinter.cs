@@ -80,6 +80,8 @@ internal sealed class NoiseFitPrinter(TextWriter output)
         var (autocorrelation, correlatedAtLag) = fit.WithinSources ?? new(fit.Autocorrelation, fit.CorrelatedAtLag);
         Comment($"{name}: {fit.Samples:N0} {values}{remark}."
             + (autocorrelation.Count > 0 ? $" {whose} autocorrelation from lag 1 is {Correlations(autocorrelation)}." : ""));
+        if (fit.RestsOnProcessNoise)
+            Comment("  Caution: the residuals are mostly the prediction's error, so this log says little of the noise.");
         if (fit.Sources is not null)
             PrintSources(fit, sensor.SourceColumn);
         if (sensor.Sensor.NoiseScale is not null)
@@ -97,7 +99,7 @@ internal sealed class NoiseFitPrinter(TextWriter output)
         }
 
         if (fit.MeanKept)
-            Comment("  It is centred on the stated mean: a state would absorb a bias, so residuals cannot show it.");
+            Comment("  It, or its core if it has outliers, keeps the stated mean: a state would absorb a bias, and residuals not show it.");
         if (!fit.WithTruth)
             Comment("  Caution: residuals cannot show an error that persists, so the filter's covariance may be far too small.");
         if (fit.Samples < FewErrors)
@@ -110,7 +112,7 @@ internal sealed class NoiseFitPrinter(TextWriter output)
         foreach (var (name, source) in sources.OrderByDescending(source => source.Value.Samples).Take(SourcesShown))
         {
             var values = fit.WithTruth ? $"errors of mean {TextTable.Figure(source.Mean, 3)}" : "residuals";
-            Comment($"  {column} {name}: {source.Samples:N0} {values}, with {Correlations(source.Autocorrelation)}.");
+            Comment($"  {column} {name}: {source.Samples:N0} {values}; autocorrelation {Correlations(source.Autocorrelation)}.");
         }
 
         if (sources.Count > SourcesShown)
@@ -150,7 +152,7 @@ internal sealed class NoiseFitPrinter(TextWriter output)
             return;
         }
 
-        Comment($"A correlation_time makes the covariance honest, often at a price in accuracy. On this log, with {study.Filter}:", "\n");
+        Comment($"A correlation_time makes the covariance consistent, often at some loss of accuracy. Here, with {study.Filter}:", "\n");
         output.WriteLine($"#   {"correlation_time",-24} {"NEES for each dimension",23}   {study.Score} RMSE");
         foreach (var (multiple, nees, rmse) in study.Trials)
         {

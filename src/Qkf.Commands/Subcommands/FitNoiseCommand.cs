@@ -83,6 +83,14 @@ internal sealed class FitNoiseCommand : QkfCommand
                 + "covariance with caution: the filter may be far too sure of itself.");
         }
 
+        var hidden = fit.Sensors.Values.SelectMany(sensor => sensor.Components).Where(each => each.Value.RestsOnProcessNoise).ToList();
+        if (hidden.Count > 0)
+        {
+            terminal.Warn($"The residuals of {string.Join(", ", hidden.Select(each => each.Key))} are mostly the prediction's error. "
+                + "If the process noise is too small, this fit takes real motion for outliers, and a filter with it will cut corners. "
+                + "Run 'qkf tune' on the process noise first, or keep the stated noise.");
+        }
+
         foreach (var sensor in scenario.Sensors.Where(sensor => sensor.RowNoise is not null && sensor.TrueNoise != sensor.Sensor.Noise))
             terminal.Warn($"The deviation of {sensor.Name} has become its noise_scale, which multiplies its true_noise too.");
     }

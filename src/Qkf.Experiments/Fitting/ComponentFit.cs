@@ -60,6 +60,10 @@ internal sealed record ComponentFit
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool MeanKept { get; init; }
 
+    /// <summary>Whether its residuals are mostly the prediction's error, so that the fit rests on the stated process noise.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool RestsOnProcessNoise { get; init; }
+
     /// <param name="errors">In order of time.</param>
     /// <param name="bySource">The same errors, if they come from several sources.</param>
     public static ComponentFit Of(IReadOnlyList<double> errors, ILookup<string, double>? bySource = null)

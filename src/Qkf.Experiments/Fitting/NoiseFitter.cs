@@ -18,6 +18,9 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
     /// <summary>A fourth moment holds the square of a variance, which must not overflow.</summary>
     private const double LargestVariance = 1e150;
 
+    /// <summary>A prediction with this many times the noise's usual variance hides that noise.</summary>
+    private const double DominantPrediction = 4;
+
     /// <summary>Whether the result is a mixture, or else four moments.</summary>
     public bool AsMixture { get; init; }
 
@@ -128,10 +131,12 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
             result.Samples.ByComponent[component],
             sample => (sample.Residual - mean) / Math.Sqrt(variance + sample.PredictionVariance),
             sources);
+        var predicted = result.Samples.ByComponent[component].Select(sample => sample.PredictionVariance).Where(double.IsFinite).Median();
         return residuals.OfResiduals(SampleMoments.Of(mixture)) with
         {
             Mixture = AsMixture ? MixtureFit.Of(mixture) : null,
             MeanKept = result.Absorbed.Contains(component),
+            RestsOnProcessNoise = predicted > DominantPrediction * mixture.Components.MaxBy(each => each.Weight).Variance,
         };
     }
 

@@ -48,7 +48,7 @@ internal sealed record BestFilter(
         {
             null when Math.Abs(lead ?? double.NaN) < NegligibleLogLikelihood =>
                 $"{best} by its log-likelihood, but {RunnerUp} predicts the measurements as well.",
-            null => $"{best} by its log-likelihood: it predicts the measurements best. Only truth can show its errors.",
+            null => $"{best} by its log-likelihood: it found the measurements the most probable. Only truth can show its errors.",
             { Value: null } => $"{best}, by its {error}.",
             { Value: < NegligibleGain } => $"{best}, tied with {RunnerUp} in {error}.",
             { Low: null } => $"{best}: {Margin()} The log is too short to tell whether that is chance.",

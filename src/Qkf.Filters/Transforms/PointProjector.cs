@@ -89,6 +89,8 @@ internal sealed class PointProjector(Model model, PointSet set) : Projector
         WeightedPoints.Centre(measured, set.MeanWeights, isFollowed ? [] : measurement.Angles(work), projection); // (57), (59)
         measurement.Rescale(measured);
         WeightedPoints.AddProducts(rows, layout.Terms); // (60)
+
+        // (61) to (65)
         WeightedPoints.Correlate(rows, set.MomentWeights, projection[layout.Moments], set.Offsets, projection[layout.Cross], work);
     }
 

@@ -11,7 +11,7 @@ namespace Qkf.Benchmarks.Fitting;
 internal sealed class FilterComparison : IBenchmark
 {
     private const int Runs = 20_000;
-    private const int EnsembleRuns = 1000;
+    private const int RunsOfSlowFilters = 1000;
 
     private static readonly Entrant[] Entrants =
     [
@@ -81,7 +81,9 @@ internal sealed class FilterComparison : IBenchmark
     }
 
     private static int RunsOf(Entrant entrant, string scenario) =>
-        scenario == "rendezvous" && entrant.Kind.EndsWith("enkf", StringComparison.Ordinal) ? EnsembleRuns : Runs;
+        scenario == "rendezvous" && entrant is { Kind: "enkf" or "qenkf" } or { Kind: "qukf", Setting: not null }
+            ? RunsOfSlowFilters
+            : Runs;
 
     /// <summary>The RMSE, and in brackets the NEES for each dimension.</summary>
     private static string Cell(JsonObject filters, string score = "position", double unit = 1, int? states = null)

@@ -34,7 +34,7 @@ internal sealed record Recording(string Name, double RoughStd, params string[] S
     [
         new("Berlin", 10, "log.inputs=['sx', 'sy', 'sz', 'cn0']", "SENSOR.noise_scale=10^(-(cn0 - 45) / 20)"),
         new("Hanyang", 0.1,
-            "log.inputs=['ax', 'ay', 'az', 'rssi']", "log.columns.rssi=field.rssi", "SENSOR.noise_scale=10^(-(rssi + 80) / 20)"),
+            "log.inputs=['ax', 'ay', 'az', 'rssi']", "log.columns.rssi=field.rssi_fp", "SENSOR.noise_scale=10^(-(rssi + 80) / 20)"),
         new("Labyrinth", 0.1),
     ];
 

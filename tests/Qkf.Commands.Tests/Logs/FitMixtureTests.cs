@@ -76,6 +76,18 @@ public sealed class FitMixtureTests : FilterFixture
         Assert.Equal(stds[0], (double)found["stds"]![first]!, 0.3 * stds[0]);
     }
 
+    [Theory]
+    [InlineData(0.02, false)]
+    [InlineData(50, true)]
+    public async Task A_noise_that_the_process_noise_hides_is_named(double density, bool isHidden)
+    {
+        var stated = FormattableString.Invariant($"dynamics.noise_density=[{density}]");
+
+        var outcome = await Fit(Drift, Log(1, Noise.Gaussian(1)), "--ignore-truth", "--set", stated);
+
+        Assert.Equal(isHidden, outcome.Succeeded().Error.Contains("residuals of y are mostly the prediction's", StringComparison.Ordinal));
+    }
+
     [Fact]
     public async Task A_deviation_from_the_row_becomes_the_scale_of_the_fitted_noise()
     {
