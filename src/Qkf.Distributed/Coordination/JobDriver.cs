@@ -10,6 +10,7 @@ namespace Qkf.Distributed.Coordination;
 internal sealed class JobDriver(IJob job, JobStatus start, JobStore store, BlockDispatcher dispatcher)
 {
     private const int MostRepairs = 3;
+    private const int PartsReadAhead = 8;
 
     private static readonly TimeSpan ShortestSavePeriod = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestSavePeriod = TimeSpan.FromSeconds(30);
@@ -31,7 +32,7 @@ internal sealed class JobDriver(IJob job, JobStatus start, JobStore store, Block
         var totals = await MergeAsync(cancellation);
         for (var repairs = 0; repairs <= MostRepairs; repairs++)
         {
-            var files = new JobFileWriter(store);
+            await using var files = new JobFileWriter(store);
             var parts = ReadParts(TaskScheduler.Current, cancellation);
             var summary = await Task.Factory.StartNew(
                 () => totals.WriteTables(parts, files.Create), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
@@ -67,13 +68,35 @@ internal sealed class JobDriver(IJob job, JobStatus start, JobStore store, Block
         return totals;
     }
 
-    /// <summary>Blocks the thread that writes the tables while the coordinator's scheduler fetches each part.</summary>
-    private IEnumerable<byte[]> ReadParts(TaskScheduler scheduler, CancellationToken cancellation) =>
-        from block in merged!.Parts.Index()
-        from part in Enumerable.Range(0, block.Item)
-        select Task.Factory.StartNew(
-            () => ReadPartAsync(block.Index, part, cancellation), cancellation, TaskCreationOptions.None, scheduler)
-            .Unwrap().GetAwaiter().GetResult();
+    /// <summary>
+    /// For the thread that writes the tables. All the other cores are idle by then, so it must not wait for each part in turn. A part that
+    /// is missing is left to the coordinator's scheduler.
+    /// </summary>
+    private IEnumerable<byte[]> ReadParts(TaskScheduler scheduler, CancellationToken cancellation)
+    {
+        var ahead = new Queue<(int Block, int Part, Task<byte[]?> Reading)>();
+        foreach (var (block, parts) in merged!.Parts.Index())
+        {
+            for (var part = 0; part < parts; part++)
+            {
+                ahead.Enqueue((block, part, store.ReadPartAsync(block, part)));
+                if (ahead.Count > PartsReadAhead)
+                    yield return Next();
+            }
+        }
+
+        while (ahead.Count > 0)
+            yield return Next();
+
+        byte[] Next()
+        {
+            var (block, part, reading) = ahead.Dequeue();
+            cancellation.ThrowIfCancellationRequested();
+            return reading.GetAwaiter().GetResult()
+                ?? Task.Factory.StartNew(() => ReadPartAsync(block, part, cancellation), cancellation, TaskCreationOptions.None, scheduler)
+                    .Unwrap().GetAwaiter().GetResult();
+        }
+    }
 
     /// <summary>
     /// Redis may lose its last second of writes when it dies. A block gives the same parts every time, so it is then run again.

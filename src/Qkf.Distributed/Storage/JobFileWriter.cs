@@ -4,9 +4,10 @@ using Qkf.Distributed.Jobs;
 namespace Qkf.Distributed.Storage;
 
 /// <summary>
-/// Stores a job's tables in chunks that fit a message, as they are written. Writing blocks, so keep it off the thread pool.
+/// Stores a job's tables in chunks that fit a message, as they are written. One chunk is sent while the next fills. Writing may block,
+/// so keep it off the thread pool.
 /// </summary>
-internal sealed class JobFileWriter(JobStore store)
+internal sealed class JobFileWriter(JobStore store) : IAsyncDisposable
 {
     private readonly List<ChunkStream> files = [];
 
@@ -29,14 +30,22 @@ internal sealed class JobFileWriter(JobStore store)
         return found.Contains(false) ? null : written;
     }
 
+    /// <summary>After a failure, lets no write outlive the writer.</summary>
+    public async ValueTask DisposeAsync() => await Task.WhenAll(files.Select(file => file.Sending))
+        .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+
     private sealed class ChunkStream(string name, Func<int, ReadOnlyMemory<byte>, Task> writeChunk) : ForwardStream
     {
-        private readonly byte[] chunk = GC.AllocateUninitializedArray<byte>(Chunks.Size);
+        private byte[] chunk = GC.AllocateUninitializedArray<byte>(Chunks.Size);
+        private byte[]? sent;
         private int stored;
         private int filled;
 
+        public Task Sending { get; private set; } = Task.CompletedTask;
+
         public async Task<JobFile> CompleteAsync()
         {
+            await Sending;
             await writeChunk(stored, chunk.AsMemory(0, filled));
             return new JobFile(name, Length, stored + 1);
         }
@@ -47,7 +56,9 @@ internal sealed class JobFileWriter(JobStore store)
             {
                 if (filled == Chunks.Size)
                 {
-                    writeChunk(stored, chunk).GetAwaiter().GetResult();
+                    Sending.GetAwaiter().GetResult();
+                    Sending = writeChunk(stored, chunk);
+                    (chunk, sent) = (sent ?? GC.AllocateUninitializedArray<byte>(Chunks.Size), chunk);
                     (stored, filled) = (stored + 1, 0);
                 }
 

@@ -13,8 +13,8 @@ using Qkf.Tests.Support;
 namespace Qkf.Benchmarks.Cluster;
 
 /// <summary>
-/// What a run costs a silo, Redis and the coordinator, and from that how busy a large cluster would be. Costs are in CPU time, which other
-/// load on the machine changes little. Needs redis-server and taskset.
+/// What a run costs a silo, Redis and the coordinator, and from that how busy a large cluster would be. Costs are in CPU time, but for the
+/// tables, which the cluster waits for. Needs redis-server and taskset.
 /// </summary>
 internal sealed class ClusterBenchmark : IBenchmark
 {
@@ -49,7 +49,7 @@ internal sealed class ClusterBenchmark : IBenchmark
         var redis = Math.Max(runs * shared.Redis, runs * shared.PartBytes / LinkBytesPerSecond);
         var coordinator = Math.Max(blocks * shared.Block, blocks * shared.ResultBytes / LinkBytesPerSecond);
         var tail = runs * silo.Run / blocks;
-        var tables = runs * (shared.Tables + shared.Redis + (shared.PartBytes / LinkBytesPerSecond));
+        var tables = runs * Math.Max(shared.Tables, shared.PartBytes / LinkBytesPerSecond);
         var total = silo.Start + new[] { computing, redis, coordinator }.Max() + tail + tables;
         Console.WriteLine(
             $"{runs:N0} runs on {LargeCluster} cores, in seconds: start {silo.Start:F1}; computing {computing:F1}, beside Redis {redis:F1} "
@@ -109,7 +109,7 @@ internal sealed class ClusterBenchmark : IBenchmark
         await client.SubmitAsync(definition);
         var (begun, redisBegun) = (Environment.CpuUsage.TotalTime, cluster.Redis.ProcessorTime);
         await client.FollowAsync(_ => { });
-        var (merging, writing) = (job.CpuWhenMerged - begun, Environment.CpuUsage.TotalTime - job.CpuWhenMerged);
+        var (merging, writing) = (job.CpuWhenMerged - begun, job.Writing.Elapsed);
         var costs = new SharedCosts(
             (cluster.Redis.ProcessorTime - redisBegun).TotalSeconds / Runs,
             merging.TotalSeconds / job.Blocks,

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Qkf.Benchmarks.Campaigns;
 using Qkf.Data.Tables;
 using Qkf.Distributed.Campaigns;
@@ -32,6 +33,9 @@ internal sealed class RecordedJob : IJob
     /// <summary>This process's CPU time when the coordinator began to write the tables.</summary>
     public TimeSpan CpuWhenMerged { get; private set; }
 
+    /// <summary>How long it then took to write them, with its waits for Redis.</summary>
+    public Stopwatch Writing { get; } = new();
+
     public string Title => real.Title;
 
     public string UnitName => real.UnitName;
@@ -63,7 +67,10 @@ internal sealed class RecordedJob : IJob
         public string WriteTables(IEnumerable<byte[]> parts, Func<string, Stream> createFile)
         {
             job.CpuWhenMerged = Environment.CpuUsage.TotalTime;
-            return real.WriteTables(parts, createFile);
+            job.Writing.Start();
+            var summary = real.WriteTables(parts, createFile);
+            job.Writing.Stop();
+            return summary;
         }
     }
 }
