@@ -45,7 +45,7 @@ internal sealed class Simulator
             var sensor = scenario.Sensors[i];
             sensorStreams[i] = new(seed, run, StreamPurpose.Sensor(i));
             if (system.Sensors[i].HasMemory)
-                sources[i] = new(scenario.Inputs.IndexOf(sensor.SourceColumn ?? ""), sensor.Components.Length);
+                sources[i] = new(sensor, scenario.Inputs);
         }
 
         state = new double[model.States.Length];

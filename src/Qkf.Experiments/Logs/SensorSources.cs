@@ -5,7 +5,7 @@ using Qkf.Scenarios.Logs;
 namespace Qkf.Experiments.Logs;
 
 /// <summary>
-/// Numbers the sources of one sensor, such as its anchors or satellites. Where the scenario names no source column, the inputs that
+/// Numbers the sources of one sensor, such as its anchors or satellites. Where the scenario names no source, the inputs that
 /// the sensor reads tell them apart, as long as those keep to a few sets of values.
 /// </summary>
 internal sealed class SensorSources(Scenario scenario, int sensor)
@@ -26,7 +26,7 @@ internal sealed class SensorSources(Scenario scenario, int sensor)
     public int Number(LogRow row)
     {
         rows++;
-        if (scenario.Sensors[sensor].SourceColumn is null)
+        if (!scenario.Sensors[sensor].NamesSources)
             return inputs.Length == 0 || inferred.Count > MostInferred ? 0 : Infer(row.Inputs);
         var name = row.Sources[sensor] ?? "";
         named.TryAdd(name, named.Count);

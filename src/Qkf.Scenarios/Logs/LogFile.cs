@@ -42,6 +42,7 @@ internal sealed class LogFile : IDisposable
 
         (Scale, IsPlain, TimeHeader) = (reader.Times.Scale, reader.Times.IsPlain, file.Table.Header[reader.Times.Column]);
         (WhyEmpty, Matches) = (file.Table.WhyEmpty, [.. reader.Matches]);
+        Scales = [.. scenario.Components.Select((_, component) => reader.Measurements.ScaleOf(component))];
         inputHeaders = [.. scenario.Inputs.Select((_, input) => reader.Inputs.HeaderOf(input))];
         missingInputs = [.. scenario.Inputs.Select((_, input) => reader.Inputs.Has(input) ? null : reader.MissingInput(input))];
         missingSensors = [.. scenario.Sensors.Select((_, sensor) =>
@@ -59,6 +60,9 @@ internal sealed class LogFile : IDisposable
     public TablePlace Place { get; }
 
     public RowLayout Layout { get; }
+
+    /// <summary>The factor in each component's conversion.</summary>
+    public double[] Scales { get; }
 
     /// <summary>Their times are in <see cref="Scale"/>.</summary>
     public RowSpool Rows { get; }

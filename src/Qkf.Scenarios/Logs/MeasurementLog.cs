@@ -128,7 +128,7 @@ internal sealed class MeasurementLog : IDisposable
     /// </summary>
     public IEnumerable<LogRow> Read(CancellationToken cancellation = default)
     {
-        var (row, interpolators) = (new LogRow(scenario), truth?.Start() ?? []);
+        var (row, interpolators, sources) = (new LogRow(scenario), truth?.Start() ?? [], new RowSources(scenario));
         var merge = new RowMerge([.. files.Select(file => (file.Rows.Read(), file.Scale.OffsetTo(Scale)))]);
         var hasMixedTruth = files.Any(file => !file.Layout.StatesWithTruth.SequenceEqual(files[0].Layout.StatesWithTruth));
         for (var isFirst = true; merge.MoveNext(); isFirst = false)
@@ -138,6 +138,7 @@ internal sealed class MeasurementLog : IDisposable
                 Array.Fill(row.Truth, double.NaN);
             (row.File, row.Time) = (merge.Index, merge.Time);
             files[row.File].Layout.Unpack(merge.Current, sourceNames, row);
+            sources.Fill(row);
             foreach (var interpolator in interpolators)
                 interpolator.Fill(row.Time, row.Truth);
             for (var i = 0; isFirst && i < earlyInputs.Count; i++)
@@ -154,6 +155,9 @@ internal sealed class MeasurementLog : IDisposable
         .. Encoding.UTF8.GetBytes(string.Join('\n', [
             $"{Scale}", .. files.Select(file => $"{file.Scale} {string.Join(' ', file.Layout.StatesWithTruth)}"), .. sourceNames.All])),
     ];
+
+    /// <summary>What the numbers in a row's file were multiplied by, to give this component.</summary>
+    public double ScaleOf(LogRow row, int component) => files[row.File].Scales[component];
 
     /// <summary>A row as messages name it, such as <c>run.csv, line 7</c>.</summary>
     public string Place(LogRow row) => $"{Files[row.File]}, {files[row.File].Place.Row(row.Line)}";

@@ -77,6 +77,10 @@ internal sealed class MeasurementReader
         measured.SelectMany(column => column.Components).Where(each => each.Component == component)
             .Select(each => each.Column.Describe(table)).FirstOrDefault();
 
+    /// <summary>The factor in a component's conversion.</summary>
+    public double ScaleOf(int component) =>
+        measured.SelectMany(column => column.Components).FirstOrDefault(each => each.Component == component)?.Column.Source?.Scale ?? 1;
+
     /// <summary>The error for a sensor whose columns are not all there.</summary>
     public InputException Missing(int sensor)
     {

@@ -16,9 +16,14 @@ internal sealed record ScenarioSensor(string Name, ImmutableArray<Quantity> Comp
     /// </summary>
     public string? SourceColumn { get; init; }
 
+    /// <summary>In place of that column, the inputs whose values tell its sources apart, such as an anchor's position.</summary>
+    public ImmutableArray<int> SourceInputs { get; init; } = [];
+
+    public bool NamesSources => SourceColumn is not null || !SourceInputs.IsEmpty;
+
     /// <summary>The inputs that each of its rows in a log must give.</summary>
     public IEnumerable<int> RowInputs =>
-        Sensor.Model.Structure.Inputs.Span.ToArray().Union(Sensor.NoiseScale?.Structure.Inputs.Span.ToArray() ?? []);
+        Sensor.Model.Structure.Inputs.Span.ToArray().Union(Sensor.NoiseScale?.Structure.Inputs.Span.ToArray() ?? []).Union(SourceInputs);
 
     /// <summary>Set if the noise's table gives a deviation that changes from row to row.</summary>
     public RowNoise? RowNoise { get; init; }

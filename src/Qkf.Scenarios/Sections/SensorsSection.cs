@@ -74,7 +74,8 @@ internal sealed class SensorsSection
         return new(entry.Key, [.. names.Select(name => new Quantity(name))], offset, sensor, trueNoise)
         {
             RowNoise = stated?.Row,
-            SourceColumn = section["source"] is { } source ? FileFormatReader.Header(source) : null,
+            SourceColumn = section["source"] is { IsList: false } column ? FileFormatReader.Header(column) : null,
+            SourceInputs = section["source"] is { IsList: true } list ? list.Indices(compiler.Inputs, "input") : [],
         };
     }
 }

@@ -1,15 +1,17 @@
-using System.Globalization;
+using Qkf.Scenarios.Models;
 
 namespace Qkf.Scenarios.Truth;
 
 /// <summary>
-/// The sources of one sensor in one run. They are told apart by the value of an input; without one there is a single source.
+/// The sources of one sensor in one run. They are told apart by the inputs that its <c>source</c> names; without any there is one source.
 /// </summary>
-/// <param name="input">Which input is the sensor's <c>source</c>, or -1.</param>
-/// <param name="components">How many components the sensor has.</param>
-internal sealed class SimulatedSources(int input, int components)
+internal sealed class SimulatedSources(ScenarioSensor sensor, IList<string> inputNames)
 {
-    private readonly Dictionary<double, (string? Name, ErrorHistory History)> known = [];
+    private readonly Dictionary<string, ErrorHistory> histories = [];
+
+    private readonly InputSources? sources = inputNames.IndexOf(sensor.SourceColumn ?? "") is >= 0 and var input ? new([input])
+        : sensor.SourceInputs.IsEmpty ? null
+        : new(sensor.SourceInputs);
 
     /// <summary>The name of the source that measured last, as a filter is told it.</summary>
     public string? Current { get; private set; }
@@ -17,10 +19,7 @@ internal sealed class SimulatedSources(int input, int components)
     /// <summary>Turns to the source that these inputs name.</summary>
     public ErrorHistory Select(ReadOnlySpan<double> inputs)
     {
-        var key = input < 0 ? 0 : inputs[input];
-        if (!known.TryGetValue(key, out var source))
-            known[key] = source = (input < 0 ? null : key.ToString(CultureInfo.InvariantCulture), new(components));
-        Current = source.Name;
-        return source.History;
+        Current = sources?.NameOf(inputs);
+        return histories.TryGetValue(Current ?? "", out var history) ? history : histories[Current ?? ""] = new(sensor.Components.Length);
     }
 }
