@@ -12,7 +12,7 @@ public sealed class StoredScenarioTests
         "tracking/tracks", "mode_switch_probability = 0.02\ngate_probability = 0.99999\nconfirm_above = 0.9\ndelete_below = 0.05\n")]
     public void One_that_0_1_0_stored_without_its_defaults_has_those_of_0_1_0(string table, string defaults)
     {
-        var stored = DuckDb.Metadata(Release.File($"folders/{table}.parquet"))["qkf.scenario"];
+        var stored = DuckDb.Metadata(Release.Of("0.1.0").File($"folders/{table}.parquet"))["qkf.scenario"];
         Assert.DoesNotContain(defaults.Split('\n')[1], stored, StringComparison.Ordinal);
         Assert.Contains(defaults, Scenario.Parse(stored).Resolved, StringComparison.Ordinal);
     }

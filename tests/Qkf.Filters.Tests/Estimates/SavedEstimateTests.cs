@@ -35,6 +35,21 @@ public class SavedEstimateTests
         Assert.Equal([1.5, double.PositiveInfinity], saved.Memory("mine").ToArray());
     }
 
+    [Theory]
+    [InlineData("qekf", "qekf")]
+    [InlineData("gmekf", "gmekf with tails")]
+    [InlineData("qenkf", "qenkf")]
+    public void AFilterGoesOnFromWhatAReleaseSavedAsThatReleaseDid(string name, string variant)
+    {
+        var next = Filter(variant).Apply(Saved(name), new(8, 11.3, 0.45) { Source = "1" });
+
+        Close.Equal(Gaussian.Of(Saved($"{name}-next")), next);
+        Assert.Equal([1.5], next.Memory("mine").ToArray());
+
+        static Estimate Saved(string file) =>
+            Estimate.FromJson(File.ReadAllText(Repository.File($"tests/Releases/0.2.0/estimates/{file}.json")));
+    }
+
     [Fact]
     public void AFailedEstimateIsSavedToo()
     {
