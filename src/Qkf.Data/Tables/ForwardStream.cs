@@ -22,9 +22,6 @@ internal abstract class ForwardStream : Stream
         set => throw new NotSupportedException();
     }
 
-    /// <summary>Writes to <paramref name="output"/>, which need not know its position. It neither flushes nor closes it.</summary>
-    public static ForwardStream Over(Stream output) => new Relay(output);
-
     public override void Write(ReadOnlySpan<byte> buffer)
     {
         Append(buffer);
@@ -56,8 +53,11 @@ internal abstract class ForwardStream : Stream
 
     protected abstract void Append(ReadOnlySpan<byte> bytes);
 
-    private sealed class Relay(Stream output) : ForwardStream
+    /// <summary>Writes to another stream, which need not know its position. It neither flushes nor closes it.</summary>
+    internal sealed class Relay(Stream output) : ForwardStream
     {
-        protected override void Append(ReadOnlySpan<byte> bytes) => output.Write(bytes);
+        public Stream Output { get; set; } = output;
+
+        protected override void Append(ReadOnlySpan<byte> bytes) => Output.Write(bytes);
     }
 }

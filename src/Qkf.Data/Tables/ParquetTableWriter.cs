@@ -12,6 +12,7 @@ internal sealed class ParquetTableWriter : TableWriter
     private const int GroupCells = 400_000;
 
     private readonly Stream output;
+    private readonly ForwardStream.Relay relay;
     private readonly ColumnBuffer[] columns;
 
     // Most cells are numbers, so their arrays are kept at hand. Other columns have an empty one, which refuses a number.
@@ -21,12 +22,15 @@ internal sealed class ParquetTableWriter : TableWriter
     private int row;
     private int column;
 
+    // Parquet.Net orders text by its UTF-16 and the format by its UTF-8, which agree only where there are no surrogates.
+    private bool boundsFollowFormat = true;
+
     /// <param name="output">Needs only to be written forwards.</param>
     /// <param name="columns">The table's columns.</param>
     /// <param name="metadata">What the table says about itself.</param>
     public ParquetTableWriter(Stream output, IReadOnlyList<Column> columns, TableMetadata metadata)
     {
-        this.output = output;
+        (this.output, relay) = (output, new(output));
         groupRows = Math.Clamp(GroupCells / columns.Count, 256, 30_000);
         this.columns = [.. columns.Select(column => ColumnBuffer.For(column, groupRows))];
         numbers = [.. this.columns.Select(buffer => (buffer as ColumnBuffer.Numbers)?.Cells ?? [])];
@@ -35,7 +39,7 @@ internal sealed class ParquetTableWriter : TableWriter
             options.ColumnEncodingHints[text.Name] = EncodingHint.Dictionary;
 
         var schema = new ParquetSchema(this.columns.Select(buffer => buffer.Field));
-        writer = ParquetWriter.CreateAsync(schema, ForwardStream.Over(output), options).GetAwaiter().GetResult();
+        writer = ParquetWriter.CreateAsync(schema, relay, options).GetAwaiter().GetResult();
         Metadata = metadata;
     }
 
@@ -54,7 +58,11 @@ internal sealed class ParquetTableWriter : TableWriter
 
     public override void Add(long integer) => ((ColumnBuffer.Values<long>)columns[column++]).Cells[row] = integer;
 
-    public override void Add(string text) => ((ColumnBuffer.Values<ReadOnlyMemory<char>>)columns[column++]).Cells[row] = text.AsMemory();
+    public override void Add(string text)
+    {
+        boundsFollowFormat &= !text.AsSpan().ContainsAnyInRange('\uD800', '\uDFFF');
+        ((ColumnBuffer.Values<ReadOnlyMemory<char>>)columns[column++]).Cells[row] = text.AsMemory();
+    }
 
     public override void Add(bool flag) => ((ColumnBuffer.Values<bool>)columns[column++]).Cells[row] = flag;
 
@@ -72,7 +80,13 @@ internal sealed class ParquetTableWriter : TableWriter
         if (row > 0)
             WriteGroup();
         writer.CustomMetadata = Metadata.ToPairs();
+        using var footer = new MemoryStream();
+        relay.Output = footer;
         writer.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        if (boundsFollowFormat)
+            ParquetFooter.WriteWithColumnOrders(footer.ToArray(), columns.Length, output);
+        else
+            footer.WriteTo(output);
         output.Flush();
     }
 
