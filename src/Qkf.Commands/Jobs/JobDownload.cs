@@ -1,3 +1,4 @@
+using System.CommandLine;
 using Qkf.Commands.Shell;
 using Qkf.Data.Tables;
 using Qkf.Distributed.Coordination;
@@ -9,6 +10,15 @@ namespace Qkf.Commands.Jobs;
 /// <summary>Brings a job's tables into a results folder.</summary>
 internal static class JobDownload
 {
+    /// <summary>The folder for a job that is known only by its status on a cluster.</summary>
+    public static ResultFolder OpenFolder(
+        JobStatus status, OutputOptions output, ParseResult arguments, Terminal terminal, CancellationToken cancellation)
+    {
+        return output.Open(arguments, status.Kind, status.Id, Describe, terminal, cancellation);
+
+        TableMetadata Describe() => new(status.Kind, Scenario: "", Seed: 0) { Program = status.Version };
+    }
+
     /// <summary>Waits for the job, drafts its tables in the folder, and returns its summary.</summary>
     public static async Task<string> FollowAsync(JobClient job, ResultFolder folder, Terminal terminal)
     {

@@ -63,9 +63,8 @@ internal sealed class JobRunner
             return new(summary, folder.Path);
         }
 
-        using var farewell = cancellation.Register(() => terminal.Note(onCluster
-            ? $"The cluster goes on with campaign {id}. The same command collects it, and 'qkf cancel {id}' stops it."
-            : "Finished work is kept, and the same command resumes."));
+        using var farewell = cancellation.Register(
+            () => terminal.Note(onCluster ? ClusterGoesOn(id) : "Finished work is kept, and the same command resumes."));
 
         IJobHost host = headStart is null
             ? await client.ConnectAsync(arguments, terminal, cancellation)
@@ -93,6 +92,10 @@ internal sealed class JobRunner
 
         return JobDownload.Commit(folder, summary);
     }
+
+    /// <summary>What a client says when it is interrupted.</summary>
+    public static string ClusterGoesOn(string id) =>
+        $"The cluster goes on with campaign {id}. The same command collects it, and 'qkf cancel {id}' stops it.";
 
     public static void PrintDetached(string id, string fetchOptions, OutputFormat format, Terminal terminal)
     {

@@ -9,21 +9,19 @@ internal sealed class OutputOptions
 {
     private const string DefaultParent = "results";
 
-    private readonly Option<string> folder = new("--out")
-    {
-        Description = "The results folder [default: one under results/, named after the work]",
-        HelpName = "DIR",
-    };
-
+    private readonly Option<string> folder;
     private readonly Option<bool> force = new("--force") { Description = "Replace the results of different work in that folder" };
 
-    public OutputOptions(Command command)
+    public OutputOptions(Command command, string description = "The results folder [default: one under results/, named after the work]")
     {
+        folder = DestinationOption.Create("--out", "DIR", description);
         command.Add(folder);
         command.Add(force);
     }
 
-    public bool IsNamed(ParseResult arguments) => arguments.GetValue(folder) is not null;
+    public string? Named(ParseResult arguments) => arguments.GetValue(folder);
+
+    public bool IsNamed(ParseResult arguments) => Named(arguments) is not null;
 
     public bool Force(ParseResult arguments) => arguments.GetValue(force);
 
@@ -33,14 +31,17 @@ internal sealed class OutputOptions
     public ResultFolder Open(
         ParseResult arguments, string name, string work, Func<TableMetadata> describe, Terminal terminal, CancellationToken cancellation)
     {
-        var path = arguments.GetValue(folder) ?? Path.Combine(DefaultParent, $"{name}-{work[..Math.Min(8, work.Length)]}");
+        var path = Named(arguments) ?? Path.Combine(DefaultParent, $"{name}-{work[..Math.Min(8, work.Length)]}");
         if (string.IsNullOrWhiteSpace(path))
             throw new InputException("--out", null, "Give the name of a folder.");
 
         var comparison = new WorkComparison(work, describe, ProgramCommand.CatalogOf(arguments), terminal);
         if (!IsNamed(arguments) && !Directory.Exists(path) && Directory.Exists(DefaultParent))
             comparison.NoteOlderAttempts(Directory.GetDirectories(DefaultParent, $"{name}-*"));
-        return ResultFolder.Open(path, work, Force(arguments), Waiter(path, terminal, cancellation), comparison.Explain);
+        var results = ResultFolder.Open(path, work, Force(arguments), Waiter(path, terminal, cancellation), comparison.Explain);
+        if (Force(arguments))
+            results.RequireWritable();
+        return results;
     }
 
     /// <summary>Sleeps a little while another command has a folder, and says so the first time.</summary>

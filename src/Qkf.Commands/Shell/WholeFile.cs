@@ -1,4 +1,5 @@
 using Qkf.Data;
+using Qkf.Data.Tables;
 
 namespace Qkf.Commands.Shell;
 
@@ -15,7 +16,7 @@ internal static class WholeFile
                 write(stream);
             File.Move(draft, path, overwrite);
         }
-        catch (Exception fault) when (fault is UnauthorizedAccessException or FileNotFoundException or DirectoryNotFoundException)
+        catch (Exception fault) when (Destination.IsDenied(fault) || fault is FileNotFoundException or DirectoryNotFoundException)
         {
             throw new InputException(path, null, "A file cannot be written here. Check the permissions, or choose another place.");
         }

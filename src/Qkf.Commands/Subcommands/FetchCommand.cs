@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Qkf.Commands.Jobs;
 using Qkf.Commands.Shell;
-using Qkf.Data.Tables;
 using Qkf.Distributed.Coordination;
 
 namespace Qkf.Commands.Subcommands;
@@ -21,10 +20,8 @@ internal sealed class FetchCommand : JobCommand
     protected override async Task RunAsync(JobClient job, ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
         var status = await job.StatusAsync() ?? throw Unknown(job.Id);
-        using var folder = output.Open(arguments, status.Kind, job.Id, Describe, terminal, cancellation);
+        using var folder = JobDownload.OpenFolder(status, output, arguments, terminal, cancellation);
         var result = JobDownload.Commit(folder, await JobDownload.FollowAsync(job, folder, terminal));
         JobPrinter.Print(status.Kind, result, format.Read(arguments), terminal, cancellation);
-
-        TableMetadata Describe() => new(status.Kind, Scenario: "", Seed: 0) { Program = status.Version };
     }
 }

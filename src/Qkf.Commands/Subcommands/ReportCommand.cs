@@ -11,11 +11,8 @@ internal sealed class ReportCommand : QkfCommand
 
     private readonly Argument<string> folder = new("DIR") { Description = "A results folder of run, filter or track" };
 
-    private readonly Option<string> destination = new("--out")
-    {
-        Description = $"Another folder for {FileName}, or a file name that ends in .html",
-        HelpName = "PATH",
-    };
+    private readonly Option<string> destination =
+        DestinationOption.Create("--out", "PATH", $"Another folder for {FileName}, or a file name that ends in .html");
 
     public ReportCommand()
         : base("report", $"Write DIR/{FileName}: a verdict and plots, in one file that works offline")

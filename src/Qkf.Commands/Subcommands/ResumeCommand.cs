@@ -14,6 +14,7 @@ namespace Qkf.Commands.Subcommands;
 internal sealed class ResumeCommand : QkfCommand
 {
     private readonly Argument<string> target = new("DIR|ID") { Description = "A results folder, or a campaign on a cluster" };
+    private readonly OutputOptions output;
     private readonly ClientOptions client;
     private readonly FormatOptions format;
 
@@ -21,6 +22,7 @@ internal sealed class ResumeCommand : QkfCommand
         : base("resume", "Finish an interrupted or cancelled campaign from its stored definition")
     {
         Add(target);
+        output = new(this, "For an ID: wait for the campaign, and copy its results to this folder");
         client = new(this);
         format = new(this, withCsv: false);
     }
@@ -35,6 +37,9 @@ internal sealed class ResumeCommand : QkfCommand
 
     private async Task InFolderAsync(string path, ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
+        if (output.Named(arguments) is { } other && (string.IsNullOrWhiteSpace(other) || Path.GetRelativePath(path, other) != "."))
+            throw new InputException("--out", null, $"The work in {path} finishes there. Leave this out, or move that folder first.");
+
         var catalog = ProgramCommand.CatalogOf(arguments);
         using var headStart = new HeadStart(catalog);
         var work = UnfinishedWork.In(path).FirstOrDefault()
@@ -44,6 +49,7 @@ internal sealed class ResumeCommand : QkfCommand
             WorkComparison.NoteRestart(path, work, terminal);
 
         using var folder = ResultFolder.Open(path, definition.ComputeId(), force: true, OutputOptions.Waiter(path, terminal, cancellation));
+        folder.RequireWritable();
         var result = await JobRunner.FinishAsync(await headStart.TakeAsync(folder.StateFolder), definition, folder, terminal, cancellation);
         JobPrinter.Print(definition.Kind, result, format.Read(arguments), terminal, cancellation);
     }
@@ -51,7 +57,20 @@ internal sealed class ResumeCommand : QkfCommand
     private async Task OnClusterAsync(string id, ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
         await using var cluster = await client.ConnectAsync(arguments, terminal, cancellation);
-        _ = await new JobClient(cluster, id, cancellation).ResumeAsync() ?? throw JobCommand.Unknown(id);
-        JobRunner.PrintDetached(id, "", format.Read(arguments), terminal);
+        var job = new JobClient(cluster, id, cancellation);
+        var status = await job.StatusAsync() ?? throw JobCommand.Unknown(id);
+
+        // A folder that will not do is refused before the cluster is put to work.
+        using var folder = output.IsNamed(arguments) ? JobDownload.OpenFolder(status, output, arguments, terminal, cancellation) : null;
+        _ = await job.ResumeAsync() ?? throw JobCommand.Unknown(id);
+        if (folder is null)
+        {
+            JobRunner.PrintDetached(id, "", format.Read(arguments), terminal);
+            return;
+        }
+
+        using var farewell = cancellation.Register(() => terminal.Note(JobRunner.ClusterGoesOn(id)));
+        var result = JobDownload.Commit(folder, await JobDownload.FollowAsync(job, folder, terminal));
+        JobPrinter.Print(status.Kind, result, format.Read(arguments), terminal, cancellation);
     }
 }

@@ -16,11 +16,8 @@ internal sealed class SimulateCommand : QkfCommand
         "--run", "K", "Which run of a campaign with this seed", 0, Campaign.MaxRuns, 0);
     private readonly Option<bool> force = new("--force") { Description = "Replace LOG if it exists" };
 
-    private readonly Argument<string> file = new("LOG")
-    {
-        Description = "The file to write: Parquet if its name ends in .parquet, otherwise CSV [default: CSV on standard output]",
-        Arity = ArgumentArity.ZeroOrOne,
-    };
+    private readonly Argument<string> file = DestinationOption.OptionalArgument(
+        "LOG", "The file to write: Parquet if its name ends in .parquet, otherwise CSV [default: CSV on standard output]");
 
     public SimulateCommand()
         : base("simulate", "Write a simulated log, with truth, for 'filter' and 'fit-noise' to read")

@@ -6,6 +6,10 @@ namespace Qkf.Data.Tables;
 /// A command's hold on its results folder. Files are drafted out of sight and appear only at <see cref="Commit"/>, so a reader never sees
 /// half a file and a failed command changes nothing. The folder remembers whose results it holds, and other work is kept out.
 /// </summary>
+/// <remarks>
+/// A folder that cannot be written to opens only if it holds this same work, finished. The work would give the same bytes again, so its
+/// drafts are dropped and <see cref="Commit"/> does nothing.
+/// </remarks>
 internal sealed class ResultFolder : IDisposable
 {
     /// <summary>Written last, so it shows that the tables beside it are complete.</summary>
@@ -23,6 +27,7 @@ internal sealed class ResultFolder : IDisposable
     private readonly List<string> created = [];
     private readonly List<(string Name, FileStream Stream)> drafts = [];
     private FileStream? lockFile;
+    private Exception? writeFault;
 
     private ResultFolder(string path, string work) => (Path, this.work) = (path, work);
 
@@ -50,6 +55,9 @@ internal sealed class ResultFolder : IDisposable
     /// <param name="explain">Says how other work in the folder differs, for the refusal, or gives null if this may take its place.</param>
     public static ResultFolder Open(string path, string work, bool force, Action wait, Func<Occupant, string?>? explain = null)
     {
+        if (Destination.UrlProblem(path) is { } problem)
+            throw new InputException(problem);
+
         var folder = new ResultFolder(path, work);
         try
         {
@@ -69,10 +77,12 @@ internal sealed class ResultFolder : IDisposable
         catch (Exception fault)
         {
             folder.Dispose();
-            if (fault is UnauthorizedAccessException or ArgumentException or DirectoryNotFoundException or FileNotFoundException
-                or PathTooLongException)
+            if (Destination.IsDenied(fault) && folder.IsFinishedAndReadable())
+                return new(path, work) { writeFault = fault };
+            if (Destination.IsDenied(fault)
+                || fault is ArgumentException or DirectoryNotFoundException or FileNotFoundException or PathTooLongException)
             {
-                throw new InputException(path, null, $"Results cannot be written here; choose another folder with --out. {fault.Message}");
+                throw folder.Unwritable(fault);
             }
 
             throw;
@@ -92,9 +102,18 @@ internal sealed class ResultFolder : IDisposable
         _ => [],
     };
 
+    /// <summary>For a command that is to compute the results again, even if they are there.</summary>
+    public void RequireWritable()
+    {
+        if (writeFault is not null)
+            throw Unwritable(writeFault);
+    }
+
     /// <summary>Starts a file that <see cref="Commit"/> will put in place. The caller may close the stream or leave it open.</summary>
     public Stream CreateFile(string name)
     {
+        if (writeFault is not null)
+            return Stream.Null;
         var stream = new FileStream(System.IO.Path.Combine(DraftFolder, name), FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16);
         drafts.Add((name, stream));
         return stream;
@@ -106,6 +125,8 @@ internal sealed class ResultFolder : IDisposable
     /// <summary>Puts the drafts in place of earlier results. However far it gets, files of two works are never there together.</summary>
     public void Commit(string summaryJson)
     {
+        if (writeFault is not null)
+            return;
         CreateFile(SummaryFile).Write(Encoding.UTF8.GetBytes(summaryJson.TrimEnd() + "\n"));
         string[] names = [.. drafts.Select(draft => draft.Name).Distinct()];
 
@@ -169,6 +190,21 @@ internal sealed class ResultFolder : IDisposable
     }
 
     private string Within(params string[] parts) => System.IO.Path.Combine([Path, .. parts]);
+
+    private InputException Unwritable(Exception fault) =>
+        new(Path, null, $"Results cannot be written here; choose another folder with --out. {fault.Message}");
+
+    private bool IsFinishedAndReadable()
+    {
+        try
+        {
+            return FinishedSummary is not null;
+        }
+        catch (UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
 
     /// <summary>Closes a draft, forces it to the disk, and returns its length.</summary>
     private long Seal(string name)

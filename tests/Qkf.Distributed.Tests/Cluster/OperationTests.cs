@@ -35,6 +35,23 @@ public sealed class OperationTests
     }
 
     [SkippableFact]
+    public async Task A_cancelled_campaign_is_resumed_by_its_id_into_a_folder()
+    {
+        await using var cluster = new TestCluster();
+        var (silo, campaign) = (await cluster.StartAsync(), Reference.ManyBlocks);
+        silo.HoldMidway();
+        var id = await cluster.DetachAsync(campaign.Command);
+        (await cluster.RunAsync("cancel", id)).Succeeded();
+        silo.Release();
+
+        (await cluster.RunAsync("resume", id, "--out", cluster.Folder.Write("file", ""))).Refused("This is a file");
+        Assert.Equal("cancelled", (string?)(await cluster.ListAsync()).Single()!["state"]);
+
+        Assert.Equal(1600, (int)(await cluster.RunAsync("resume", id, "--json", "--out", cluster.Folder["out"])).Json["runs"]!);
+        await campaign.AssertIdenticalAsync(cluster.Folder["out"]);
+    }
+
+    [SkippableFact]
     public async Task State_of_another_format_is_refused_by_clients_and_silos()
     {
         await using var cluster = new TestCluster();
@@ -59,6 +76,7 @@ public sealed class OperationTests
     [InlineData("run scalar --detach", "Only a cluster")]
     [InlineData("fetch ../../x", "not a campaign's id")]
     [InlineData("resume nowhere", "neither a folder nor")]
+    [InlineData("resume . --out elsewhere", "finishes there")]
     [InlineData("silo --port 70000", "--port")]
     public async Task Bad_usage_is_refused(string command, string phrase) => (await Tool.RunAsync(command.Split(' '))).Refused(phrase);
 }
