@@ -14,7 +14,7 @@ public sealed class TrackCommandTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [SkippableFact]
-    public async Task The_Solent_is_tracked_a_tenth_better_than_the_published_mark()
+    public async Task The_Solent_is_tracked_within_2_percent_of_the_manuals_figures()
     {
         var truth = Repository.Data("solent/truth.csv");
 
@@ -22,8 +22,9 @@ public sealed class TrackCommandTests : IDisposable
             "track", Repository.File("examples/solent.toml"), Repository.Data("solent/detections.csv"), "--truth", truth, "--json")).Json;
 
         Assert.Equal((360, 100, 2), ((int)summary["scans"]!, (double)summary["cutoff"]!, (double)summary["order"]!));
-        Assert.InRange(Figure(summary, "ekf", "gospa"), 0, 122.5);
-        Assert.InRange(Figure(summary, "qekf", "gospa"), 0, 0.9 * 122.5);
+        Manual.AssertAgree(
+            Manual.Figures("docs/tracking.md", @"As in the example: JPDA, two modes \| (\S+) m \| (\S+) m"),
+            [Figure(summary, "ekf", "gospa"), Figure(summary, "qekf", "gospa")]);
         Assert.Equal(DuckDb.Number($"select count(*) from '{truth}'") / 360, Figure(summary, "qekf", "targets"), 1e-9);
     }
 

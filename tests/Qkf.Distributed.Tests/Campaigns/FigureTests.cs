@@ -15,10 +15,13 @@ public sealed class FigureTests : IDisposable
     public async Task On_the_rendezvous_the_quadratic_filters_win_and_only_the_published_one_is_lost()
     {
         var filters = (await Tool.RunAsync(
-            "run", "rendezvous", "--runs", "12000", "--filters", "ekf,qekf,qukf,published", "--keep-runs", "0", "--json",
+            "run", "rendezvous", "--runs", "12000", "--filters", "ekf,qekf,qukf,gmekf,published", "--keep-runs", "0", "--json",
             "--set", "filters.published.kind=qekf", "--set", "filters.published.safeguard=false", "--out", folder.Path)).Json["filters"]!;
 
         Assert.InRange((double)filters["ekf"]!["rmse"]!["position"]!, 0.98 * 0.03429, 1.02 * 0.03429);
+        Manual.AssertAgree(
+            Manual.Figures("README.md", @"the three have (\S+), (\S+) and (\S+) m\."), [Metres("ekf"), Metres("qekf"), Metres("gmekf")]);
+        Assert.Equal(1, Metres("qukf") / Metres("qekf"), 0.02);
         foreach (var name in new[] { "qekf", "qukf" })
         {
             Assert.InRange((double)filters[name]!["rmse"]!["position"]!, 0.0145, 0.0220);
@@ -34,6 +37,8 @@ public sealed class FigureTests : IDisposable
         var last = (await Tool.RunAsync("replay", folder.Path, "--run", lost, "--filters", "published", "--csv")).Csv[^1];
         Assert.True(double.Parse(last["nees"], CultureInfo.InvariantCulture) > 112);
         Assert.Matches("published .* lost", (await Tool.RunAsync("replay", folder.Path, "--run", lost)).Output);
+
+        double Metres(string filter) => 1000 * (double)filters[filter]!["rmse"]!["position"]!;
     }
 
     [Fact]
