@@ -98,12 +98,9 @@ public class SimulatorTests
     [Fact]
     public void A_step_allocates_nothing()
     {
-        var simulator = LastStep(Sample.CartWith());
+        var scenario = Sample.CartWith();
 
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        simulator.Advance();
-
-        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
+        Assert.Equal(0, Allocation.Of(() => LastStep(scenario).Advance));
     }
 
     [Theory]

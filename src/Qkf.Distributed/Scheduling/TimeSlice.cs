@@ -11,11 +11,7 @@ internal sealed class TimeSlice(Cores cores, CancellationToken cancellation) : I
 
     private long? takenAt;
 
-    public async Task TakeAsync()
-    {
-        await cores.WaitAsync(cancellation);
-        takenAt = Environment.TickCount64;
-    }
+    public Task TakeAsync() => AwaitTurnAsync(cores.WaitAsync(cancellation));
 
     public ValueTask ShareAsync() => Environment.TickCount64 - takenAt < Milliseconds ? default : new ValueTask(GiveWayAsync());
 
@@ -32,8 +28,17 @@ internal sealed class TimeSlice(Cores cores, CancellationToken cancellation) : I
     {
         // Grain calls pass through a pool thread's own queue, which it drains before the shared one where sockets and timers wait.
         await Task.Factory.StartNew(() => { }, cancellation, TaskCreationOptions.PreferFairness, TaskScheduler.Default);
+
+        // It joins the queue before it lets the next one go, which could otherwise get back in ahead of it.
+        var turn = cores.WaitAsync(cancellation);
         Release();
-        await TakeAsync();
+        await AwaitTurnAsync(turn);
+    }
+
+    private async Task AwaitTurnAsync(Task turn)
+    {
+        await turn;
+        takenAt = Environment.TickCount64;
     }
 }
 

@@ -68,7 +68,7 @@ public sealed class DeploymentTests
         HashSet<(string Path, string Text)> awaited = [("/v1/metrics", "qkf.work.completed"), ("/v1/logs", id)];
         await Until.TrueAsync("both have arrived", async () =>
         {
-            var context = await collector.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1));
+            var context = await collector.GetContextAsync().WaitAsync(Until.Limit);
             using var reader = new StreamReader(context.Request.InputStream, Encoding.Latin1);
             var body = await reader.ReadToEndAsync();
             context.Response.Close();

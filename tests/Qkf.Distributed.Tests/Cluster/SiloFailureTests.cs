@@ -5,7 +5,8 @@ namespace Qkf.Distributed.Tests.Cluster;
 /// <summary>Whatever happens to one of two silos, the tables are the embedded run's, byte for byte.</summary>
 public sealed class SiloFailureTests : IAsyncLifetime, IAsyncDisposable
 {
-    private static readonly Reference Campaign = Reference.ManyBlocks;
+    /// <summary>More blocks than may run ahead of the first. However fast the victim is, the survivor then gets one to hold.</summary>
+    private static readonly Reference Campaign = new("run", "rendezvous", "--filters", "ekf,qekf", "--runs", "4000", "--keep-runs", "20");
 
     private TestCluster? started;
 

@@ -10,15 +10,20 @@ public sealed class RunTests
     [Fact]
     public void A_step_allocates_nothing()
     {
-        var run = new Run(Rendezvous, seed: 1, number: 0);
         var records = new double[Rendezvous.Filters * Rendezvous.RecordWidth];
-        while (run.Step < 90)
-            run.Advance(records, []);
 
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        while (!run.IsDone)
-            run.Advance(records, []);
-        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
+        Assert.Equal(0, Allocation.Of(() =>
+        {
+            var run = new Run(Rendezvous, seed: 1, number: 0);
+            AdvanceTo(run, 90);
+            return () => AdvanceTo(run, Rendezvous.Steps);
+        }));
+
+        void AdvanceTo(Run run, int step)
+        {
+            while (run.Step < step)
+                run.Advance(records, []);
+        }
     }
 
     [Theory]

@@ -57,11 +57,7 @@ public class PipelineTests
     public void AStepAllocatesOnlyItsResult(string kind)
     {
         var filter = Kinds.Predict(kind, Rendezvous.Dynamics).Then(Kinds.Named(kind).UpdateFor(Rendezvous.Camera));
-
-        // A kernel is compiled after some calls, so a path that this run takes once needs several passes.
-        var passes = Enumerable.Range(0, 20).Select(_ => filter.Scan(Rendezvous.Prior, Observations).ToList()).ToList();
-        var (estimate, state) = (passes[0][0], new FilterState(Rendezvous.Prior));
-        filter.Advance(state, Observations[0].AsReading());
+        var (estimate, state) = (Rendezvous.Prior, new FilterState(Rendezvous.Prior));
 
         var inPlace = Allocated(observation => filter.Advance(state, observation.AsReading()));
         var applied = Allocated(observation => estimate = filter.Apply(estimate, observation));
@@ -69,13 +65,16 @@ public class PipelineTests
         Assert.Equal(0, inPlace);
         Assert.Equal(Allocated(_ => estimate = state.ToEstimate()), applied);
 
-        static long Allocated(Action<Observation> step)
+        long Allocated(Action<Observation> step) => Allocation.Of(() =>
         {
-            var before = GC.GetAllocatedBytesForCurrentThread();
-            foreach (var observation in Observations.AsSpan(1))
-                step(observation);
-            return GC.GetAllocatedBytesForCurrentThread() - before;
-        }
+            (estimate, state) = (filter.Apply(Rendezvous.Prior, Observations[0]), new(Rendezvous.Prior));
+            filter.Advance(state, Observations[0].AsReading());
+            return () =>
+            {
+                foreach (var observation in Observations.AsSpan(1))
+                    step(observation);
+            };
+        });
     }
 
     [Fact]

@@ -12,11 +12,8 @@ internal sealed class Reference
 
     public Reference(params string[] command) => (Command, result) = (command, new(ComputeAsync));
 
-    /// <summary>Long enough to be struck midway with nothing to hold it: a second or two, which ensembles make of few runs.</summary>
-    public static Reference Long { get; } = new([.. Ensembles, "--runs", "400", "--keep-runs", "50", "--seed", "7"]);
-
-    /// <summary>Long enough to be saved twice.</summary>
-    public static Reference Longer { get; } = new([.. Ensembles, "--runs", "1500", "--keep-runs", "0"]);
+    /// <summary>A second or two, which ensembles make of few runs.</summary>
+    public static Reference Long { get; } = OfEnsembles(runs: 400);
 
     /// <summary>Little work, in a dozen blocks or more.</summary>
     public static Reference ManyBlocks { get; } = new("run", "rendezvous", "--filters", "ekf,qekf", "--runs", "1600", "--keep-runs", "20");
@@ -24,6 +21,8 @@ internal sealed class Reference
     public static Reference Short { get; } = new("run", "rendezvous", "--filters", "ekf,qekf", "--runs", "200", "--keep-runs", "20");
 
     public string[] Command { get; }
+
+    public static Reference OfEnsembles(int runs) => new([.. Ensembles, "--runs", $"{runs}", "--keep-runs", "50", "--seed", "7"]);
 
     public static string[] Hashes(string folder) =>
     [
