@@ -33,6 +33,21 @@ internal static class StoredDefaults
         return document;
     }
 
+    /// <summary>
+    /// Writes out which components of each sensor are angles. Code says that only while its program runs, and a report needs it later.
+    /// </summary>
+    public static TableNode WithAngles(this TableNode document, IEnumerable<ScenarioSensor> sensors)
+    {
+        foreach (var sensor in sensors.Where(each => !each.Sensor.Angles.IsEmpty))
+        {
+            var table = Table(Table(document, "sensors"), sensor.Name)!;
+            var names = sensor.Sensor.Angles.Select(index => new ScalarNode(table.Origin, sensor.Components[index].Name));
+            table.Entries.TryAdd("angles", new ListNode(table.Origin, [.. names]));
+        }
+
+        return document;
+    }
+
     private static void AddToFilter(TableNode table, ScenarioFilter filter)
     {
         if (filter.Custom?.UsesEnsemble ?? filter.Kind.IsEnsemble)
