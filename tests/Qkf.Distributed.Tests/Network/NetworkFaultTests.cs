@@ -123,7 +123,8 @@ public sealed class NetworkFaultTests(NetworkFaultTests.SharedCluster shared) : 
         return isInTime && hasDropped == dropsPackets;
     });
 
-    private async Task<(NetworkCluster Cluster, Child Client, SupervisedSilo Coordinator, string Folder)> StartCampaignAsync(Reference campaign)
+    private async Task<(NetworkCluster Cluster, Child Client, SupervisedSilo Coordinator, string Folder)> StartCampaignAsync(
+        Reference campaign)
     {
         var cluster = await shared.Cluster.Value;
         await cluster.Network.HealAsync();

@@ -33,7 +33,8 @@ public sealed class RedisUpgradeTests
                 $"{unfinished} finished 128 {Versions.Program} {version}",
             ],
             (await cluster.ListAsync()).Select(job => $"{job!["id"]} {job["state"]} {job["done"]} {job["version"]} {job["begun_by"]}"));
-        Assert.Contains($"{cancelled}: qkf {version} left it unfinished", (await cluster.RunAsync("status")).Output, StringComparison.Ordinal);
+        var listing = (await cluster.RunAsync("status")).Output;
+        Assert.Contains($"{cancelled}: qkf {version} left it unfinished", listing, StringComparison.Ordinal);
 
         foreach (var (id, name) in new[] { (campaign, "campaign"), (tracking, "tracking") })
         {
