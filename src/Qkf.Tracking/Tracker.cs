@@ -122,7 +122,7 @@ public sealed class Tracker
 
         sensors[sensor].RequireScale(scan, dt: 1);
         var histories = before.Length == sensors.Length ? before.Span.ToArray() : new SensorHistory[sensors.Length];
-        histories[sensor] = histories[sensor].After(scan);
+        histories[sensor] = histories[sensor].After(scan, histories);
         return new(scan, sensor, new(histories));
     }
 

@@ -103,7 +103,7 @@ internal sealed class Run
                 using var scope = work.Nested();
                 var reading = simulator.Reading(sensor);
 
-                // A second prediction would take no time, and so hide the step's length from the later sensors.
+                // The first sensor's step has predicted for them all.
                 var step = sensor == 0 || filter.Custom is not null ? filter.BySensor[sensor] : filter.Updates[sensor];
                 step.Run(state, reading, work);
             }

@@ -57,6 +57,8 @@ internal ref struct RunBatch
         {
             using var inner = work.Nested();
             var cells = records.Slice(index * width, width);
+            if (resident[index] != 0 && filters[index]!.Predict.MovesPoints)
+                Evict(index, resident[index] & ~Measuring(), new(start, [], Lanes.Read(held, 0, work)));
             if (resident[index] != 0)
                 TryStep(index, new(start, simulator.Time - start, held, resident[index]), new(cells));
             foreach (var lane in Lanes.In(((1 << runs.Length) - 1) & ~resident[index]))
@@ -70,6 +72,15 @@ internal ref struct RunBatch
             simulator.CatchUp(lane, work);
         for (var index = 0; index < filters.Length; index++)
             Evict(index, resident[index], new(simulator.Time, [], runs[0].Simulator.Inputs));
+    }
+
+    /// <summary>A bit for each run in which some sensor measured at this step.</summary>
+    private readonly int Measuring()
+    {
+        var lanes = 0;
+        for (var sensor = 0; sensor < variant.Scenario.Sensors.Length; sensor++)
+            lanes |= simulator.Measuring(sensor);
+        return lanes;
     }
 
     private readonly MatrixSpan<double> RowsOf(int index)

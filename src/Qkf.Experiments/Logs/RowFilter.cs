@@ -66,7 +66,7 @@ internal sealed class RowFilter(Scenario scenario, ScenarioFilter filter, Measur
         {
             // A program's pipeline predicts as part of each observation, and so is run by itself only where nothing is measured.
             if (filter.Custom is null || row.Sensors == 0)
-                Run(filter.Custom ?? (FilterStep)filter.Predict, new(row.Time, [], row.Inputs));
+                Run(filter.Custom ?? (FilterStep)filter.Predict, ArrivalAt(row));
             for (var index = 0; index < filter.Updates.Length && FailedAt is null; index++)
             {
                 if (row.Has(index))
@@ -80,6 +80,9 @@ internal sealed class RowFilter(Scenario scenario, ScenarioFilter filter, Measur
 
         status = FailedAt is null ? status : StepStatus.Failed;
     }
+
+    /// <summary>The row as a prediction reads it, which is for its time, its inputs and whether it measures anything.</summary>
+    private static Reading ArrivalAt(LogRow row) => new(row.Time, row.Sensors == 0 ? [] : row.Values, row.Inputs);
 
     private void Run(FilterStep step, in Reading reading)
     {
@@ -129,7 +132,7 @@ internal sealed class RowFilter(Scenario scenario, ScenarioFilter filter, Measur
     private FilterState PredictedCopy(LogRow row)
     {
         var copy = new FilterState(State.ToEstimate());
-        filter.Predict.Advance(copy, new(row.Time, [], row.Inputs));
+        filter.Predict.Advance(copy, ArrivalAt(row));
         return copy;
     }
 

@@ -34,8 +34,11 @@ internal sealed class LaneFilter(LanePredict predict, LaneUpdate[] updates, int 
     /// <summary>Copies a state into a lane, unless it holds more than a lane can.</summary>
     public bool TryLoad(FilterState state, MatrixSpan<double> rows, int lane)
     {
-        if (state.Status == StepStatus.Failed || state.Shape is not null || state.Ensemble is not null || ExtendedPrecision.IsHeld(state))
+        if (state.Status == StepStatus.Failed || state.Shape is not null || state.Ensemble is not null || ExtendedPrecision.IsHeld(state)
+            || (predict.MovesPoints && KeptPoints.AreHeld(state)))
+        {
             return false;
+        }
 
         Lanes.Write(state.Current, rows, lane);
         Span<double> memory = stackalloc double[SafeguardMemory.Cells];

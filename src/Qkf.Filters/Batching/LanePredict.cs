@@ -18,6 +18,9 @@ internal sealed class LanePredict
     private LanePredict(Dynamics dynamics, Kernel kernel, (PointSet, CompiledTape)? points) =>
         (this.dynamics, motion, this.kernel, this.points, size) = (dynamics, new(dynamics), kernel, points, dynamics.Size);
 
+    /// <summary>Whether it moves sigma points, which a lane cannot keep through a step with no measurement.</summary>
+    public bool MovesPoints => points is not null;
+
     /// <summary>Null for a kind of prediction that has no form in lanes.</summary>
     public static LanePredict? Of(Predict predict) => predict.Propagator switch
     {

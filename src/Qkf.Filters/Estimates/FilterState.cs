@@ -32,7 +32,11 @@ internal sealed class FilterState
 
     public double Time => step.Time;
 
-    public double Interval => step.Interval;
+    public double Interval
+    {
+        get => step.Interval;
+        init => step.Interval = value;
+    }
 
     public StepStatus Status => step.Status;
 
@@ -150,6 +154,13 @@ internal sealed class FilterState
 
     public Estimate ToEstimate()
     {
+        // An update has made an end of any kept points, which are several times the size of the rest.
+        if (Status != StepStatus.Predicted && Layout.Length > length)
+        {
+            Keep(KeptPoints.Key, 0);
+            Keep(KeptPoints.ShadowKey, 0);
+        }
+
         var cells = new double[length + step.ResidualCount + Layout.Length + step.InputCount];
         Current.CopyTo(cells);
         Simd.CopyFew(Residual, cells.AsSpan(length));
@@ -186,6 +197,7 @@ internal sealed class FilterState
         step.Nis = double.NaN;
         step.Likelihood = default;
         step.ResidualCount = 0;
+        EndGapIfLeftOut(status);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -196,6 +208,7 @@ internal sealed class FilterState
         step.Likelihood = likelihood;
         step.ResidualCount = residual.Length;
         Copy(residual, ref this.residual);
+        EndGapIfLeftOut(status);
     }
 
     public void Amend(StepStatus status, Likelihood likelihood) => (step.Status, step.Likelihood) = (status, likelihood);
@@ -203,7 +216,9 @@ internal sealed class FilterState
     /// <summary>Moves the clock to a reading, and holds its inputs for the step that starts there.</summary>
     public void Arrive(in Reading reading)
     {
-        step.Interval = reading.Time - step.Time;
+        // All the readings of one time follow the same step, however many rows they come in.
+        if (reading.Time != step.Time)
+            step.Interval = reading.Time - step.Time;
         step.Time = reading.Time;
         if (!reading.Controls.IsEmpty && !step.HasControls)
             (step.HasControls, step.InputCount) = (true, 0);
@@ -223,6 +238,14 @@ internal sealed class FilterState
     /// <summary>What drives the dynamics up to a reading: the inputs held, or its own if nothing came before it.</summary>
     public ReadOnlySpan<double> InputsUntil(in Reading reading) =>
         reading.Controls.IsEmpty || step.HasControls ? (step.InputCount > 0 ? Inputs : reading.Inputs) : reading.Controls;
+
+    // A prediction that came with this measurement has kept no points, so one that came in a row of its own must not keep them either.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void EndGapIfLeftOut(StepStatus status)
+    {
+        if (status is StepStatus.Gated or StepStatus.Skipped)
+            KeptPoints.Forget(this);
+    }
 
     private void Resize(int size)
     {

@@ -86,7 +86,7 @@ public sealed record Predict : FilterStep
         {
             state.Report(StepStatus.Predicted);
             if (dt > 0)
-                Propagate(state, new(state.Time, dt, state.InputsUntil(reading)), work);
+                Propagate(state, new(state.Time, dt, state.InputsUntil(reading)), reading, work);
         }
 
         state.Arrive(reading);
@@ -97,10 +97,14 @@ public sealed record Predict : FilterStep
     private static ArgumentException Backwards(double from, double to) =>
         Require.Refusal($"Time {to} comes before the estimate's time {from}; put the observations in order of time.");
 
-    private void Propagate(FilterState state, in ModelContext context, Workspace work)
+    private void Propagate(FilterState state, in ModelContext context, in Reading reading, Workspace work)
     {
-        propagator.Value.Propagate(state, context, work);
-        ExtendedPrecision.RefinePrediction(state, propagator.Value, context, work);
+        if (propagator.Value is not PointPropagator points || !points.InGaps.TryPropagate(state, context, !reading.HasValues, work))
+        {
+            propagator.Value.Propagate(state, context, work);
+            ExtendedPrecision.RefinePrediction(state, propagator.Value, context, work);
+        }
+
         var (sum, size) = (0.0, state.Size);
         var moments = state.Candidate;
         for (int i = 0, diagonal = size; i < size; i++, diagonal += i + 1)

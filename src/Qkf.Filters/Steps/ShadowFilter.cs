@@ -29,6 +29,9 @@ internal static class ShadowFilter
         if (update?.Tempering.Value is { Key: var key })
             state.Recall(key).CopyTo(shadow.Keep(key, state.Recall(key).Length));
         Carry(state, PreciseShadow, shadow, MemoryLayout.PreciseCovariance);
+
+        // A new shadow starts from the filter's points, as it does from its moments.
+        KeptPoints.Copy(state, pair.IsHeld ? KeptPoints.ShadowKey : KeptPoints.Key, shadow, KeptPoints.Key);
         if (linearPipeline is not null)
         {
             linearPipeline.Run(shadow, reading, work);
@@ -42,6 +45,7 @@ internal static class ShadowFilter
         state.Replace(pair.Main);
         pair.IsHeld = false;
         Carry(shadow, MemoryLayout.PreciseCovariance, state, PreciseShadow);
+        KeptPoints.Copy(shadow, KeptPoints.Key, state, KeptPoints.ShadowKey);
         predict?.Run(state, reading, work);
         if (state.Status != StepStatus.Failed)
             update?.Correct(state, reading, update.Gate, work);

@@ -14,6 +14,9 @@ internal sealed class PointPropagator(Dynamics dynamics, PointSet set) : Propaga
 
     public Kernel Points { get; } = Scatter.Of(SquareRoot.OfAll(dynamics.Size), set);
 
+    /// <summary>The same prediction, for a step that starts or ends with no measurement.</summary>
+    public GapPropagator InGaps { get; } = new(dynamics, set, Scatter.Of(SquareRoot.OfAll(dynamics.Size), set));
+
     public override void Propagate(FilterState state, in ModelContext context, Workspace work)
     {
         var size = state.Size;
@@ -34,6 +37,9 @@ internal sealed class PointPropagator(Dynamics dynamics, PointSet set) : Propaga
 
     public override Regression Regress(FilterState state, in ModelContext context, Workspace work)
     {
+        if (InGaps.PointsOf(state) is { IsEmpty: false } kept)
+            return InGaps.Regress(kept, state, context, work);
+
         var size = state.Size;
         var rootAndPoints = work.Take(size * (size + set.Count));
         Scatter.RunPrecisely(state, squareRoot, set, rootAndPoints, work);

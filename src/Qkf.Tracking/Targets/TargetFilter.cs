@@ -1,4 +1,5 @@
 using Qkf.Filters;
+using Qkf.Filters.Estimates;
 using Qkf.Filters.Noises;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Gating;
@@ -37,6 +38,9 @@ internal sealed class TargetFilter(
             return null;
         if (prior.Ensemble is { } ensemble)
             located = located.WithEnsemble(ensemble.Size, new RandomStream(ensemble.Random.A, (ulong)birth.Id).NextUInt64());
+
+        // Another sensor may scan at this same time, and must then read the same dt as for the older tracks.
+        located = new FilterState(located) { Interval = context.Interval }.ToEstimate();
 
         // A prediction over no time moves nothing, but takes note of the inputs that will drive the next one.
         var modes = new Mode[motions.Length];
