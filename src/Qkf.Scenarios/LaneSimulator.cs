@@ -1,4 +1,6 @@
 using Qkf.Filters.Batching;
+using Qkf.Filters.Noises;
+using Qkf.Filters.Sampling;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Truth;
 
@@ -13,10 +15,12 @@ internal ref struct LaneSimulator
 {
     private readonly Scenario scenario;
     private readonly Simulator[] simulators;
+    private readonly RandomStream[] streams;
+    private readonly string?[] failures;
     private readonly MatrixSpan<double> states;
 
     // Null where a program has built each run models of its own.
-    private readonly LaneDynamics? dynamics;
+    private readonly MotionSampler? motion;
 
     // Null also where a sensor has a condition, a scale or a memory, which each simulator sees to itself.
     private readonly LaneModel[]? sensors;
@@ -24,10 +28,11 @@ internal ref struct LaneSimulator
     public LaneSimulator(Scenario scenario, Simulator[] simulators, Workspace work)
     {
         (this.scenario, this.simulators) = (scenario, simulators);
+        (streams, failures) = (Array.ConvertAll(simulators, simulator => simulator.TruthStream), new string?[simulators.Length]);
         var (first, system) = (simulators[0], simulators[0].System);
         if (Array.TrueForAll(simulators, other => HaveSameModels(other.System, system)))
         {
-            dynamics = new(system.Dynamics);
+            motion = MotionSampler.Of(system.Dynamics);
             if (Array.TrueForAll(simulators, simulator => simulator.HasPlainSensors))
                 sensors = [.. system.Sensors.Select(sensor => LaneModel.Of(sensor.Sensor.Model))];
         }
@@ -70,14 +75,14 @@ internal ref struct LaneSimulator
         using var scope = work.Nested();
         var next = simulators[0].TimeOf(Step + 1);
         var dt = next - Time;
-        if (dynamics is null || dt == 0)
+        if (motion is null || dt == 0)
         {
             AdvanceApart(work);
             (Step, Time) = (Step + 1, next);
             return;
         }
 
-        Move(dynamics, new(Time, dt, Inputs, Active), work);
+        Move(motion, new(Time, dt, Inputs, Active), work);
         (Step, Time) = (Step + 1, next);
         var inputs = work.Take(scenario.RequireSimulation().Inputs.Length);
         simulators[0].InputsAt(Step, inputs);
@@ -92,6 +97,7 @@ internal ref struct LaneSimulator
     public readonly Simulator CatchUp(int lane, Workspace work)
     {
         using var scope = work.Nested();
+        simulators[lane].Failure ??= failures[lane];
         if (simulators[lane].Step != Step)
             simulators[lane].Resume(Step, Lanes.Read(states, lane, work), Lanes.Read(Measurements, lane, work));
         return simulators[lane];
@@ -110,32 +116,13 @@ internal ref struct LaneSimulator
         }
     }
 
-    private readonly void Move(LaneDynamics motion, in LaneContext context, Workspace work)
+    private readonly void Move(MotionSampler sampler, in LaneContext context, Workspace work)
     {
-        var next = simulators[0].System.Dynamics.HasNoise ? MoveWithNoise(motion, context, work) : motion.Move(states, context, work);
-        foreach (var lane in Lanes.In(Active & Lanes.NotFinite(next)))
-            simulators[lane].NoteFailure(Lanes.Read(states, lane, work), context.Of(lane, work));
-
-        next.Cells.CopyTo(states.Cells);
+        sampler.AdvanceLanes(states, context, streams, failures, work);
         var truth = scenario.Truth;
         Lanes.WrapAngles(states, truth.Angles.AsSpan());
         for (var i = 0; i < Truth.Rows && !truth.HasFiltersStates; i++)
             Truth.Row(i) = states.Row(truth.FilterStates[i]);
-    }
-
-    private readonly MatrixSpan<double> MoveWithNoise(LaneDynamics motion, scoped in LaneContext context, Workspace work)
-    {
-        var transition = motion.Linearize(states, context, work);
-        MatrixSpan<double> next = transition.Next, noise = transition.Noise(work);
-        for (var lane = 0; lane < simulators.Length; lane++)
-        {
-            using var scope = work.Nested();
-            var state = Lanes.Read(next, lane, work);
-            simulators[lane].Disturb(state, Lanes.Read(noise, lane, work), work);
-            Lanes.Write(state, next, lane);
-        }
-
-        return next;
     }
 
     private readonly void MeasureApart(double dt, Workspace work)

@@ -1,6 +1,7 @@
 using Qkf.Filters;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Noises;
+using Qkf.Filters.Sampling;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Truth;
@@ -17,7 +18,7 @@ internal sealed class Simulator
     private readonly Simulation simulation;
     private readonly TruthModel model;
     private readonly TrueSystem system;
-    private readonly RandomStream truthStream;
+    private readonly MotionSampler motion;
     private readonly RandomStream[] sensorStreams;
     private readonly SimulatedSources?[] sources;
     private readonly double[] state;
@@ -37,7 +38,8 @@ internal sealed class Simulator
         simulation = scenario.RequireSimulation();
         model = scenario.Truth;
         system = model.For(seed, run);
-        truthStream = new(seed, run, StreamPurpose.Truth);
+        motion = MotionSampler.Of(system.Dynamics);
+        TruthStream = new(seed, run, StreamPurpose.Truth);
         sensorStreams = new RandomStream[scenario.Sensors.Length];
         sources = new SimulatedSources?[scenario.Sensors.Length];
         for (var i = 0; i < sensorStreams.Length; i++)
@@ -54,7 +56,7 @@ internal sealed class Simulator
         system.Parameters.CopyTo(inputs, scenario.Inputs.Length);
         measurements = new double[scenario.Components.Length];
         Array.Fill(measurements, double.NaN);
-        system.Prior.Sample(truthStream, state);
+        system.Prior.Sample(TruthStream, state);
         Settle();
         Time = TimeOf(0);
 
@@ -67,6 +69,9 @@ internal sealed class Simulator
     public double Time { get; private set; }
 
     public TrueSystem System => system;
+
+    /// <summary>What the process noise is drawn from.</summary>
+    public RandomStream TruthStream { get; }
 
     /// <summary>What the true models read.</summary>
     public ReadOnlySpan<double> InputsAndParameters => inputs;
@@ -85,7 +90,7 @@ internal sealed class Simulator
     public ReadOnlySpan<double> Measurements => measurements;
 
     /// <summary>Why the truth stopped being finite, with the cure. Null while it is finite.</summary>
-    public string? Failure { get; private set; }
+    public string? Failure { get; set; }
 
     /// <summary>Whether every sensor measures at every step, with errors that depend on nothing but their own stream.</summary>
     public bool HasPlainSensors
@@ -103,7 +108,7 @@ internal sealed class Simulator
     public void Advance()
     {
         var dt = TimeOf(Step + 1) - Time;
-        var failure = system.Dynamics.Simulate(state, new ModelContext(Time, dt, inputs), truthStream);
+        var failure = motion.Advance(state, new ModelContext(Time, dt, inputs), TruthStream);
         Failure ??= failure;
         Arrive(Step + 1);
         Measure(dt);
@@ -116,14 +121,6 @@ internal sealed class Simulator
         measured.CopyTo(measurements);
         Arrive(step);
     }
-
-    /// <summary>Adds this run's next draw of a process noise with this packed covariance.</summary>
-    public void Disturb(Span<double> next, ReadOnlySpan<double> noise, Workspace work) =>
-        system.Dynamics.Disturb(new(next, next.Length, 1), noise, truthStream, work);
-
-    /// <summary>Records why the step from this state was not finite, unless an earlier one was not either.</summary>
-    public void NoteFailure(ReadOnlySpan<double> from, in ModelContext context) =>
-        Failure ??= system.Dynamics.ExplainSimulation(from, context);
 
     /// <summary>This run's next errors of a sensor, where it <see cref="HasPlainSensors"/>.</summary>
     public void DrawPlainErrors(int sensor, Span<double> errors) =>

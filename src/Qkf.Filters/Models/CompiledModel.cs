@@ -56,6 +56,10 @@ internal sealed record CompiledModel : Model
     /// <summary>The values and then the Jacobian of a model that reads no input, as part of a larger routine.</summary>
     internal Symbol[] Linearize(Symbol[] state, Symbol[] clock) => linearization.Value.Replay(state, [], clock);
 
+    /// <summary>The values, with other symbols in the place of the states, of each input and of the clock.</summary>
+    internal Symbol[] Values(Symbol[] state, Func<int, Symbol> input, Symbol[] clock) =>
+        linearization.Value.Replay(state, [.. Enumerable.Range(0, inputCount).Select(input)], clock)[..OutputSize];
+
     /// <summary>The values and then the Jacobian, in terms of the compiled code's own arguments.</summary>
     internal Symbol[] Symbols() => linearization.Value.Replay(
         Symbol.Loads(Routines.A, 0, Pattern.Full(StateSize)),

@@ -1,5 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using Qkf.Numerics.Algebra;
+using Qkf.Numerics.Symbolic;
 
 namespace Qkf.Filters.Models;
 
@@ -22,6 +23,10 @@ internal sealed record LinearModel : Model
         for (var i = 0; i < OutputSize; i++)
             output[i] = Simd.Dot(matrix.Span.Slice(i * StateSize, StateSize), state);
     }
+
+    /// <summary>The outputs as formulas in these states.</summary>
+    public Symbol[] Values(Symbol[] state) =>
+        [.. matrix.Items.Chunk(StateSize).Select(row => row.Zip(state).Aggregate(default(Symbol), (sum, x) => sum + (x.First * x.Second)))];
 
     public override void Linearize(ReadOnlySpan<double> state, in ModelContext context, Span<double> output, Span<double> jacobian)
     {

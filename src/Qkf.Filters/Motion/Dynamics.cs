@@ -84,6 +84,9 @@ public abstract record Dynamics
 
     internal abstract Dynamics WithNoise(Model noise, NoiseLabels? labels);
 
+    /// <summary>The same dynamics, with these states read between −π and π all through a step, and not only at its start.</summary>
+    internal virtual Dynamics WithAngles(IEnumerable<int> angles) => this;
+
     /// <summary>What moves several states at once in vector lanes, where there is such a thing.</summary>
     internal virtual TaylorIntegrator? Taylor(bool isLinearized) => null;
 
@@ -108,28 +111,6 @@ public abstract record Dynamics
     /// <summary>The packed noise Q of a step from this state.</summary>
     internal virtual ReadOnlySpan<double> ProcessNoise(ReadOnlySpan<double> state, in ModelContext context, Workspace work) =>
         HasNoise ? Linearize(state, context, work.Take(Size), work)[(Size * Size)..] : work.Zeros<double>(Packed.Length(Size));
-
-    /// <summary>Moves a true state in place, drawing its process noise. If that leaves the finite numbers, it returns why.</summary>
-    internal string? Simulate(Span<double> state, in ModelContext context, Random random)
-    {
-        if (context.Dt == 0)
-            return null;
-
-        using var scope = Workspace.Open();
-        var work = scope.Work;
-        var next = work.Matrix(Size, 1);
-        if (HasNoise)
-            Disturb(next, Linearize(state, context, next.Cells, work)[(Size * Size)..], random, work);
-        else
-            Move(new(state, Size, 1), context, next, work);
-        var failure = double.IsFinite(Simd.Sum(next.Cells)) ? null : ExplainSimulation(state, context);
-        next.Cells.CopyTo(state);
-        return failure;
-    }
-
-    /// <summary>Why <see cref="Simulate"/> fails from this state. Null if the state itself is not finite.</summary>
-    internal string? ExplainSimulation(ReadOnlySpan<double> state, in ModelContext context) =>
-        double.IsFinite(Simd.Sum(state)) ? ExplainFailure(state, context, isLinearized: HasNoise) : null;
 
     /// <summary>Adds to each column a Gaussian draw with this packed covariance.</summary>
     internal void Disturb(MatrixSpan<double> states, ReadOnlySpan<double> covariance, Random random, Workspace work)

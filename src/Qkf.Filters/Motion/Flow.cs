@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Qkf.Filters.Models;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Motion;
@@ -26,6 +27,9 @@ internal abstract record Flow : ModelDynamics
 
     internal sealed override Pattern TransitionPattern { get; }
 
+    /// <summary>Whether the derivative or the density is a program's own code.</summary>
+    internal bool HasCode => Model is not (CompiledModel or LinearModel) || Noise.Function is not (null or CompiledModel or LinearModel);
+
     /// <summary>Where the step's Jacobian can be other than zero.</summary>
     protected Pattern Reach { get; }
 
@@ -35,4 +39,13 @@ internal abstract record Flow : ModelDynamics
             : new IntegratedFlow(derivative, density);
 
     internal sealed override Dynamics WithNoise(Model noise, NoiseLabels? labels) => Of(Model, new(Size, noise, labels ?? new(NoiseName)));
+
+    internal sealed override Dynamics WithAngles(IEnumerable<int> angles)
+    {
+        var derivative = Substitution.WrappingAngles(Model, angles);
+        var density = Noise.Function is null ? null : Substitution.WrappingAngles(Noise.Function, angles);
+        return ReferenceEquals(derivative, Model) && ReferenceEquals(density, Noise.Function)
+            ? this
+            : Of(derivative, density is null ? Noise : Noise.With(density));
+    }
 }

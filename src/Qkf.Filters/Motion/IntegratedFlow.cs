@@ -47,7 +47,7 @@ internal sealed record IntegratedFlow : Flow
         using var scope = Workspace.Open();
         var work = scope.Work;
         var leg = LegOf(context);
-        var outcome = Integrator.Move(Solver.Field, leg, new(work.Copy(state), Size, 1), work.Matrix(Size, 1), work);
+        var outcome = OutcomeFrom(state, leg, work);
         if (outcome.Ending != Ending.Arrived)
             return FailureAdvice.For(outcome);
         if (!isLinearized)
@@ -62,6 +62,10 @@ internal sealed record IntegratedFlow : Flow
         };
     }
 
+    /// <summary>Whether the step from this state meets a switch that flips back and forth without end.</summary>
+    internal bool Chatters(ReadOnlySpan<double> state, in ModelContext context, Workspace work) =>
+        OutcomeFrom(state, LegOf(context), work).Ending == Ending.Chatters;
+
     /// <summary>Writes the state, F and Q by the general integrator.</summary>
     internal Outcome Integrate(ReadOnlySpan<double> state, in Leg leg, Span<double> values, Workspace work)
     {
@@ -70,6 +74,9 @@ internal sealed record IntegratedFlow : Flow
         Dense.SetIdentity(new(values[Size..], Size, Size));
         return Integrator.Linearize(Solver.Field, leg, values, work);
     }
+
+    private Outcome OutcomeFrom(ReadOnlySpan<double> state, in Leg leg, Workspace work) =>
+        Integrator.Move(Solver.Field, leg, new(work.Copy(state), Size, 1), work.Matrix(Size, 1), work);
 
     private Leg LegOf(in ModelContext context) =>
         context.Inputs.Length >= inputCount

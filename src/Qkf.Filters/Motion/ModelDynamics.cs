@@ -20,5 +20,5 @@ internal abstract record ModelDynamics : Dynamics
 
     internal sealed override bool HasVaryingNoise => Noise.Function is not null;
 
-    protected ProcessNoiseModel Noise { get; }
+    internal ProcessNoiseModel Noise { get; }
 }

@@ -49,6 +49,11 @@ internal sealed record ProcessNoiseModel
     /// <summary>Whether it holds still between two observations.</summary>
     public bool IsSteady => Function is null or { Reads.IsEmpty: true, Structure.ReadsTime: false };
 
+    public bool ReadsState => Function is { Reads.IsEmpty: false };
+
+    /// <summary>The same noise, with the same names in messages, from another form of its function.</summary>
+    public ProcessNoiseModel With(Model function) => new(size, function, labels.Value);
+
     /// <summary>The packed matrix. One that no noise can have is refused.</summary>
     public ReadOnlySpan<double> At(scoped ReadOnlySpan<double> state, scoped in ModelContext context, Workspace work)
     {

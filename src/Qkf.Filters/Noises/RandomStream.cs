@@ -47,6 +47,12 @@ internal sealed class RandomStream(RandomState state) : Random(0)
 
     public double NextGaussian() => MathNet.Numerics.Distributions.Normal.Sample(this, 0, 1);
 
+    public void FillGaussian(Span<double> draws)
+    {
+        foreach (ref var draw in draws)
+            draw = NextGaussian();
+    }
+
     public override double NextDouble() => (NextUInt64() >> 11) * (1.0 / (1UL << 53));
 
     // Random builds its bounded integers on Sample, but not these two.

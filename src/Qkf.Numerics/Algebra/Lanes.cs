@@ -121,8 +121,9 @@ internal static class Lanes
     /// <summary>The lanes that have their bit set, in order.</summary>
     public static Enumerator In(int lanes) => new(lanes & ((1 << Count) - 1));
 
+    /// <summary>Every <see cref="Row"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Span<Vector512<double>> Vectors(MatrixSpan<double> rows) => MemoryMarshal.Cast<double, Vector512<double>>(rows.Cells);
+    public static Span<Vector512<double>> Vectors(MatrixSpan<double> rows) => MemoryMarshal.Cast<double, Vector512<double>>(rows.Cells);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref double First(MatrixSpan<double> rows, int count, int lane) =>

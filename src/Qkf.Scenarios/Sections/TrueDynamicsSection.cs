@@ -40,9 +40,11 @@ internal sealed class TrueDynamicsSection
         }
     }
 
-    public Dynamics Read(IConstants constants, ModelCompiler compiler) =>
-        CodeSections.Dynamics(table?.Under(constants), state.Names.Length)
-        ?? DynamicsSection.Read(table?.Under(constants), state.Names.Length, compiler);
+    public Dynamics Read(IConstants constants, ModelCompiler compiler)
+    {
+        var (given, size) = (table?.Under(constants), state.Names.Length);
+        return (CodeSections.Dynamics(given, size) ?? DynamicsSection.Read(given, size, compiler)).WithAngles(state.Angles);
+    }
 
     /// <summary>
     /// Refuses a process noise that these constants make impossible. What reads more than constants is checked as it is used.

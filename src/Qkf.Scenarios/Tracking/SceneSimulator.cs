@@ -3,6 +3,7 @@ using MathNet.Numerics.Distributions;
 using Qkf.Data;
 using Qkf.Filters;
 using Qkf.Filters.Noises;
+using Qkf.Filters.Sampling;
 using Qkf.Numerics.Algebra;
 using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Truth;
@@ -15,25 +16,32 @@ namespace Qkf.Scenarios.Tracking;
 /// <summary>The targets and detections of one simulated scene, which depend on the scenario, the seed and the run's number alone.</summary>
 /// <remarks>
 /// Targets are drawn from the part of the prior in which a track could start, and end by chance or on leaving it. A sensor that starts
-/// no track therefore changes no target. Clutter is Poisson and even.
+/// no track therefore changes no target. Where that part moves, as with a radar that flies, the rest of the prior is filled as densely,
+/// and its targets wait unseen until it reaches them. Clutter is Poisson and even.
 /// </remarks>
 internal sealed class SceneSimulator
 {
     private const int MostDraws = 100_000;
+    private const int MostWaiting = 2_000_000;
 
     private readonly TrackingScenario tracking;
     private readonly TrueSystem system;
     private readonly TrueSystem[] modes;
     private readonly RandomStream lives;
     private readonly (RandomStream Sightings, RandomStream Clutter)[] streams;
-    private readonly List<(string Name, double[] State, int Mode, ErrorHistory?[] Errors)> targets = [];
-    private long born;
+    private readonly MotionSampler[] motions;
+    private readonly bool isViewMoving;
+    private readonly List<TrueTarget> targets = [];
+    private readonly List<TrueTarget> waiting = [];
+    private long named;
 
     private SceneSimulator(TrackingScenario tracking, ulong seed, ulong run)
     {
         this.tracking = tracking;
         system = Scenario.Truth.For(seed, run);
         modes = [.. tracking.Modes.Select(mode => mode.Truth.For(seed, run))];
+        motions = Array.ConvertAll(modes, mode => MotionSampler.Of(mode.Dynamics));
+        isViewMoving = tracking.Sensors.Any(sensor => sensor.StartsTracks && Moves(sensor.Definition.Sensor.Model));
         lives = new(seed, run, StreamPurpose.Truth);
         streams = [.. tracking.Sensors.Select((_, i) => (Stream(2 * i), Stream(2 * i + 1)))];
 
@@ -68,11 +76,15 @@ internal sealed class SceneSimulator
         var simulation = tracking.Scenario.RequireSimulation();
         ScanSchedule[] schedules = [.. tracking.Sensors.Select(sensor => sensor.Schedule())];
         var anywhere = new double[tracking.Scenario.Truth.States.Length];
-        for (var step = 1; step <= simulation.Steps; step++)
+        for (int step = 1, lastScan = 0; step <= simulation.Steps; step++)
         {
             var time = tracking.Scenario.Prior.Time + step * simulation.Dt;
             var inputs = simulation.Inputs.Select(cycle => cycle[(step - 1) % cycle.Length](time)).ToArray();
-            yield return new(time, simulation.Dt, inputs, [.. Enumerable.Range(0, schedules.Length).Where(Scans)]);
+            int[] scanning = [.. Enumerable.Range(0, schedules.Length).Where(Scans)];
+
+            // A sensor's dt is the time since the last scan, as it is for a tracker, which knows nothing of the steps between.
+            yield return new(time, (step - lastScan) * simulation.Dt, inputs, scanning);
+            lastScan = scanning.Length > 0 ? step : lastScan;
 
             bool Scans(int sensor) => schedules[sensor].Includes(step)
                 && (tracking.Sensors[sensor].Condition is not { IsSchedule: true } when
@@ -92,16 +104,42 @@ internal sealed class SceneSimulator
         var births = last is null ? Population.Targets : Count(Population.BirthRate, lives);
         RequireRoomFor(births);
         for (var i = 0; i < births; i++)
+            Admit(new(NewState(step.Context, keepsOthers: last is null && isViewMoving), AnyMode(modes.Length)));
+    }
+
+    /// <summary>Whether a sensor measures one and the same state differently as the simulation goes on.</summary>
+    private bool Moves(Model sensor)
+    {
+        if (sensor.Structure.IsAutonomous)
+            return false;
+
+        // Off the mean, where a sensor often stands.
+        var prior = Scenario.Prior;
+        double[] state = [.. Enumerable.Range(0, prior.Size).Select(i => prior.Mean[i] + Math.Sqrt(prior.Variance(i)))];
+        var first = Measure(Steps(tracking).First());
+        return Steps(tracking).Any(step => !Measure(step).SequenceEqual(first));
+
+        double[] Measure(Step step)
         {
-            // Each target is a source of its own to each sensor.
-            ErrorHistory?[] errors = [.. system.Sensors.Select(each => each.HasMemory ? new ErrorHistory(each.Sensor.Noise.Size) : null)];
-            targets.Add(((++born).ToString(CultureInfo.InvariantCulture), NewState(step.Context), AnyMode(modes.Length), errors));
+            var measurement = new double[sensor.OutputSize];
+            sensor.Evaluate(state, new(step.Time, Scenario.RequireSimulation().Dt, step.Inputs), measurement);
+            return measurement;
         }
+    }
+
+    /// <summary>Puts a target in the scene. One that has been there before keeps its name.</summary>
+    private void Admit(TrueTarget target)
+    {
+        target.Name ??= (++named).ToString(CultureInfo.InvariantCulture);
+
+        // Each target is a source of its own to each sensor.
+        target.Errors ??= [.. system.Sensors.Select(each => each.HasMemory ? new ErrorHistory(each.Sensor.Noise.Size) : null)];
+        targets.Add(target);
     }
 
     private Frame Look(Step step) => new(
         [.. step.Scanning.Select(sensor => Scan(sensor, step))],
-        [.. targets.Select(target => new Target(target.Name, tracking.PositionOf(FilterStates(target.State))))]);
+        [.. targets.Select(target => new Target(target.Name!, tracking.PositionOf(FilterStates(target.State))))]);
 
     private Scan Scan(int index, Step step)
     {
@@ -125,26 +163,46 @@ internal sealed class SceneSimulator
     private void Move(Step last, Step step)
     {
         var inputs = Array.ConvertAll(modes, mode => (double[])[.. last.Inputs, .. mode.Parameters]);
-        var kept = 0;
-        for (var i = 0; i < targets.Count; i++)
+        TrueTarget[] seen = [.. targets], unseen = [.. waiting];
+        targets.Clear();
+        waiting.Clear();
+        foreach (var target in seen)
         {
-            var (name, state, mode, errors) = targets[i];
-            if (modes.Length > 1 && lives.NextDouble() < tracking.Settings.ModeSwitchProbability)
-                mode = (mode + 1 + AnyMode(modes.Length - 1)) % modes.Length;
-            var failure = modes[mode].Dynamics.Simulate(state, new(last.Time, step.Time - last.Time, inputs[mode]), lives);
-            if (!Array.TrueForAll(state, double.IsFinite))
-                throw Refusal($"A target's state stopped being finite under [dynamics]. {failure ?? Advice.CheckDynamics}");
-            Angle.Wrap(state, Scenario.Truth.Angles.AsSpan());
-            if (lives.NextDouble() < Population.SurvivalProbability && IsInScene(state, step.Context))
-                targets[kept++] = (name, state, mode, errors);
+            Move(target, last, step, inputs);
+            if (lives.NextDouble() < Population.SurvivalProbability)
+                Place(target, step);
         }
 
-        targets.RemoveRange(kept, targets.Count - kept);
+        // No births replace those that wait, so none of them ends either.
+        foreach (var target in unseen)
+        {
+            Move(target, last, step, inputs);
+            Place(target, step);
+        }
+    }
+
+    private void Move(TrueTarget target, Step last, Step step, double[][] inputs)
+    {
+        if (modes.Length > 1 && lives.NextDouble() < tracking.Settings.ModeSwitchProbability)
+            target.Mode = (target.Mode + 1 + AnyMode(modes.Length - 1)) % modes.Length;
+        var failure = motions[target.Mode].Advance(target.State, new(last.Time, step.Time - last.Time, inputs[target.Mode]), lives);
+        if (!Array.TrueForAll(target.State, double.IsFinite))
+            throw Refusal($"A target's state stopped being finite under [dynamics]. {failure ?? Advice.CheckDynamics}");
+        Angle.Wrap(target.State, Scenario.Truth.Angles.AsSpan());
+    }
+
+    private void Place(TrueTarget target, Step step)
+    {
+        if (IsInScene(target.State, step.Context))
+            Admit(target);
+        else if (isViewMoving)
+            waiting.Add(target);
     }
 
     private int AnyMode(int count) => count > 1 ? (int)(count * lives.NextDouble()) : 0;
 
-    private double[] NewState(in ModelContext now)
+    /// <summary>Draws until a state is in the scene. The other draws have just the density that the rest of the prior needs.</summary>
+    private double[] NewState(in ModelContext now, bool keepsOthers)
     {
         var state = new double[Scenario.Truth.States.Length];
         for (var draw = 0; draw < MostDraws; draw++)
@@ -153,6 +211,10 @@ internal sealed class SceneSimulator
             Angle.Wrap(state, Scenario.Truth.Angles.AsSpan());
             if (IsInScene(state, now))
                 return state;
+            if (keepsOthers)
+                waiting.Add(new([.. state], AnyMode(modes.Length)));
+            if (waiting.Count > MostWaiting)
+                throw Refusal($"Over {MostWaiting} targets would wait out of the moving sensor's view. Narrow [state] to its route.");
         }
 
         throw Refusal(
@@ -191,11 +253,13 @@ internal sealed class SceneSimulator
     private List<double[]> Detect(int index, RandomStream sightings, in ModelContext now)
     {
         var (sensor, truly, detections) = (tracking.Sensors[index], system.Sensors[index], new List<double[]>());
-        foreach (var (_, state, _, errors) in targets)
+        foreach (var target in targets)
         {
+            var state = target.State;
+
             // A missed target draws its noise too, so that another detection probability leaves the other detections as they were.
             var detection = new double[sensor.Size];
-            truly.DrawErrors(now.Time, sightings, errors[index], detection);
+            truly.DrawErrors(now.Time, sightings, target.Errors![index], detection);
             if (sightings.NextDouble() < sensor.Simulated.DetectionProbability
                 && IsInRegion(sensor.Region, truly.Sensor.Model, state, now) && sensor.Condition?.Holds(state, now) != false)
             {
@@ -205,6 +269,18 @@ internal sealed class SceneSimulator
         }
 
         return detections;
+    }
+
+    /// <summary>It gets its name and its errors when it first enters the scene.</summary>
+    private sealed class TrueTarget(double[] state, int mode)
+    {
+        public double[] State { get; } = state;
+
+        public int Mode { get; set; } = mode;
+
+        public string? Name { get; set; }
+
+        public ErrorHistory?[]? Errors { get; set; }
     }
 
     /// <summary>A step of the simulation, and the numbers of the sensors that scan at it.</summary>

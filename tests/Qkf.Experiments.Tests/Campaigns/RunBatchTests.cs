@@ -64,6 +64,14 @@ public sealed class RunBatchTests
         steps = 30
         """;
 
+    // The drag bends across the noise only near rest, so some runs divide a step that others draw whole. At times nothing measures.
+    private const string Coasting = """
+        state = { names = ["x", "v"], mean = [0, 0.5], std = [1, 0.5] }
+        dynamics = { derivative = ["v", "-0.1*v*abs(v) - 0.2*tanh(v/0.05)"], noise_density = [0, 1e-5] }
+        sensors.gauge = { measure.z = "x", noise.std = 0.2, when = "sin(t + x) > 0" }
+        simulation = { dt = 0.5, steps = 12 }
+        """;
+
     public static TheoryData<string, string[]> Cases => new()
     {
         { "rendezvous", ["simulation.steps=40"] },
@@ -75,6 +83,8 @@ public sealed class RunBatchTests
         { "orbit", ["simulation.steps=4", "simulation.dt=1500"] },
         { nameof(Cart), [] },
         { nameof(Draining), [] },
+        { nameof(Coasting), [] },
+        { nameof(Coasting), ["dynamics.noise_density=[0, '1e-5*v^2']"] },
     };
 
     [Theory]
@@ -86,6 +96,7 @@ public sealed class RunBatchTests
         {
             nameof(Cart) => Scenario.Parse(Cart, name, overrides, filters),
             nameof(Draining) => Scenario.Parse(Draining, name, overrides, filters),
+            nameof(Coasting) => Scenario.Parse(Coasting, name, overrides, filters),
             _ => Scenario.Load(name == "orbit" ? Repository.File("examples/orbit.toml") : name, overrides, filters),
         });
         Assert.All(variant.LaneFilters[..4], Assert.NotNull);

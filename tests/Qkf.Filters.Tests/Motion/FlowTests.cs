@@ -1,5 +1,6 @@
 using Qkf.Filters.Models;
 using Qkf.Filters.Noises;
+using Qkf.Filters.Sampling;
 using Qkf.Numerics.Symbolic;
 using static Qkf.Filters.Tests.Make;
 
@@ -90,7 +91,7 @@ public class FlowTests
         var draws = Matrix.Build.DenseOfRowArrays(Enumerable.Range(0, 100_000).Select(_ =>
         {
             var state = new double[2];
-            dynamics.Simulate(state, new(0, 2, []), random);
+            MotionSampler.Of(dynamics).Advance(state, new(0, 2, []), random);
             return state;
         }));
 

@@ -1,4 +1,5 @@
 using Qkf.Filters.Noises;
+using Qkf.Filters.Sampling;
 using Qkf.Filters.Steps;
 using Qkf.Numerics.Symbolic;
 
@@ -24,7 +25,7 @@ internal static class Rendezvous
         Noise.Gaussian(Prior.CovarianceMatrix(), Prior.Mean).Sample(random, truth);
         for (var step = 1; step <= 180; step++)
         {
-            Dynamics.Simulate(truth, new(0, 60, []), random);
+            MotionSampler.Of(Dynamics).Advance(truth, new(0, 60, []), random);
             Camera.Model.Evaluate(truth, default, angles);
             Camera.Noise.Sample(random, noise);
             yield return ([.. truth], new(60 * step, angles[0] + noise[0], angles[1] + noise[1]));

@@ -1,6 +1,8 @@
 using MathNet.Numerics.LinearAlgebra;
 using Qkf.Data;
 using Qkf.Filters;
+using Qkf.Filters.Noises;
+using Qkf.Filters.Sampling;
 using Qkf.Filters.Steps;
 using static Qkf.Scenarios.Tests.Motion.Flows;
 
@@ -14,30 +16,28 @@ public class ProcessNoiseTests
     [InlineData("derivative", "0", "1/dt", 1)]
     [InlineData("derivative", "0", "t^2", 21)]
     [InlineData("derivative", "0", "if(2 < t < 2.001, 1000, 0)", 1)]
-    [InlineData("derivative", "1", "x^2", 39)]
     [InlineData("derivative", "-1e3*(x - 2)", "u", 0.0025)]
     [InlineData("next", "x + 1", "x*u + t*dt", 13)]
     public void The_noise_may_read_states_inputs_and_the_clock(string form, string formula, string noise, double variance)
     {
         var dynamics = Parse($"x' = {formula}", $"'{noise}'", form);
-        foreach (var kind in FilterKind.All.Where(kind => !kind.IsEnsemble))
-        {
-            var prior = Estimate.FromVariances([2], [0]) with { Time = 1 };
-            var predicted = Predict.Using(dynamics, kind.PredictMoments).Apply(prior, new(4) { Inputs = [5] });
-            Assert.Equal(variance, predicted.Variance(0), 1e-8 * variance);
-        }
+        FiltersPredict(variance, dynamics);
 
-        var random = new Random(1);
+        var random = new RandomStream(1);
         var mean = dynamics.From([2], 1, 3, 5).Next[0];
         Assert.Equal(variance, Enumerable.Range(0, 4000).Average(_ => Math.Pow(Draw() - mean, 2)), 0.1 * variance);
 
         double Draw()
         {
             double[] state = [2];
-            dynamics.Simulate(state, new(1, 3, [5]), random);
+            MotionSampler.Of(dynamics).Advance(state, new(1, 3, [5]), random);
             return state[0];
         }
     }
+
+    // The truth's variance is another, since its density follows each path: see StochasticLawTests.
+    [Fact]
+    public void A_filter_takes_a_density_along_the_path_of_its_mean() => FiltersPredict(39, Parse("x' = 1", "'x^2'"));
 
     [Fact]
     public void A_step_length_gives_the_textbook_matrix_of_constant_velocity()
@@ -93,5 +93,15 @@ public class ProcessNoiseTests
 
         public override void NoiseCovariance(ReadOnlySpan<double> state, in ModelContext context, Span<double> covariance) =>
             covariance[0] = 3 * Time * (1 - Math.Exp(-2 * context.Dt / Time));
+    }
+
+    private static void FiltersPredict(double variance, Dynamics dynamics)
+    {
+        foreach (var kind in FilterKind.All.Where(kind => !kind.IsEnsemble))
+        {
+            var prior = Estimate.FromVariances([2], [0]) with { Time = 1 };
+            var predicted = Predict.Using(dynamics, kind.PredictMoments).Apply(prior, new(4) { Inputs = [5] });
+            Assert.Equal(variance, predicted.Variance(0), 1e-8 * variance);
+        }
     }
 }
