@@ -15,7 +15,8 @@ internal sealed record Disturbance(int Size, Pattern Covariance) : KernelDefinit
 
     public override int OutputLength => Size;
 
-    public override double Cost => squareRoot.Cost + (Size * Size);
+    // A noise is often diagonal, and then even a large one is a short routine.
+    public override double Cost => Covariance.Cells.Span.Count(true) * Size / 2.0;
 
     public override void Compute<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, ReadOnlySpan<T> c, Span<T> output, Workspace work)
     {
