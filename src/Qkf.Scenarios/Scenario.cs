@@ -19,6 +19,8 @@ public sealed partial record Scenario
     // Every scenario is a tree of settings, some of whose values a program may make. So one reader checks them all, and
     // --set, --sweep and --filters reach a scenario written in code as they reach a file.
     private readonly TableNode document;
+    private readonly Setting file;
+    private readonly bool readsLogAsFiltersDo;
     private readonly Lazy<CodeStamp?> stamp;
     private readonly Lazy<string> resolved;
 
@@ -38,6 +40,7 @@ public sealed partial record Scenario
 
         var sections = new ModelSections(document);
         var (root, state, log, sensors) = (sections.Root, sections.State, sections.Log, sections.Sensors);
+        file = sections.File;
         var units = new UnitsSection(root["units"], state, sensors);
         Simulation = root["simulation"] is { } table
             ? SimulationSection.Read(table, state.Prior.Time, log.Inputs, sections.Constants)
@@ -65,6 +68,8 @@ public sealed partial record Scenario
             [.. Sensors.SelectMany(sensor => sensor.Components).Zip(sensors.ComponentNames, (each, name) => each with { Name = name })];
         Truth = TruthSection.Read(sections);
         Log = log.ReadFormat(States, Sensors, Components);
+        if (ConstantsOfEveryFilterForLog() is { } own)
+            (Log, readsLogAsFiltersDo) = (sections.With(own).Log.ReadFormat(States, Sensors, Components), true);
         Tracking = root["tracking"];
         simulationObstacle =
             Simulation is null ? () => sections.File.Error("To simulate this scenario, add a [simulation] table with dt and steps.")
@@ -74,13 +79,18 @@ public sealed partial record Scenario
                 "Moments alone cannot be simulated. Give the sensor a true_noise with a distribution to draw from.")
             : null;
 
-        var filtersRead = Filters;
+        var (filtersRead, sensorsRead) = (Filters, Sensors);
         stamp = new(() => !HasCode ? null : LacksCode ? source : source with { Build = Fingerprint.Of(PartsThatCodeMayMake()) });
-        resolved = new(() => TomlText.Write(StoredDefaults.AddTo(document, filtersRead)) + Stamp?.ToToml());
+        resolved = new(() => TomlText.Write(StoredDefaults.AddTo(document, filtersRead).WithAngles(sensorsRead)) + Stamp?.ToToml());
     }
 
     /// <summary>The constants, the prior, the dynamics and the sensors.</summary>
     public SystemModel Model { get; }
+
+    /// <summary>
+    /// A sentence for each value that a filter or the truth gives to a constant, and that does not hold wherever the constant is read.
+    /// </summary>
+    public IReadOnlyList<string> Warnings => [.. Overrides().OfFilters(), .. Overrides().OfTruth()];
 
     /// <summary>
     /// The scenario as TOML in a fixed layout, with overrides, the choice of filters and the defaults written out.
@@ -179,6 +189,28 @@ public sealed partial record Scenario
     internal TableNode CopySettings() => document.Copy();
 
     internal Simulation RequireSimulation() => simulationObstacle is { } obstacle ? throw obstacle() : Simulation!;
+
+    /// <summary>Which keys read which constants. Those of [tracking] are among them once the tracker has read it.</summary>
+    internal ConstantReaders Readers() => new(file.Computed!.All, Model.Constants);
+
+    internal OverrideWarnings Overrides(bool hasReadTracking = false) => new(file, Readers())
+    {
+        KnowsEveryReader = !HasCode && (Tracking is null || hasReadTracking),
+        ReadsLogAsFiltersDo = readsLogAsFiltersDo,
+    };
+
+    /// <summary>The filters share one log, so it can follow their own constants only if they agree on those that it reads.</summary>
+    private Setting? ConstantsOfEveryFilterForLog()
+    {
+        if (Filters.Any(filter => filter.OwnModel is null))
+            return null;
+        string[] names = [.. Readers().ReadBy(key => key.Steps is ["log", ..])];
+        return !AgreesWithFirst(Model) && Filters.All(filter => AgreesWithFirst(filter.OwnModel!))
+            ? file.Child("filters")!.Child(Filters[0].Name)!.Child("constants")
+            : null;
+
+        bool AgreesWithFirst(SystemModel model) => names.All(name => model.Constants[name] == Filters[0].OwnModel!.Constants[name]);
+    }
 
     private IEnumerable<object> PartsThatCodeMayMake() =>
     [

@@ -12,11 +12,8 @@ namespace Qkf.Commands.Logs;
 /// <summary><c>--write</c>, which saves a scenario with fitted values in place. Making one adds it to a command.</summary>
 internal sealed class WriteOptions
 {
-    private readonly Option<string> file = new("--write")
-    {
-        Description = "Save the scenario with the fitted values in place and its comments kept; it may be the scenario itself",
-        HelpName = "FILE",
-    };
+    private readonly Option<string> file = DestinationOption.Create(
+        "--write", "FILE", "Save the scenario with the fitted values in place and its comments kept; it may be the scenario itself");
 
     public WriteOptions(Command command) => command.Add(file);
 

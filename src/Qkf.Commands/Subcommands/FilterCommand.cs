@@ -30,6 +30,8 @@ internal sealed class FilterCommand : QkfCommand
     {
         var format = formats.Read(arguments);
         var scenario = scenarios.Load(arguments);
+        foreach (var warning in scenario.Overrides().OfFiltersOnLog())
+            terminal.Warn(warning);
         foreach (var filter in arguments.GetValue(smooth) ? scenario.Filters : [])
             filter.RequireSmoothable();
         using var log = logs.Open(arguments, scenario, terminal, cancellation);

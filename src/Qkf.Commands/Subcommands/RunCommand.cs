@@ -52,6 +52,10 @@ internal sealed class RunCommand : QkfCommand
             var campaign = Read(arguments);
             if (campaign.Scenario.Tracking is not null)
                 terminal.Warn("This scenario is for 'qkf track'. 'qkf run' ignores [tracking], and follows one target from [state].");
+            foreach (var warning in campaign.Variants.SelectMany(variant => variant.Scenario.Warnings).Distinct())
+                terminal.Warn(warning);
+            if (campaign.SweepKey is { } key && campaign.Scenario.Overrides().OfSweep(key) is { } idle)
+                terminal.Warn(idle);
             return CampaignJob.Define(campaign);
         }
     }

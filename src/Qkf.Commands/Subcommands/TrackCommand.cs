@@ -52,6 +52,8 @@ internal sealed class TrackCommand : QkfCommand
         {
             var tracking = TrackingSection.Read(scenario.Load(arguments), scenario.Source(arguments));
             var recording = ReadRecording(arguments, tracking, terminal, cancellation);
+            foreach (var warning in TrackingSection.Warnings(tracking, isSimulated: recording is null))
+                terminal.Warn(warning);
             return TrackingJob.Define(tracking, arguments.GetValue(seed), arguments.GetValue(runs), recording);
         }
     }

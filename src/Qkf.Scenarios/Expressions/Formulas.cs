@@ -7,5 +7,5 @@ internal static class Formulas
 {
     /// <summary>A number, or an expression in the names of <paramref name="scope"/>.</summary>
     public static Symbol Formula(this Setting setting, Scope scope) =>
-        setting.IsText ? setting.Check(() => ExpressionParser.Parse(setting.Text(), scope)) : setting.Number();
+        setting.IsText ? setting.Check(() => ExpressionParser.Parse(setting.Expression(), scope)) : setting.Number();
 }

@@ -22,6 +22,14 @@ internal sealed class Scope : IConstants
     /// <summary>The scope of values that are fixed when the scenario is read.</summary>
     public static Scope ForConstants() => new(new() { ["pi"] = Math.PI }, "Only numbers and [constants] can be used here.");
 
+    public static Scope Of(IReadOnlyDictionary<string, double> constants)
+    {
+        var scope = ForConstants();
+        foreach (var (name, value) in constants)
+            scope.Define(name, value);
+        return scope;
+    }
+
     /// <summary>These names, with the clock, states and inputs of a model.</summary>
     public Scope ForModel(ModelBuilder model, IEnumerable<string> states, IEnumerable<string> inputs)
     {

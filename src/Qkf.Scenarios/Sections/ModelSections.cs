@@ -15,10 +15,11 @@ internal sealed class ModelSections
 
     /// <param name="document">The whole scenario.</param>
     /// <param name="changed">Values that take the place of some in [constants].</param>
-    public ModelSections(TableNode document, IReadOnlyDictionary<string, double>? changed = null)
+    /// <param name="computed">Takes note of each value that is worked out from the constants.</param>
+    public ModelSections(TableNode document, IReadOnlyDictionary<string, double>? changed = null, ComputedSettings? computed = null)
     {
         this.document = document;
-        File = new Setting(document, Constants);
+        File = new Setting(document, Constants) { Computed = computed ?? new() };
 
         // First, so that a newer file is not blamed for its newer keys.
         if (File.Child("format") is { } format && format.Integer(1, int.MaxValue) > Format)
@@ -30,8 +31,8 @@ internal sealed class ModelSections
         State = new(Root["state"] ?? throw Missing("[state]"), Constants);
         Log = new(Root["log"], State, Constants, File);
         Compiler = new(Constants, State.Names, Log.Inputs);
-        Dynamics = CodeSections.Dynamics(Root["dynamics"], State.Names.Length)
-            ?? DynamicsSection.Read(Root["dynamics"], State.Names.Length, Compiler);
+        Dynamics = (CodeSections.Dynamics(Root["dynamics"], State.Names.Length)
+            ?? DynamicsSection.Read(Root["dynamics"], State.Names.Length, Compiler)).WithAngles(State.Prior.Angles);
         Sensors = new(Root["sensors"] ?? throw Missing("[sensors.NAME]"), Compiler, State, Log);
         Model = new(Constants.Values, State.Prior, Dynamics, [.. Sensors.Sensors.Select(sensor => sensor.Sensor)]);
     }
@@ -65,7 +66,7 @@ internal sealed class ModelSections
             entry => entry.Number());
         try
         {
-            return new(document, changed);
+            return new(document, changed, File.Computed);
         }
         catch (InputException fault)
         {

@@ -95,7 +95,7 @@ internal sealed class TruthSection
         var readsRow = noise.Code is null && new ScaledNoise(noise, null, size, scenario.Compiler).Row is not null;
         if (SharesModels && own.All(formula => formula is null) && (noise.Key == "noise" || (!readsRow && assumed.RowNoise is null)))
         {
-            var same = Like(assumed.Sensor, assumed.Sensor.Model, assumed.TrueNoise, assumed.Sensor.NoiseScale);
+            var same = Like(assumed.Sensor, assumed.Sensor.Model, assumed.TrueNoise, assumed.Sensor.NoiseScale, null);
             return _ => same;
         }
 
@@ -108,20 +108,28 @@ internal sealed class TruthSection
                 CodeSections.Sensor([.. components.Select(component => component.Under(values))], state.FilterStates.Length);
             var written = compiled is null ? Written(formulas) : null;
             var model = compiled ?? OfTrueStates(written!.Model);
+            var time = table.Child("correlation_time")?.Under(values).Positive() ?? written?.CorrelationTime;
             if (readsRow)
             {
                 var changing = new ScaledNoise(noise.Under(values), factor, size, compiler);
-                return Like(assumed.Sensor, compiled is null ? model : changing.Measure(formulas), changing.Noise, changing.Scale);
+                return Like(assumed.Sensor, compiled is null ? model : changing.Measure(formulas), changing.Noise, changing.Scale, time);
             }
 
             var inCode = noise is { Key: "noise", Code: not null } ? Written([.. measure.Select(_ => noise)]) : null;
             var drawn = inCode?.Noise ?? CodeSections.Noise(noise.Under(values), size) ?? NoiseSection.Read(noise.Under(values), size);
-            return Like(assumed.Sensor, model, drawn, scale ?? ((written ?? inCode)?.NoiseScale is { } given ? OfTrueStates(given) : null));
+            var trueScale = scale ?? ((written ?? inCode)?.NoiseScale is { } given ? OfTrueStates(given) : null);
+            return Like(assumed.Sensor, model, drawn, trueScale, time);
         });
     }
 
-    private static TrueSensor Like(Sensor assumed, Model model, Noise noise, Model? scale) => new(
-        new(model, noise) { Name = assumed.Name, Angles = assumed.Angles, NoiseScale = scale, CorrelationTime = assumed.CorrelationTime });
+    private static TrueSensor Like(Sensor assumed, Model model, Noise noise, Model? scale, double? correlationTime) => new(
+        new(model, noise)
+        {
+            Name = assumed.Name,
+            Angles = assumed.Angles,
+            NoiseScale = scale,
+            CorrelationTime = correlationTime ?? assumed.CorrelationTime,
+        });
 
     /// <summary>The formula of each component, or null where it is that of <c>measure</c>.</summary>
     private static Setting?[] ReadTrueMeasure(Setting? given, ScenarioSensor sensor)

@@ -17,8 +17,20 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
     /// <summary>The key that holds this value, or the list that it is in.</summary>
     public string Key => key;
 
+    /// <summary>Where it stands, such as <c>state.mean[0]</c>.</summary>
+    public string Path => path;
+
+    /// <summary>The keys and positions of <see cref="Path"/>, one by one.</summary>
+    public ImmutableArray<string> Steps { get; private init; } = [];
+
+    /// <summary>Told of this value, or of one within it, when that is worked out from the constants.</summary>
+    public ComputedSettings? Computed { get; init; }
+
     /// <summary>The folder of the file that this value was written in, or nothing.</summary>
-    public string Folder => node.Origin.Line is null ? "" : Path.GetDirectoryName(node.Origin.Source) ?? "";
+    public string Folder => node.Origin.Line is null ? "" : System.IO.Path.GetDirectoryName(node.Origin.Source) ?? "";
+
+    /// <summary>Whether <c>--set</c>, or what does the same, put it here.</summary>
+    public bool WasSet => node.Origin.Source?.StartsWith("--set ", StringComparison.Ordinal) is true;
 
     public bool IsList => node is ListNode;
 
@@ -44,10 +56,10 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
     public InputException Error(string message) => node.Origin.Error(path.Length == 0 ? message : $"{Shorten(path)}: {message}");
 
     /// <summary>The same value, read with other constants.</summary>
-    public Setting Under(IConstants others) => new(node, others, path, key);
+    public Setting Under(IConstants others) => new(node, others, path, key) { Steps = Steps, Computed = Computed };
 
     /// <summary>Another value in this one's place.</summary>
-    public Setting Holding(Node other) => new(other, constants, path, key);
+    public Setting Holding(Node other) => new(other, constants, path, key) { Steps = Steps, Computed = Computed };
 
     public TableNode CopyTable() => Table().Copy();
 
@@ -68,12 +80,23 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
     {
         ScalarNode { Value: long integer } => integer,
         ScalarNode { Value: double number } when double.IsFinite(number) => number,
-        ScalarNode { Value: string text } => Check(() => constants.Evaluate(text)),
+        ScalarNode { Value: string } => Check(() => constants.Evaluate(Expression())),
         _ => throw Expected("a finite number, or an expression in quotes"),
     };
 
+    /// <summary>The text of an expression. All that parse one get it here, so that it is known which keys read which constants.</summary>
+    public string Expression()
+    {
+        Computed?.Add(this, node);
+        return Text();
+    }
+
     /// <summary>What a program makes of the constants for this value, or <paramref name="standIn"/> if the program is absent.</summary>
-    public T FromCode<T>(Func<T> standIn) => FromCode(constants.Values, standIn);
+    public T FromCode<T>(Func<T> standIn)
+    {
+        Computed?.Add(this, node);
+        return FromCode(constants.Values, standIn);
+    }
 
     public T FromCode<TArgument, T>(TArgument argument, Func<T> standIn)
     {
@@ -114,7 +137,7 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
 
     public Setting[] Items() =>
         node is ListNode list
-            ? [.. list.Items.Select((item, index) => new Setting(item, constants, $"{path}[{index}]", key))]
+            ? [.. list.Items.Select((item, index) => Inner(item, $"{path}[{index}]", key, $"{index}"))]
             : throw Expected("a list in square brackets");
 
     /// <summary>A list with an entry for each of <paramref name="count"/> things.</summary>
@@ -170,9 +193,10 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
             : new(this);
 
     public Setting? Child(string name) =>
-        Table().Entries.TryGetValue(name, out var child)
-            ? new(child, constants, $"{path}.{TomlText.Key(name)}".TrimStart('.'), name)
-            : null;
+        Table().Entries.TryGetValue(name, out var child) ? Inner(child, $"{path}.{TomlText.Key(name)}".TrimStart('.'), name, name) : null;
+
+    private Setting Inner(Node value, string place, string name, string step) =>
+        new(value, constants, place, name) { Steps = Steps.Add(step), Computed = Computed };
 
     private TableNode Table() => node as TableNode ?? throw Expected("a table");
 

@@ -31,6 +31,9 @@ internal sealed record TrackingScenario
 
     public required Population Population { get; init; }
 
+    /// <summary>The table again for each filter that has constants of its own, as its tracker reads it.</summary>
+    public ImmutableDictionary<string, TrackingScenario> OfFilter { get; init; } = ImmutableDictionary<string, TrackingScenario>.Empty;
+
     /// <summary>Makes an error that points at the [tracking] table.</summary>
     public required Func<string, InputException> Error { get; init; }
 
@@ -48,6 +51,9 @@ internal sealed record TrackingScenario
 
     public Tracker TrackerFor(ScenarioFilter filter, ulong seed)
     {
+        if (OfFilter.TryGetValue(filter.Name, out var own))
+            return own.TrackerFor(filter, seed);
+
         var twins = Modes.Select(mode => mode.Filters.First(twin => twin.Name == filter.Name));
         var modes = twins.Select(twin => twin.Custom is null ? twin.Predict : twin.Pipeline);
         var settings = Settings with { ModesAreWholeFilters = filter.Custom is not null };

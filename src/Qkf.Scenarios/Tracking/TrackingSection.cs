@@ -1,6 +1,8 @@
 using System.Collections.Immutable;
 using Qkf.Data;
 using Qkf.Filters;
+using Qkf.Scenarios.Expressions;
+using Qkf.Scenarios.Models;
 using Qkf.Scenarios.Sections;
 using Qkf.Scenarios.Toml;
 using Qkf.Tracking;
@@ -34,6 +36,63 @@ internal static class TrackingSection
     {
         var table = scenario.Tracking
             ?? throw new InputException(name, null, "Tracking needs a [tracking] table. `qkf new radar` prints one to start from.");
+        var shared = Read(scenario, table, null);
+        return shared with
+        {
+            OfFilter = scenario.Filters.Where(filter => filter.OwnModel is not null)
+                .ToImmutableDictionary(filter => filter.Name, filter => ReadFor(filter, shared)),
+        };
+    }
+
+    /// <summary>For each value that a filter, a mode or the truth gives to a constant, where it does not hold.</summary>
+    public static IEnumerable<string> Warnings(TrackingScenario tracking, bool isSimulated)
+    {
+        var overrides = tracking.Scenario.Overrides(hasReadTracking: true);
+        return
+        [
+            .. isSimulated ? [.. overrides.OfFilters(), .. overrides.OfTruth()] : overrides.OfFiltersOnLog(),
+            .. overrides.OfModes(),
+            .. ModesMadeAlike(tracking),
+        ];
+    }
+
+    public static double? UpTo(int most, Setting? value) => value is null ? null
+        : value.NotNegative() is var number && number <= most ? number
+        : throw value.Error($"Expected a number from 0 to {most}.");
+
+    /// <summary>A filter has a tracker to itself, so its own constants hold in all that the tracker assumes.</summary>
+    private static TrackingScenario ReadFor(ScenarioFilter filter, TrackingScenario shared)
+    {
+        var table = shared.Scenario.Tracking!;
+        bool IsAssumed(string name) => shared.Scenario.Model.Constants[name] == filter.OwnModel!.Constants[name];
+        if (shared.Scenario.Readers().ReadBy(key => key.Steps is ["tracking", ..]).All(IsAssumed))
+            return shared;
+        try
+        {
+            return Read(shared.Scenario, table.Under(Scope.Of(filter.OwnModel!.Constants)), filter);
+        }
+        catch (InputException fault)
+        {
+            throw table.Error($"The constants of the filter {filter.Name} do not fit this table. {fault.Problem}");
+        }
+    }
+
+    /// <summary>A filter's own constants are applied after a mode's, so a fixed value undoes the difference between the modes.</summary>
+    private static IEnumerable<string> ModesMadeAlike(TrackingScenario tracking) =>
+        from filter in tracking.Scenario.Filters
+        let own = tracking.OfFilter.GetValueOrDefault(filter.Name)
+        where own is not null
+        from name in tracking.Scenario.Overrides().NamesSetBy(filter.Name)
+        where Differ(own.Modes.Select(mode => mode.Model), name)
+            && !Differ(own.Modes.Select(mode => mode.Filters.First(twin => twin.Name == filter.Name).OwnModel!), name)
+        select $"The filter {filter.Name} has its own value of {name}, which takes the place of those in tracking.modes. "
+            + $"To keep its modes apart, give that value as a multiple, such as {name} = \"2 * {name}\".";
+
+    private static bool Differ(IEnumerable<SystemModel> models, string constant) =>
+        models.Select(model => model.Constants[constant]).Distinct().Count() > 1;
+
+    private static TrackingScenario Read(Scenario scenario, Setting table, ScenarioFilter? filter)
+    {
         var section = table.Section(
             ["position", "region", "sensors", .. Numbers.Keys, "modes", "association", "period", "gospa", "simulation"]);
         var position = ReadPosition(section["position"], scenario, table);
@@ -46,7 +105,7 @@ internal static class TrackingSection
         {
             Scenario = scenario,
             Modes = section["modes"] is { } modes
-                ? [.. modes.Items(1, MostModes, "modes").Select(mode => ReadMode(mode, scenario))]
+                ? [.. modes.Items(1, MostModes, "modes").Select(mode => ReadMode(mode, scenario, filter))]
                 : [scenario],
             Position = position,
             Sensors = sensors,
@@ -57,19 +116,21 @@ internal static class TrackingSection
         };
     }
 
-    public static double? UpTo(int most, Setting? value) => value is null ? null
-        : value.NotNegative() is var number && number <= most ? number
-        : throw value.Error($"Expected a number from 0 to {most}.");
-
     private static ImmutableArray<int> ReadPosition(Setting? list, Scenario scenario, Setting table) =>
         list?.Indices([.. scenario.States.Select(state => state.Name)], "state")
         ?? scenario.Groups.FirstOrDefault(group => group.Name == "position")?.Members
         ?? throw table.Error("Name the states that a detection fixes, such as position = [\"x\", \"y\"].");
 
-    private static Scenario ReadMode(Setting constants, Scenario scenario)
+    private static Scenario ReadMode(Setting constants, Scenario scenario, ScenarioFilter? filter)
     {
+        // What the filter sets itself is worked out from the mode's value, which must not have been worked out from the filter's.
+        string[] setByFilter = filter is null ? [] : [.. scenario.Overrides().NamesSetBy(filter.Name)];
         string[] overrides =
-            [.. constants.Entries().Select(value => FormattableString.Invariant($"constants.{value.Key}={value.Number():E17}"))];
+        [
+            .. from entry in constants.Entries()
+               let value = setByFilter.Contains(entry.Key) ? entry.Under(Scope.Of(scenario.Model.Constants)) : entry
+               select FormattableString.Invariant($"constants.{entry.Key}={value.Number():E17}"),
+        ];
         try
         {
             return scenario.Set(overrides);
