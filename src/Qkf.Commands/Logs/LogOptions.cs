@@ -41,10 +41,15 @@ internal sealed class LogOptions
         var several => Path.GetFileName(Path.GetDirectoryName(several[0])),
     } is [not ('-' or '.'), ..] name ? name : "log";
 
-    /// <summary>Checks the whole log, and tells the user of whatever was skipped or reordered.</summary>
-    public MeasurementLog Open(ParseResult arguments, Scenario scenario, Terminal terminal, CancellationToken cancellation)
+    public string[] Paths(ParseResult arguments) => Expand(arguments.GetRequiredValue(files));
+
+    public string? Truth(ParseResult arguments) => arguments.GetValue(truth);
+
+    /// <summary>Checks the whole log, or a copy of it at other paths, and tells the user of whatever was skipped or reordered.</summary>
+    public MeasurementLog Open(
+        ParseResult arguments, Scenario scenario, Terminal terminal, CancellationToken cancellation, IReadOnlyList<string>? paths = null)
     {
-        var log = MeasurementLog.Open(Expand(arguments.GetRequiredValue(files)), arguments.GetValue(truth), scenario, cancellation);
+        var log = MeasurementLog.Open(paths ?? Paths(arguments), Truth(arguments), scenario, cancellation);
         foreach (var warning in log.Warnings)
             terminal.Warn(warning);
         if (log.Rows > 0)

@@ -40,7 +40,11 @@ internal sealed class NoiseFitPrinter(TextWriter output)
             }
 
             if (found.CorrelationTime is { } time && fitted.Sensors.First(each => each.Name == sensor.Name).Sensor.CorrelationTime != time)
+            {
                 Comment($"correlation_time = {time}");
+                if (found.Source is { } inputs)
+                    Comment(SourceKey(inputs));
+            }
         }
 
         if (!fit.Converged)
@@ -48,6 +52,9 @@ internal sealed class NoiseFitPrinter(TextWriter output)
         if (fit.CorrelationStudy is { } study)
             PrintStudy(study, fit);
     }
+
+    private static string SourceKey(IEnumerable<string> inputs) =>
+        $"source = [{string.Join(", ", inputs.Select(input => $"\"{input}\""))}]";
 
     private static string Correlations(IEnumerable<double> autocorrelation) =>
         string.Join(", ", autocorrelation.Take(LagsShown).Select(value => $"{Math.Round(value, 2) + 0.0:F2}"));
@@ -83,7 +90,7 @@ internal sealed class NoiseFitPrinter(TextWriter output)
         if (fit.RestsOnProcessNoise)
             Comment("  Caution: the residuals are mostly the prediction's error, so this log says little of the noise.");
         if (fit.Sources is not null)
-            PrintSources(fit, sensor.SourceColumn);
+            PrintSources(fit, sensor.NamesSources ? sensor.SourceColumn ?? "source" : null, found.Source);
         if (sensor.Sensor.NoiseScale is not null)
             Comment($"  The {values} were divided by the noise's scale first.");
         if (fit.Mixture is { } mixture)
@@ -106,7 +113,7 @@ internal sealed class NoiseFitPrinter(TextWriter output)
             Comment($"  Caution: with fewer than {FewErrors} {values}, the noise's shape is rough.");
     }
 
-    private void PrintSources(ComponentFit fit, string? column)
+    private void PrintSources(ComponentFit fit, string? column, IReadOnlyList<string>? inferredFrom)
     {
         var sources = fit.Sources!.Where(source => source.Value.Autocorrelation.Count > 0).ToList();
         foreach (var (name, source) in sources.OrderByDescending(source => source.Value.Samples).Take(SourcesShown))
@@ -117,8 +124,8 @@ internal sealed class NoiseFitPrinter(TextWriter output)
 
         if (sources.Count > SourcesShown)
             Comment($"  --json has the other {sources.Count - SourcesShown} sources.");
-        if (column is null)
-            Comment("  The sources were told apart by their inputs. For a correlation_time, name their column: source = \"COLUMN\".");
+        if (inferredFrom is not null)
+            Comment($"  The sources were told apart by their inputs. With a correlation_time, say so: {SourceKey(inferredFrom)}.");
     }
 
     private void ExplainMixture(MixtureFit mixture)

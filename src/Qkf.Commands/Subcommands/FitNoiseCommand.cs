@@ -44,8 +44,10 @@ internal sealed class FitNoiseCommand : QkfCommand
         if (arguments.GetResult(components) is { Implicit: false } && !arguments.GetValue(mixture))
             throw new InputException("--components counts the Gaussians of a mixture. Add --mixture.");
 
-        using var log = logs.Open(arguments, stated, terminal, cancellation);
-        var scenario = NoiseSettings.WithFixedNoises(stated);
+        // The fit has filters of its own. The user's come back when it is saved.
+        var plain = NoiseSettings.WithTrialFilter(stated, isMixture: false, hasShadow: false);
+        using var log = logs.Open(arguments, plain, terminal, cancellation);
+        var scenario = NoiseSettings.WithFixedNoises(plain);
         var fitter = new NoiseFitter(scenario, log, terminal.Progress, cancellation)
         {
             AsMixture = arguments.GetValue(mixture),
@@ -57,10 +59,10 @@ internal sealed class FitNoiseCommand : QkfCommand
         if (arguments.GetValue(correlationTime))
         {
             fitted = NoiseSettings.WithCorrelationTimes(
-                fitted, sensor => fit.Sensors[sensor.Name].CorrelationTime ?? sensor.Sensor.CorrelationTime);
+                fitted, fit, sensor => fit.Sensors[sensor.Name].CorrelationTime ?? sensor.Sensor.CorrelationTime);
         }
 
-        draft?.Save((fitter.AsMixture ? NoiseSettings.WithMixtureFilter(fitted) : fitted).CopySettings());
+        draft?.Save(NoiseSettings.ToSave(stated, fitted, fitter.AsMixture));
         terminal.EndProgress();
         if (formats.Read(arguments) == OutputFormat.Json)
             terminal.Out.WriteLine(fit.ToJson());
@@ -68,6 +70,7 @@ internal sealed class FitNoiseCommand : QkfCommand
             new NoiseFitPrinter(terminal.Out).Print(stated, fitted, fit);
         terminal.Out.Flush();
         Warn(stated, fit, terminal);
+        WarnOfFilters(stated, fitted, fit, draft is not null, terminal);
         if (arguments.GetValue(correlationTime) && fit.Sensors.Values.All(sensor => sensor.CorrelationTime is null))
             terminal.Warn("No correlation_time was proposed, so none was written. It takes truth, and errors that are correlated in time.");
         if (draft is not null)
@@ -75,8 +78,24 @@ internal sealed class FitNoiseCommand : QkfCommand
         return Task.CompletedTask;
     }
 
+    private static void WarnOfFilters(Scenario stated, Scenario fitted, NoiseFit fit, bool isSaved, Terminal terminal)
+    {
+        foreach (var filter in NoiseSettings.NeedingMoreMoments(stated, fitted))
+        {
+            terminal.Warn($"The filter {filter.Name} has a degree above 2, which needs more of a noise than four moments. "
+                + (isSaved && filter.Custom is null ? "It is saved with degree = 2. To keep its degree, fit" : "For it, fit")
+                + " every component with --mixture.");
+        }
+
+        var refitted = fit.Sensors.Where(sensor => sensor.Value.Components.Count > 0).Select(sensor => sensor.Key).ToList();
+        foreach (var warning in stated.Overrides().OfNoiseFit(refitted, fit.WithTruth))
+            terminal.Warn(warning);
+    }
+
     private static void Warn(Scenario scenario, NoiseFit fit, Terminal terminal)
     {
+        foreach (var warning in fit.Warnings)
+            terminal.Warn(warning);
         if (!fit.WithTruth)
         {
             terminal.Warn("Noise was fitted without truth, to a filter's residuals. They cannot show an error that persists, so take the "

@@ -3,6 +3,7 @@ using Qkf.Commands.Logs;
 using Qkf.Commands.Shell;
 using Qkf.Data;
 using Qkf.Experiments.Fitting;
+using Qkf.Scenarios.Logs;
 
 namespace Qkf.Commands.Subcommands;
 
@@ -34,7 +35,7 @@ internal sealed class TuneCommand : QkfCommand
         formats = new(this, withCsv: false);
     }
 
-    public override Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
+    public override async Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
         const StringSplitOptions Tidy = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
         var scenario = scenarios.Load(arguments);
@@ -43,11 +44,19 @@ internal sealed class TuneCommand : QkfCommand
             : scenario.WithFilters(name);
         var tuner = new Tuner(tuned, [.. (arguments.GetValue(free) ?? []).SelectMany(list => list.Split(',', Tidy))]);
         var draft = output.Prepare(arguments, scenarios.Source(arguments));
-        using var log = logs.Open(arguments, scenario, terminal, cancellation);
+        using var copies = new RereadableFiles();
+        var (paths, truth) = (logs.Paths(arguments), logs.Truth(arguments));
+        MeasurementLog.CheckPaths(paths, truth);
+        for (var i = 0; i < paths.Length && tuner.ChangesLog; i++)
+            paths[i] = await copies.KeepAsync(paths[i], cancellation);
+        using var log = logs.Open(arguments, tuner.Scenario, terminal, cancellation, paths);
+        foreach (var warning in tuner.Scenario.Overrides().OfFiltersOnLog().Concat(ManyTargets.Refuse(tuner.Scenario, log, cancellation)))
+            terminal.Warn(warning);
         if (tuner.IgnoresGate)
             terminal.Warn("The gate is left open while tuning, so that every measurement counts. If the log has outliers, tune a gmekf.");
 
-        var fit = tuner.Fit(log, terminal.Progress, cancellation);
+        var measured = MeasurementLog.WithoutTruth(paths, truth, tuner.Scenario, cancellation);
+        var fit = tuner.Fit(log, trial => MeasurementLog.Open(measured, null, trial, cancellation), terminal.Progress, cancellation);
         var settings = scenario.CopySettings();
         tuner.Assign(settings, fit.Constants.Values.Select(constant => NoiseSettings.Significant(constant.Value, DigitsOf(constant))));
         draft?.Save(settings);
@@ -58,13 +67,12 @@ internal sealed class TuneCommand : QkfCommand
             Print(fit, scenario.Title, terminal);
         terminal.Out.Flush();
 
-        foreach (var reason in fit.Constants.Values.Select(constant => constant.Undetermined).OfType<string>())
+        foreach (var reason in fit.Constants.Values.Select(constant => constant.Undetermined).OfType<string>().Concat(fit.Warnings))
             terminal.Warn(reason);
         if (!fit.Converged)
             terminal.Warn("The search stopped before it settled. Run it again from these values, or free fewer constants.");
         if (draft is not null)
             terminal.Note($"The tuned scenario is in {draft.Destination}.");
-        return Task.CompletedTask;
     }
 
     /// <summary>Enough that rounding is small beside the standard error.</summary>
@@ -73,7 +81,8 @@ internal sealed class TuneCommand : QkfCommand
 
     private static void Print(ConstantsFit fit, string? title, Terminal terminal)
     {
-        terminal.Out.WriteLine($"{title ?? "Log"}: {fit.Rows:N0} rows, by the likelihood of {fit.Filter}\n");
+        var whose = fit.ErrorsAsStates ? $"the model of {fit.Filter}, with its correlated errors as states" : fit.Filter;
+        terminal.Out.WriteLine($"{title ?? "Log"}: {fit.Rows:N0} rows, by the likelihood of {whose}\n");
         var table = new TextTable("constant", "start", "value", "standard error");
         foreach (var (name, constant) in fit.Constants)
         {

@@ -29,15 +29,33 @@ internal sealed record ConstantsFit
 
     public required bool Converged { get; init; }
 
+    /// <summary>Whether the likelihood is that of a <see cref="GaussMarkovFilter{T}"/> with the filter's constants.</summary>
+    public bool ErrorsAsStates { get; init; }
+
+    [JsonIgnore]
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <param name="starts">Each constant's name and first value.</param>
     /// <param name="logLikelihood">Of a value for each; minus infinity if they are not allowed.</param>
+    /// <param name="isShift">Whether the constant at this place shifts a clock, which gives the likelihood many peaks.</param>
     /// <returns>Null if no values were found at which the likelihood is finite.</returns>
-    public static ConstantsFit? Maximize(IReadOnlyList<(string Name, double Value)> starts, Func<double[], double> logLikelihood)
+    public static ConstantsFit? Maximize(
+        IReadOnlyList<(string Name, double Value)> starts, Func<double[], double> logLikelihood, Func<int, bool>? isShift = null)
     {
         Axis[] axes = [.. starts.Select(start => new Axis(start.Value, IsSigned: start.Value <= 0))];
         var (search, converged) = Search(axes, logLikelihood);
         if (!double.IsFinite(search.Value))
             return null;
+
+        foreach (var i in Enumerable.Range(0, axes.Length).Where(i => isShift?.Invoke(i) is true))
+        {
+            var reached = Values(axes, search.Point);
+            double WithShift(double shift) => logLikelihood([.. reached.Select((other, j) => j == i ? shift : other)]);
+            var (shift, value) = BestShift(starts[i].Value, WithShift);
+            Axis[] moved = [.. axes.Select((axis, j) => j == i ? new(shift, IsSigned: true) : axis)];
+            if (value > search.Value + Slight && Search(moved, logLikelihood) is var retried && retried.Search.Value > search.Value + Clear)
+                (axes, search, converged) = (moved, retried.Search, retried.Converged);
+        }
 
         // A logarithm cannot pass zero. A constant that ran into it, as a bias may, is tried on the other side.
         var found = Values(axes, search.Point);
@@ -68,6 +86,22 @@ internal sealed record ConstantsFit
     {
         var search = new LikelihoodSearch(point => logLikelihood(Values(axes, point)), axes.Length);
         return (search, search.Run());
+    }
+
+    /// <summary>Scans from 0.01 to 100 on either side of the start, six values in a decade, and looks closer at the best peaks.</summary>
+    private static (double Shift, double Value) BestShift(double start, Func<double, double> logLikelihood)
+    {
+        const int Peaks = 4, Parts = 10;
+        var distances = Enumerable.Range(-12, 25).Select(i => Math.Pow(10, i / 6.0));
+        double[] grid = [.. distances.SelectMany(distance => (double[])[start - distance, start + distance]).Order()];
+        var values = Array.ConvertAll(grid, shift => logLikelihood(shift));
+        return Enumerable.Range(1, grid.Length - 2)
+            .Where(i => values[i] > values[i - 1] && values[i] >= values[i + 1])
+            .OrderByDescending(i => values[i]).Take(Peaks)
+            .SelectMany(i => Enumerable.Range(1, Parts - 1).Select(part => double.Lerp(grid[i - 1], grid[i + 1], (double)part / Parts)))
+            .Select(shift => (Shift: shift, Value: logLikelihood(shift)))
+            .Concat(grid.Zip(values, (shift, value) => (Shift: shift, Value: value)))
+            .MaxBy(each => each.Value);
     }
 
     private static double[] Values(Axis[] axes, IEnumerable<double> point) => [.. axes.Zip(point, (axis, place) => axis.Value(place))];

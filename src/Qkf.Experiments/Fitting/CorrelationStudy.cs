@@ -1,6 +1,7 @@
 using Qkf.Experiments.Campaigns;
 using Qkf.Experiments.Logs;
 using Qkf.Filters;
+using Qkf.Scenarios.Logs;
 using Qkf.Scenarios.Models;
 
 namespace Qkf.Experiments.Fitting;
@@ -29,11 +30,24 @@ internal sealed record CorrelationStudy(string Filter, string Score, IReadOnlyLi
     private const double LeastCorrelation = 0.1;
     private const double FarSigmas = 3;
 
+    /// <summary>A logger repeats a row now and then. More than this share of them are other sources.</summary>
+    private const double MostRepeats = 0.05;
+
     public static NoiseFit Propose(NoiseFitter fitter, NoiseFit fit, NoiseSamples errors)
     {
         var scenario = fitter.Scenario;
         var guesses = scenario.Sensors.Index()
             .ToDictionary(sensor => sensor.Item.Name, sensor => Guess(sensor.Item, errors.Sources[sensor.Index], errors));
+        foreach (var (index, sensor) in scenario.Sensors.Index())
+        {
+            if (guesses[sensor.Name] is null || !SharesTimes(sensor, errors.Sources[index], errors))
+                continue;
+            guesses[sensor.Name] = null;
+            var warning = $"The errors of {sensor.Name} persist, but no correlation_time is proposed. It has several rows at one time "
+                + $"from what is taken for one source, and a filter would use only the first. {NoiseSettings.NameTheSources}";
+            fit = fit with { Warnings = [.. fit.Warnings, warning] };
+        }
+
         if (guesses.Values.All(guess => guess is null) || new LogScore(scenario, fitter.Log).Headline.FirstOrDefault() is not { } score)
             return fit;
 
@@ -60,11 +74,15 @@ internal sealed record CorrelationStudy(string Filter, string Score, IReadOnlyLi
         CorrelationTrial Try(Func<ScenarioSensor, double?> timeOf, double multiple)
         {
             fitter.Progress($"trying a correlation_time of {scenario.Sensors.Max(timeOf) ?? 0:G2}");
-            var trial = NoiseSettings.WithCorrelationTimes(fitted, timeOf);
+            var trial = NoiseSettings.WithCorrelationTimes(fitted, fit, timeOf);
             var (filter, scores) = (fitter.Start(trial), new LogScore(trial, fitter.Log));
             filter.State.Load(start);
+
+            // The log was opened before the trial had its sources.
+            var sources = new RowSources(trial);
             foreach (var row in fitter.Log.Read(fitter.Cancellation))
             {
+                sources.Fill(row);
                 filter.Step(row);
                 scores.Add(row, filter.State, filter);
             }
@@ -105,6 +123,15 @@ internal sealed record CorrelationStudy(string Filter, string Score, IReadOnlyLi
         var reached = trials.Values.ToList().FindIndex(nees => nees <= target);
         var (above, below) = (trials.Values[Math.Max(0, reached - 1)], trials.Values[reached]);
         return trials.Keys[reached] / (reached > 0 && double.IsFinite(above) ? Math.Pow(2, Math.Log(target / below, above / below)) : 1);
+    }
+
+    /// <summary>Whether many of a component's values have both the time and the source of another.</summary>
+    private static bool SharesTimes(ScenarioSensor sensor, SensorSources sources, NoiseSamples errors)
+    {
+        var names = sources.ToArray();
+        return errors.ByComponent.Skip(sensor.Offset).Take(sensor.Components.Length)
+            .Select(samples => samples.FindAll(sample => sample.IsMeasured))
+            .Any(measured => measured.DistinctBy(each => (each.Time, names[each.Source])).Count() < (1 - MostRepeats) * measured.Count);
     }
 
     /// <summary>The time in which a sensor's errors fade, by their first lag; null if they are white.</summary>

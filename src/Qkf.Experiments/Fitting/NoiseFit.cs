@@ -20,6 +20,9 @@ internal sealed record NoiseFit(long Rows, OrderedDictionary<string, SensorFit> 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public CorrelationStudy? CorrelationStudy { get; init; }
 
+    [JsonIgnore]
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public string ToJson() => SummaryJson.Text(JsonSerializer.SerializeToNode(this, FitJson.Default.NoiseFit)!);
 }
 
@@ -34,8 +37,12 @@ internal sealed record SensorFit(
     OrderedDictionary<string, int> Unscored,
     List<CorrelatedPair> Correlated)
 {
-    /// <summary>Whether its sources were told apart by their inputs, since the scenario names no source column.</summary>
-    public bool SourcesInferred { get; init; }
+    /// <summary>Whether its sources were told apart by their inputs, since the scenario gives it no <c>source</c>.</summary>
+    public bool SourcesInferred => Source is not null;
+
+    /// <summary>Those inputs, which a <c>correlation_time</c> needs as the sensor's <c>source</c>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Source { get; init; }
 
     /// <summary>The one proposed, or null if the errors do not call for one.</summary>
     public double? CorrelationTime { get; init; }

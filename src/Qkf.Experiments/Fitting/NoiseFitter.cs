@@ -33,6 +33,7 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
     public NoiseFit Fit()
     {
         Progress("reading the measurements");
+        var doubts = ManyTargets.Refuse(Scenario, Log, Cancellation);
         var errors = NoiseSamples.Of(Scenario, Log, filter: null, Cancellation);
         var sensors = Scenario.Sensors.Select((sensor, i) => KeyValuePair.Create(sensor.Name, FitErrors(i, errors)));
         var fit = FitResiduals(new NoiseFit(Log.Rows, new(sensors)), errors);
@@ -42,6 +43,10 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
             throw new InputException(Log.Name, null, $"No noise can be fitted. {string.Join(' ', reasons)}");
         }
 
+        // With truth the prior plays no part.
+        if (!fit.WithTruth && PriorCheck.Warning(Scenario, Log, Cancellation) is { } far)
+            doubts.Add(far);
+        fit = fit with { Warnings = doubts };
         return IgnoresTruth ? fit : CorrelationStudy.Propose(this, fit, errors);
     }
 
@@ -70,7 +75,8 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
     private SensorFit FitErrors(int index, NoiseSamples errors)
     {
         var sensor = Scenario.Sensors[index];
-        var fitted = new SensorFit([], [], [], []) { SourcesInferred = errors.Sources[index].AreInferred };
+        string[] inputs = [.. sensor.Sensor.Model.Structure.Inputs.Items.Order().Select(input => Scenario.Inputs[input])];
+        var fitted = new SensorFit([], [], [], []) { Source = errors.Sources[index].AreInferred ? inputs : null };
         foreach (var (i, component) in sensor.Components.Index())
         {
             Cancellation.ThrowIfCancellationRequested();

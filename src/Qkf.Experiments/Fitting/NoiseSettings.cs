@@ -9,6 +9,9 @@ namespace Qkf.Experiments.Fitting;
 /// <summary>Puts fitted noises into a scenario's settings. Trials, the printout and the written file all get them from here.</summary>
 internal static class NoiseSettings
 {
+    public const string NameTheSources =
+        "Tell its sources apart with source = \"COLUMN\", or by their inputs, as in source = [\"ax\", \"ay\"].";
+
     private const int Digits = 6;
 
     private static readonly Origin Fit = new("The fitted noise");
@@ -43,22 +46,44 @@ internal static class NoiseSettings
         return WithNoises(scenario, i => components[i] is { } component ? Table(component) : null);
     }
 
-    /// <summary>The scenario with each sensor's correlation time as given, and with none where that is null.</summary>
-    public static Scenario WithCorrelationTimes(Scenario scenario, Func<ScenarioSensor, double?> timeOf) => scenario.Edit(settings =>
-    {
-        foreach (var sensor in scenario.Sensors)
+    /// <summary>
+    /// The scenario with each sensor's correlation time as given, and with none where that is null. Sources that the fit told apart by
+    /// their inputs are named so, or a filter would take them for one.
+    /// </summary>
+    public static Scenario WithCorrelationTimes(Scenario scenario, NoiseFit fit, Func<ScenarioSensor, double?> timeOf) =>
+        scenario.Edit(settings =>
         {
-            if (timeOf(sensor) is { } time)
-                SensorTable(settings, sensor).Entries["correlation_time"] = new ScalarNode(Fit, time);
-            else
-                SensorTable(settings, sensor).Entries.Remove("correlation_time");
-        }
-    });
+            foreach (var sensor in scenario.Sensors)
+            {
+                var (keys, time) = (SensorTable(settings, sensor).Entries, timeOf(sensor));
+                if (time is null)
+                    keys.Remove("correlation_time");
+                else if (time != sensor.Sensor.CorrelationTime)
+                    keys["correlation_time"] = new ScalarNode(Fit, time);
+                if (time is not null && fit.Sensors[sensor.Name].Source is { } inputs)
+                    keys["source"] = new ListNode(Fit, [.. inputs.Select(input => new ScalarNode(Fit, input))]);
+            }
+        });
 
-    /// <summary>The scenario with a mixture filter among its filters.</summary>
-    public static Scenario WithMixtureFilter(Scenario scenario) => scenario.Filters.Any(filter => filter.Kind.IsMixture)
-        ? scenario
-        : scenario.Edit(settings => ((TableNode)settings.Entries["filters"]).Open("gmekf", Fit));
+    /// <summary>The filters of a degree above 2 that these noises cannot serve, since some are known by four moments only.</summary>
+    public static IEnumerable<ScenarioFilter> NeedingMoreMoments(Scenario stated, Scenario fitted) =>
+        stated.Filters.Where(filter => filter.Updates.Any(update => update.Method.Degree > 2)
+            && fitted.Sensors.Any(sensor => !sensor.Sensor.Noise.CanSample));
+
+    /// <summary>
+    /// The settings to save: the fitted ones with the stated filters, and a mixture filter if one is wanted. A filter whose degree the
+    /// noises cannot serve gets degree 2, or the file would be refused.
+    /// </summary>
+    public static TableNode ToSave(Scenario stated, Scenario fitted, bool wantsMixtureFilter)
+    {
+        var (settings, filters) = (fitted.CopySettings(), (TableNode)stated.CopySettings().Entries["filters"]);
+        foreach (var filter in NeedingMoreMoments(stated, fitted).Where(filter => filter.Custom is null))
+            ((TableNode)filters.Entries[filter.Name]).Entries["degree"] = new ScalarNode(Fit, 2L);
+        if (wantsMixtureFilter && !stated.Filters.Any(filter => filter.Kind.IsMixture))
+            filters.Open("gmekf", Fit);
+        settings.Entries["filters"] = filters;
+        return settings;
+    }
 
     /// <summary>The scenario with one plain filter to try noises on. It uses sigma points if all the scenario's own filters do.</summary>
     public static Scenario WithTrialFilter(Scenario scenario, bool isMixture, bool hasShadow) => scenario.Edit(settings =>
