@@ -15,8 +15,6 @@ internal static class FailureAdvice
     /// <summary>A time, without the last digits by which the integrator keeps off a switch.</summary>
     public static string Time(double time) => Invariant($"{Math.Round(time, 10):G14}");
 
-    public static string NoiseNotFinite(double time) => $"The process noise has no finite value at time {Time(time)}. {NotFinite}";
-
     public static string TooManyParts(double time, int parts) =>
         Invariant($"From time {Time(time)} the noisy dynamics change so fast that one step would take more than {parts:N0} parts. ")
         + "Shorten the step, or take the fastest mode out of the model.";

@@ -4,7 +4,7 @@ using Qkf.Numerics.Compilation;
 namespace Qkf.Filters.Sampling;
 
 /// <summary>From a state, a packed covariance and a standard Gaussian draw for each state, to the state with that noise added.</summary>
-/// <remarks>A variance below zero counts as none.</remarks>
+/// <remarks>A variance below zero, which a pilot path may meet, counts as none.</remarks>
 internal sealed record Disturbance(int Size, Pattern Covariance) : KernelDefinition
 {
     public const Arguments AllInLanes = Arguments.A | Arguments.B | Arguments.C;

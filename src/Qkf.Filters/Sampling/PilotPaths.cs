@@ -30,6 +30,7 @@ internal sealed class PilotPaths
     private readonly LaneModel derivative;
     private readonly Kernel disturbance;
     private readonly int size;
+    private readonly bool hasFollowers;
 
     // For each kick, a row for each state: the increment of a standard Brownian motion over a stretch of unit length.
     private readonly double[] fine;
@@ -38,6 +39,7 @@ internal sealed class PilotPaths
     public PilotPaths(Flow flow, Kernel disturbance)
     {
         (this.flow, derivative, this.disturbance, size) = (flow, LaneModel.Of(flow.Model), disturbance, flow.Size);
+        hasFollowers = Enumerable.Range(0, size).Any(i => !IsDriven(i) && flow.Model.Structure.Jacobian[(i * size) + i]);
         var halves = new MatrixSpan<double>(new double[2 * Parts * size * Lanes.Count], 2 * Parts, size * Lanes.Count);
         new RandomStream(seed: 0).FillGaussian(halves.Cells);
         (fine, coarse) = (Increments(halves, Parts), Increments(halves, Parts / 2));
@@ -57,8 +59,9 @@ internal sealed class PilotPaths
         Lanes.Broadcast(state, few);
         try
         {
-            Cross(many, fine, step, start, share * step.Dt, work);
-            Cross(few, coarse, step, start, share * step.Dt, work);
+            var damping = Damping(state, new(start, step.Dt, Lanes.Read(step.Inputs, 0, work)), share * step.Dt, work);
+            Cross(many, fine, damping, step, start, share * step.Dt, work);
+            Cross(few, coarse, damping, step, start, share * step.Dt, work);
         }
         catch (Exception) when (flow.HasCode)
         {
@@ -74,7 +77,7 @@ internal sealed class PilotPaths
             var error = Deviation(few[i]);
             if (error <= RoundingError * Math.Abs(state[i]))
                 continue;
-            var tolerance = flow.Noise.Pattern[Packed.Index(i, i)]
+            var tolerance = IsDriven(i)
                 ? DrivenTolerance * Math.Sqrt(Math.Sqrt(Math.Max(1, 1 / (share * StretchesOfDriven))))
                 : SummedTolerance * Math.Sqrt(Math.Sqrt(1 / share));
             excess = Math.Max(excess, error / (tolerance * Deviation(many[i])));
@@ -101,14 +104,47 @@ internal sealed class PilotPaths
         return Math.Sqrt((squares - (sum * sum / values.Length)) / (values.Length - 1));
     }
 
-    /// <summary>As <see cref="Splitting"/> does, but with one step of Heun's method for each part.</summary>
-    private void Cross(MatrixSpan<double> states, double[] increments, in LaneContext step, double start, double length, Workspace work)
+    /// <summary>
+    /// The rate at which each state settles, if it has no noise of its own and follows others so quickly that explicit steps would blow up.
+    /// Otherwise zero.
+    /// </summary>
+    private Span<double> Damping(ReadOnlySpan<double> state, scoped in ModelContext context, double length, Workspace work)
+    {
+        var damping = work.Zeros<double>(size);
+        if (!hasFollowers)
+            return damping;
+
+        var line = work.Take(size + (size * size));
+        flow.Model.ApplyChainRule(state, context, line[..size], line[size..]);
+        for (var i = 0; i < size; i++)
+        {
+            if (-line[size + (i * size) + i] is var rate && double.IsFinite(rate) && rate * length > Parts / 2 && !IsDriven(i))
+                damping[i] = rate;
+        }
+
+        return damping;
+    }
+
+    private bool IsDriven(int state) => flow.Noise.Pattern[Packed.Index(state, state)];
+
+    /// <summary>As <see cref="Splitting"/> does, but with one step of Heun's method for each part, implicit in the damping.</summary>
+    private void Cross(
+        MatrixSpan<double> states,
+        double[] increments,
+        ReadOnlySpan<double> damping,
+        in LaneContext step,
+        double start,
+        double length,
+        Workspace work)
     {
         var kicks = new MatrixSpan<double>(increments, increments.Length / (size * Lanes.Count), size * Lanes.Count);
         MatrixSpan<double> kicked = work.LaneRows(size), first = work.LaneRows(size), second = work.LaneRows(size);
         MatrixSpan<double> noise = work.LaneRows(Packed.Length(size));
         Span<Vector512<double>> x = Lanes.Vectors(states), y = Lanes.Vectors(kicked), f = Lanes.Vectors(first), g = Lanes.Vectors(second);
         var h = length / (kicks.Rows - 1);
+        var reach = work.Take(size);
+        for (var i = 0; i < size; i++)
+            reach[i] = h / (1 + (h * damping[i]));
         for (var kick = 0; ; kick++)
         {
             var now = new LaneContext(start + (kick * h), step.Dt, step.Inputs, step.Active);
@@ -120,10 +156,10 @@ internal sealed class PilotPaths
 
             derivative.Evaluate(kicked, now, first, work);
             for (var i = 0; i < x.Length; i++)
-                x[i] = y[i] + (h * f[i]);
+                x[i] = y[i] + (reach[i] * f[i]);
             derivative.Evaluate(states, new(now.Time + h, step.Dt, step.Inputs, step.Active), second, work);
             for (var i = 0; i < x.Length; i++)
-                x[i] = y[i] + (h / 2 * (f[i] + g[i]));
+                x[i] += reach[i] / 2 * (g[i] - f[i] + (damping[i] * (x[i] - y[i])));
         }
 
         y.CopyTo(x);

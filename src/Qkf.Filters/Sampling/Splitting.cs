@@ -88,6 +88,8 @@ internal sealed class Splitting
         return null;
     }
 
+    private static ModelContext WholeStep(ModelContext part) => new(part.Time, part.Inputs[0], part.Inputs[1..]);
+
     private string? Cross(Span<double> state, in ModelContext stretch, RandomStream random, Workspace work)
     {
         using var scope = work.Nested();
@@ -100,12 +102,13 @@ internal sealed class Splitting
             foreach (var i in driven)
                 draws[i] = random.NextGaussian();
             disturbance.Run(state, NoiseOver(state, new(stretch.Time + (from * h), (to - from) * h, stretch.Inputs), work), draws, kicked);
-            if (!double.IsFinite(Simd.Sum(kicked)))
-                return FailureAdvice.NoiseNotFinite(stretch.Time + (kick * h));
+
+            var part = new ModelContext(stretch.Time + (kick * h), h, stretch.Inputs);
+            if (flow.Noise.ReadsState)
+                UndoKicksPastZeroNoise(state, kicked, part, work);
             if (kick == PilotPaths.Parts)
                 break;
 
-            var part = new ModelContext(stretch.Time + (kick * h), h, stretch.Inputs);
             drift.Move(new(kicked, size, 1), part, new(state, size, 1), work);
             if (!double.IsFinite(Simd.Sum(state)) && !TrySlide(kicked, part, state, work))
                 return drift.ExplainFailure(kicked, part, isLinearized: false) ?? FailureAdvice.Overflow;
@@ -121,12 +124,26 @@ internal sealed class Splitting
         if (noiseInTime is not null)
             return noiseInTime.ProcessNoise(state, time, work);
 
-        // Not checked: a kick may take a state a little past a bound that its noise, which fades there, would not let it pass.
-        var noise = work.Take(Packed.Length(size));
-        flow.Noise.Evaluate(state, new(time.Time, time.Inputs[0], time.Inputs[1..]), noise);
+        var noise = work.Copy(flow.Noise.At(state, WholeStep(time), work));
         foreach (ref var cell in noise)
             cell *= time.Dt;
         return noise;
+    }
+
+    /// <summary>A noise that fades out at a bound cannot carry its own state across it, but a rare kick of finite size can.</summary>
+    private void UndoKicksPastZeroNoise(ReadOnlySpan<double> before, Span<double> after, in ModelContext part, Workspace work)
+    {
+        var density = work.Take(Packed.Length(size));
+        flow.Noise.Evaluate(after, WholeStep(part), density);
+        foreach (var i in driven)
+        {
+            if (density[Packed.Index(i, i)] >= 0)
+                continue;
+            var kicked = after[i];
+            after[i] = before[i];
+            flow.Noise.Evaluate(after, WholeStep(part), density);
+            after[i] = density[Packed.Index(i, i)] >= 0 ? before[i] : kicked;
+        }
     }
 
     /// <summary>

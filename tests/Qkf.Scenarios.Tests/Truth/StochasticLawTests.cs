@@ -74,6 +74,15 @@ public class StochasticLawTests
     public void A_noise_in_proportion_to_the_state_makes_it_lognormal(int steps) =>
         HasMoments((-0.25, 0.5), Array.ConvertAll(Ends(Parse("x' = 0", "'0.5*x^2'"), [1], 1, steps, 2000), Math.Log));
 
+    // The process of Cox, Ingersoll and Ross. It has a gamma law, and never reaches zero.
+    [Fact]
+    public void A_noise_that_fades_at_zero_keeps_its_state_above_it() =>
+        HasMoments((1, 0.45), Samples(Parse("x' = 1 - x", "'0.9*x'"), 2, 4, 5000, start: 1));
+
+    [Fact]
+    public void A_state_that_follows_a_noisy_one_at_once_has_its_law() =>
+        HasMoments((0, 0.5 - (0.5 * Math.Exp(-2))), Ends(Parse("s' = 1e7*(sin(h) - s); h' = 0", "[0, 1]"), [0, 0], 1, 1, 100));
+
     [Fact]
     public void The_time_spent_below_zero_has_the_arcsine_law() =>
         HasMoments((0.5, 0.125), Ends(Parse("e' = if(w < 0, 1, 0); w' = 0", "[0, 1]"), [0, 0], 1, 1, 800));
@@ -150,9 +159,9 @@ public class StochasticLawTests
         })];
 
     /// <summary>One run's state, each time that it has forgotten the last.</summary>
-    private static double[] Samples(Dynamics dynamics, double dt, double memory, int count)
+    private static double[] Samples(Dynamics dynamics, double dt, double memory, int count, double start = 0)
     {
-        var (state, random) = (new double[1], new RandomStream(1));
+        var (state, random) = (new[] { start }, new RandomStream(1));
         return [.. Enumerable.Range(0, count).Select(_ =>
         {
             for (var k = 0; k < memory / dt; k++)
