@@ -73,7 +73,8 @@ internal sealed class ManyTargets
         var spread = together.Select(StatedDistance).DefaultIfEmpty().Median();
         var apart = $"typically {NoiseSettings.Significant(spread, 2)} deviations of the stated noise apart";
         var isTracked = scenario.Tracking is not null;
-        var finding = spread > Apart && ((isCrowded && isTracked) || AreNearer([.. InNextScan(scans)], together))
+        var staysApart = together.Length > 0 && AreNearer([.. InNextScan(scans)], together);
+        var finding = (spread > Apart ? staysApart || (isTracked && isCrowded) : staysApart && isTracked)
             ? $"has several rows at one time, {apart}"
             : (isTracked || Coasts()) && TakeTurns() ? "has rows that jump back and forth between separate paths"
             : null;
@@ -84,10 +85,10 @@ internal sealed class ManyTargets
                 + "them, select its rows with log.where. If there is only one, say what differs between the rows: a source, or an input.");
         }
 
-        return isCrowded && spread > FarApart
-            ? $"{log.Name}: The rows of {sensor.Name} at one time are {apart}. They are taken as one target. If they are many targets or "
-                + "clutter, this fit means nothing: see 'qkf track'."
-            : null;
+        // Paths that the stated noise covers may be those of receivers with lasting errors.
+        var doubt = staysApart ? "keep to separate paths" : isCrowded && spread > FarApart ? $"are {apart}" : null;
+        return doubt is null ? null : $"{log.Name}: The rows of {sensor.Name} at one time {doubt}. They are taken as one target. If they "
+            + "are many targets or clutter, this fit means nothing: see 'qkf track'.";
     }
 
     /// <summary>Each row with each of the scan before. A sensor that moves never has the same inputs twice.</summary>

@@ -33,6 +33,43 @@ public sealed class TuneLogTests : FittingFixture
         AssertFound(0.01, fit, "r", 0.002);
     }
 
+    /// <summary>Nothing reads the time here. Only the agreement of two sensors on a wandering target shows the lag.</summary>
+    [Theory]
+    [InlineData(0, 0, 2)]
+    [InlineData(1_700_000_000, 1, -0.35)]
+    public async Task The_lag_between_two_files_is_found(int epoch, int start, double lag)
+    {
+        const string Scenario = """
+            [constants]
+            d = 0
+            q = 1
+            [state]
+            names = ["x", "v"]
+            mean = [0, 0]
+            std = [10, 3]
+            [dynamics]
+            derivative = ["v", "0"]
+            noise_density = [0, "q"]
+            [sensors.first]
+            measure = { a = "x" }
+            noise = { std = 0.1 }
+            [sensors.second]
+            measure = { b = "x" }
+            noise = { std = 0.1 }
+            [log.files.late]
+            time_offset = "-d"
+            """;
+        string Write(string name, string column, double delay) => Csv(
+            $"time,{column}",
+            Enumerable.Range(0, 100).Select(i => new[] { epoch + (0.5 * i), Wave((0.5 * i) - delay) + Gaussian(0.1) }),
+            name);
+
+        var fit = (await Tune(Scenario, Write("prompt.csv", "a", 0), "d,q", Write("late.csv", "b", lag), "--set", $"constants.d={start}"))
+            .Json;
+
+        AssertFound(lag, fit, "d", 0.02);
+    }
+
     [Fact]
     public async Task An_offset_that_a_sensor_reads_too_holds_in_both()
     {

@@ -44,6 +44,17 @@ public sealed class UnfitLogTests : FittingFixture
         Assert.False(File.Exists(Folder["fitted.toml"]));
     }
 
+    [Fact]
+    public async Task Paths_that_the_stated_noise_covers_get_a_warning()
+    {
+        var log = Csv("time,e,n", Enumerable.Range(0, 100).Select(i => new[] { i / 2, (50 * (i % 2)) + Gaussian(), Gaussian() }));
+
+        var outcome = await Fit("tune", Plane, log, "--set", "constants.r=1e4");
+
+        Assert.Contains("keep to separate paths", outcome.Succeeded().Error, StringComparison.Ordinal);
+        (await Fit("tune", Plane + Tracking, log, "--set", "constants.r=1e4")).Refused("many targets");
+    }
+
     /// <summary>The stated noise is far too small in each, as a first guess may be.</summary>
     [Theory]
     [InlineData(2, 1, 1.0)]
