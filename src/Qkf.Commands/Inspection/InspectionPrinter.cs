@@ -82,7 +82,7 @@ internal static class InspectionPrinter
         })]),
         ["time"] = profile.Time is not { } time ? null : new JsonObject
         {
-            ["column"] = profile.Format.Time[0].Column,
+            ["column"] = time.IsByRate ? null : profile.Format.Time[0].Column,
             ["unit"] = profile.Format.Time[0].Unit?.Name,
             ["from"] = time.From,
             ["to"] = time.To,

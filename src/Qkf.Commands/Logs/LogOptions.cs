@@ -11,7 +11,7 @@ internal sealed class LogOptions
 {
     private readonly Argument<string[]> files = new("LOG")
     {
-        Description = "CSV, Parquet or Excel files with a row for each measurement, merged by time; - for standard input",
+        Description = "CSV, JSON Lines, Parquet or Excel files with a row for each measurement, merged by time; - for standard input",
         Arity = ArgumentArity.OneOrMore,
     };
 

@@ -81,12 +81,12 @@ internal sealed class InspectCommand : QkfCommand
 
     private static void Print(List<TableProfile> profiles, MeasurementLog? log, Terminal terminal)
     {
-        // A scenario that reads the files needs no advice, and files that are alike need it once.
+        // A scenario that reads the files without a warning needs no advice, and files that are alike need it once.
         foreach (var alike in profiles.GroupBy(profile => profile.Settings()))
         {
             foreach (var profile in alike)
                 InspectionPrinter.Print(profile, terminal);
-            if (log is null)
+            if (log is not { Warnings.IsEmpty: true })
                 InspectionPrinter.Line(terminal, alike.Key);
         }
 

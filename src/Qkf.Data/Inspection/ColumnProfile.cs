@@ -7,10 +7,12 @@ namespace Qkf.Data.Inspection;
 internal sealed class ColumnProfile(string name, int index)
 {
     private const int MostValues = 12;
+    private const int MostRises = 101;
 
     private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> values =
         new HashSet<string>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
 
+    private readonly List<double> rises = [];
     private (long Numbers, long Times, long Texts, long Falls) counts;
     private (Int128 Value, string Text)? earliest;
     private (Int128 Value, string Text)? latest;
@@ -26,6 +28,13 @@ internal sealed class ColumnProfile(string name, int index)
     public double Least { get; private set; } = double.NaN;
 
     public double Greatest { get; private set; } = double.NaN;
+
+    /// <summary>The median of the first steps up from one number to the next, or NaN.</summary>
+    public double UsualRise => rises.Order().Skip((rises.Count - 1) / 2).FirstOrDefault(double.NaN);
+
+    public double LargestRise { get; private set; } = double.NaN;
+
+    public Sentinels Sentinels { get; } = new();
 
     /// <summary>The first cell that has a value.</summary>
     public string? First { get; private set; }
@@ -70,7 +79,7 @@ internal sealed class ColumnProfile(string name, int index)
 
     private void AddCell(InputTable table)
     {
-        var isNumber = table.TryNumber(index, out var number);
+        var isNumber = table.TryValue(index, out var number);
         if (isNumber && double.IsNaN(number))
         {
             Gaps++;
@@ -82,6 +91,10 @@ internal sealed class ColumnProfile(string name, int index)
             values.Add(Label.Normalize(table.Text(index)));
         if (isNumber)
         {
+            Sentinels.Add(number);
+            LargestRise = double.MaxNumber(LargestRise, number - previous);
+            if (number > previous && rises.Count < MostRises)
+                rises.Add(number - previous);
             (Least, Greatest) = (double.MinNumber(Least, number), double.MaxNumber(Greatest, number));
             (counts.Numbers, counts.Falls, previous) = (counts.Numbers + 1, counts.Falls + (number < previous ? 1 : 0), number);
             hasFractions |= !double.IsInteger(number);

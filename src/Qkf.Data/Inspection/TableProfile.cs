@@ -10,6 +10,9 @@ namespace Qkf.Data.Inspection;
 /// </summary>
 internal sealed class TableProfile
 {
+    // One fault of a clock can hide another, as packed digits hide a wrap.
+    private const int MostCures = 4;
+
     private TableProfile(InputFile file, TableFormat format, bool guessesTime, CancellationToken cancellation)
     {
         file.Restart(format);
@@ -29,14 +32,13 @@ internal sealed class TableProfile
         table.MarkUsed(Columns.Length - 1);
         Warnings.AddRange([.. file.Warnings, .. table.WhyEmpty is { } why ? [$"{Place.File}: {why}"] : Array.Empty<string>()]);
         Warnings.AddRange(Columns.Select(column => column.Fault).OfType<string>());
-        if (guessesTime)
-            Format = WithGuessedTime(Format);
-        if (Format.Time.IsEmpty || Rows == 0 || Problem is not null)
-            return;
-
-        file.Restart(Format);
-        Attempt(() => Time = new(file, cancellation));
-        Warnings.AddRange(Time?.Warnings.Select(warning => $"{Place.File}: {warning}") ?? []);
+        if (guessesTime && !table.IsTimedByRate)
+            Format = WithGuessedTime(Format, (table as CsvTable)?.Layout.StatedStep);
+        double[] sentinels = [.. Columns.Where(column => !HoldsTime(column)).SelectMany(column => column.Sentinels.Found)];
+        if (sentinels.Length > 0)
+            Format = Format with { Missing = MissingValues.With(Format.Missing, sentinels) };
+        if (!Format.Time.IsEmpty && Rows > 0 && Problem is null)
+            MendClock(file, cancellation);
     }
 
     public TablePlace Place { get; }
@@ -44,7 +46,8 @@ internal sealed class TableProfile
     /// <summary>Such as "text separated by commas, compressed".</summary>
     public string Layout { get; }
 
-    public TableFormat Format { get; }
+    /// <summary>With the keys that its faults call for.</summary>
+    public TableFormat Format { get; private set; }
 
     public long Rows { get; private set; }
 
@@ -83,9 +86,14 @@ internal sealed class TableProfile
                 $"{{ {string.Join(", ", Format.Where.Select(each => $"{ColumnAdvice.Key(each.Column)} = {OneOrList(each.Values)}"))} }}");
         }
 
-        Add(
-            Format.Time.IsEmpty ? "# time" : "time",
-            Format.Time.IsEmpty ? "\"ITS HEADER\"" : OneOrList([.. Format.Time.Select(part => part.Column)]));
+        if (Format.Time.IsEmpty)
+            Add("# time", "\"ITS HEADER\"");
+        else if (Time is { IsByRate: true })
+            Add("rate", ClockFault.Literal(Format.Rate!.Value));
+        else
+            Add("time", OneOrList([.. Format.Time.Select(part => part.Column)]));
+        if (Format.Time.IsEmpty || (Time is { IsInSeconds: false } && !ColumnAdvice.LooksLikeTime(Format.Time[0].Column)))
+            Add("# rate", "100    # in place of time, if the file has none: its rows a second");
         if (!Format.Time.IsEmpty && Format.Time.All(part => part.Unit is not null))
             Add("time_unit", OneOrList([.. Format.Time.Select(part => part.Unit!.Name)]));
         if (Format.TimeOffset != 0)
@@ -94,8 +102,18 @@ internal sealed class TableProfile
             Add("time_format", TablePlace.Literal(pattern));
         foreach (var choice in PatternsToChooseFrom())
             Add("# time_format", TablePlace.Literal(choice));
+        if (Format.TimeZone is { } zone)
+            Add("time_zone", TablePlace.Literal(zone));
+        if (Format.TimeWrap is { } wrap)
+            Add("time_wrap", ClockFault.Literal(wrap));
+        if (Format.TimeRestart is { } step)
+            Add("time_restart", ClockFault.Literal(step));
+        if (Format.Keep is { } keep)
+            Add("keep", TablePlace.Literal(keep.Text));
+        if (Format.Missing is { } missing)
+            text.Append(missing.Key).Append('\n');
 
-        var named = Columns.Where(column => column.IsNumeric && Format.Time.All(part => part.Column != column.Name))
+        var named = Columns.Where(column => column.IsNumeric && !HoldsTime(column) && !ColumnAdvice.LooksLikeTime(column.Name))
             .Where(column => column.Name.Any(letter => !char.IsLetterOrDigit(letter) && letter != '_'))
             .ToArray();
         if (named.Length > 0)
@@ -114,11 +132,77 @@ internal sealed class TableProfile
 
     private static string OneOrList(IReadOnlyList<string> texts) => texts is [var only] ? TablePlace.Literal(only) : List(texts);
 
-    private TableFormat WithGuessedTime(TableFormat format)
+    /// <summary>Whether a column that has long held one value changes at this line, as where one target's rows follow another's.</summary>
+    private static bool StartsSeries(InputTable rows, long line)
+    {
+        var runs = new (string? Text, long Length)[rows.Header.Count];
+        for (var above = 0L; rows.MoveNext() && rows.Line <= line; above++)
+        {
+            for (var column = 0; column < runs.Length; column++)
+            {
+                var isSame = runs[column].Length > 0 && rows.Text(column).SequenceEqual(runs[column].Text);
+                if (rows.Line == line && !isSame && runs[column].Length >= Math.Clamp(above, 2, 10))
+                    return true;
+                runs[column] = isSame ? (runs[column].Text, runs[column].Length + 1) : (rows.Text(column).ToString(), 1);
+            }
+        }
+
+        return false;
+    }
+
+    private bool HoldsTime(ColumnProfile column) => Format.Time.Any(part => ColumnName.Key(part.Column) == ColumnName.Key(column.Name));
+
+    private TableFormat WithGuessedTime(TableFormat format, double? statedStep)
     {
         var time = TimeProfile.Guess(Columns);
-        var first = time is [{ Unit: null } only] ? Columns.First(column => column.Name == only.Column).First : null;
-        return format with { Time = [.. time], TimePattern = format.TimePattern ?? DateText.CompactPattern(first) };
+        if (statedStep is { } step && !time.Any(part => ColumnAdvice.LooksLikeTime(part.Column)))
+            return format with { Rate = 1 / step };
+        var first = time is [var only] ? Columns.First(column => column.Name == only.Column).First : null;
+        return format.TimePattern is null && DateText.CompactPattern(first) is { } pattern && time[0].Unit?.Name is null or "us"
+            ? format with { Time = [new(time[0].Column)], TimePattern = pattern }
+            : format with { Time = [.. time] };
+    }
+
+    /// <summary>Reads the times, and again with each key that a fault calls for, so that what is printed has been tried.</summary>
+    private void MendClock(InputFile file, CancellationToken cancellation)
+    {
+        var reader = ReadTimes(file, Format, cancellation);
+        if (Problem is { } problem && reader?.Fault is null && Format.Keep is null)
+        {
+            // The rows before a first fix may have no time.
+            var timed = Format with { Keep = RowTest.From(0) };
+            reader = ReadTimes(file, timed, cancellation);
+            if ((Problem is null || reader?.Fault is not null) && reader?.WhyEmpty is null)
+            {
+                Format = timed;
+                Warnings.Add(problem);
+            }
+            else
+            {
+                (Problem, Time, reader) = (problem, null, null);
+            }
+        }
+
+        for (var cures = 0; cures < MostCures && reader?.Fault is { Mended: { } mended } fault; cures++)
+        {
+            var warning = Problem ?? $"{Place.File}: {fault.Message}";
+            if (fault.MayBeSeries && file.Rescan(rows => StartsSeries(rows, fault.Line)))
+                break;
+            if (fault.Line > 0)
+                Warnings.Add(warning);
+            reader = ReadTimes(file, Format = mended, cancellation);
+        }
+
+        Warnings.AddRange(Problem is null ? reader!.Warnings.Select(warning => $"{Place.File}: {warning}") : []);
+    }
+
+    private TimeReader? ReadTimes(InputFile file, TableFormat format, CancellationToken cancellation)
+    {
+        TimeReader? reader = null;
+        (Time, Problem) = (null, null);
+        file.Restart(format);
+        Attempt(() => Time = new(reader = new(file), file.Table, cancellation));
+        return reader;
     }
 
     private IEnumerable<string> PatternsToChooseFrom() => Time is not null || Format.TimePattern is not null || Format.Time.IsEmpty

@@ -8,14 +8,14 @@ internal sealed class TimeProfile
 {
     private const int MostSteps = 100_000;
 
-    public TimeProfile(InputFile file, CancellationToken cancellation)
+    public TimeProfile(TimeReader reader, InputTable table, CancellationToken cancellation)
     {
-        var (reader, steps) = (new TimeReader(file), new List<double>());
+        var steps = new List<double>();
         var (earliest, latest) = (double.PositiveInfinity, double.NegativeInfinity);
-        while (file.Table.MoveNext())
+        while (reader.MoveNext())
         {
             cancellation.ThrowIfCancellationRequested();
-            var time = reader.Read();
+            var time = reader.Time;
             var step = time - latest;
             (Repeats, Late) = (Repeats + (step == 0 ? 1 : 0), Late + (step < 0 ? 1 : 0));
             if (step > 0 && double.IsFinite(step))
@@ -23,7 +23,7 @@ internal sealed class TimeProfile
                 if (steps.Count < MostSteps)
                     steps.Add(step);
                 if (!(step <= LongestStep))
-                    (LongestStep, LongestStepLine) = (step, file.Table.Line);
+                    (LongestStep, LongestStepLine) = (step, table.Line);
             }
 
             (earliest, latest) = (Math.Min(earliest, time), Math.Max(latest, time));
@@ -32,7 +32,7 @@ internal sealed class TimeProfile
         steps.Sort();
         UsualStep = steps.Count > 0 ? steps[steps.Count / 2] : double.NaN;
         (From, To, Span) = (reader.Scale.Describe(earliest), reader.Scale.Describe(latest), latest - earliest);
-        (Source, IsInSeconds, Warnings) = (reader.Describe(), !reader.IsPlain, [.. reader.Warnings]);
+        (Source, IsInSeconds, IsByRate) = (reader.Describe(), !reader.IsPlain, reader.IsByRate);
     }
 
     /// <summary>The columns and their units.</summary>
@@ -61,7 +61,7 @@ internal sealed class TimeProfile
     /// <summary>The rows that are earlier than one above them.</summary>
     public long Late { get; }
 
-    public string[] Warnings { get; }
+    public bool IsByRate { get; }
 
     /// <summary>The column that most likely holds the time, with its unit; two for seconds and their fraction; or none.</summary>
     public static TimePart[] Guess(IReadOnlyList<ColumnProfile> columns)
@@ -95,7 +95,28 @@ internal sealed class TimeProfile
 
         if (!chosen.IsNumeric)
             return [new(chosen.Name)];
-        return [new(chosen.Name, TimeUnit.OfStamp(chosen.Least, chosen.Name) ?? TimeUnit.OfHeader(chosen.Name))];
+
+        // A clock that is not yet set counts from zero, and later gives stamps.
+        var stamp = TimeUnit.OfStamp(chosen.Least, chosen.Name)
+            ?? (chosen.LargestRise > 0.99 * chosen.Greatest ? TimeUnit.OfStamp(chosen.Greatest, chosen.Name) : null);
+        var named = TimeUnit.OfHeader(chosen.Name);
+
+        // Ten minutes of microseconds are as many as the seconds since 1970.
+        return [new(chosen.Name, stamp is null || stamp == TimeUnit.Second ? named ?? SinceStart(chosen, columns) ?? stamp : stamp)];
+    }
+
+    /// <summary>PX4's <c>timestamp</c> counts microseconds since the start, and Android's nanoseconds. Only the steps show it.</summary>
+    private static TimeUnit? SinceStart(ColumnProfile column, IReadOnlyList<ColumnProfile> all)
+    {
+        if (ColumnName.UnmarkedKey(column.Name) is not ("TIMESTAMP" or "TIMESTAMP_SAMPLE") || column.Type != "integer")
+            return null;
+        var step = column.UsualRise;
+        var mayBeDates = TimeUnit.Second.IsUnixTime(column.Least) && (step % 60 == 0 || !(step >= 1000));
+        return all.Any(other => other.Name == "timestamp_sample") ? TimeUnit.Named("us")
+            : mayBeDates ? null
+            : step >= 2.5e6 ? TimeUnit.Named("ns")
+            : step >= 2000 || (step >= 250 && column.Least >= 1e6) ? TimeUnit.Named("us")
+            : null;
     }
 
     private static int Score(ColumnProfile column, int index)
@@ -104,8 +125,10 @@ internal sealed class TimeProfile
         var isStamp = column.IsNumeric && TimeUnit.OfStamp(column.Least, column.Name) is not null;
         var isNamed = ColumnAdvice.LooksLikeTime(column.Name);
 
+        // A clock that starts again does not rise throughout.
         return key == "TIME" ? 100
-            : !column.CouldBeTime && !(isNamed && (isStamp || column.Type is "text" or "mixed" || key is "DATE" or "T")) ? 0
+            : !column.CouldBeTime && !(isNamed && (isStamp || column.Type is "text" or "mixed" || key is "DATE" or "T"))
+                ? (isNamed && column.Greatest > column.Least ? 5 : 0)
             : (isNamed ? 20 : 0) + (column.Type is "time" or "date" || isStamp ? 10 : 0) + (index <= 1 ? 1 : 0);
     }
 }

@@ -30,17 +30,18 @@ internal static class ColumnAdvice
         var format = table.Format;
         if (LacksHeader(table))
             return For("", table);
-        var header = table.Header.Where(LooksLikeTime).ToArray() is [var only] ? only : null;
+        var header = table.Header.Where(LooksLikeTime).ToArray() is [var first, .. var others]
+            && others.All(other => other.StartsWith($"{first}_", StringComparison.Ordinal) && char.IsDigit(other[^1])) ? first : null;
         var unit = header is not null && TimeUnit.OfHeader(header) is { } named ? $" and time_unit = \"{named.Name}\"" : "";
         return $"The columns are {TablePlace.QuoteAll(table.Header.Where(each => each.Length > 0))}. "
             + (header is null
-                ? $"To use one of them, {format.Add("time = \"ITS HEADER\"")}."
+                ? $"To use one of them, {format.Add("time = \"ITS HEADER\"")}. If the file has no times, give its rows a second as rate."
                 : $"If {TablePlace.Quote(header)} is the time, {format.Add($"time = {TablePlace.Literal(header)}{unit}")}.");
     }
 
     public static bool LooksLikeTime(string header) =>
         ColumnName.UnmarkedKey(ColumnName.SplitUnit(header).Name) is var key
-        && (key is "T" or "TS" or "UTC" or "DATE" or "EPOCH" or "SECS" or "SEC" or "YEAR"
+        && (key is "T" or "TS" or "UTC" or "DATE" or "EPOCH" or "SECS" or "SEC" or "YEAR" or "X_VALUE" or "TOW" or "ITOW"
             || key.Contains("TIME", StringComparison.Ordinal) || key.Contains("STAMP", StringComparison.Ordinal));
 
     /// <summary>The one header that is this name with a unit in brackets, if there is exactly one.</summary>

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using Qkf.Data.Times;
 
@@ -12,6 +13,9 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
 {
     /// <summary>The header must start within this many characters.</summary>
     public const int SearchLength = 1 << 20;
+
+    /// <summary>Some loggers write a row of units and a row of how each column was sampled.</summary>
+    public const int MostUnitRows = 2;
 
     private const int SearchLines = 1000;
     private const string AllSeparators = ",;\t| ";
@@ -30,6 +34,13 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
     /// </summary>
     public string[] Complete(string[] header) =>
         Separator == ' ' && Lines.Skip(FirstLine).FirstOrDefault(IsContent) is { } row ? Completed(header, Split(row, ' ')) : header;
+
+    /// <summary>The step between rows that a LabVIEW preamble states.</summary>
+    public double? StatedStep =>
+        Lines.Take(FirstLine).Select(line => Split(line, Separator)).LastOrDefault(cells => cells is ["Delta_X", _, ..]) is { } setting
+        && double.TryParse(setting[1].Replace(',', '.'), CultureInfo.InvariantCulture, out var step) && step is >= 1e-9 and <= 1e9
+            ? step
+            : null;
 
     public string Describe() =>
         $"text separated by {Separator switch { ',' => "commas", ';' => "semicolons", '\t' => "tabs", '|' => "bars", _ => "spaces" }}";
@@ -65,7 +76,51 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
         if (best is null)
             return null;
         var (index, chosen) = best.known == 0 ? ByShape(lines, separators) ?? (best.Index, best.separator) : (best.Index, best.separator);
+        if (best.known == 1)
+            (index, chosen) = BelowPreamble(lines, index, chosen, separators) ?? (index, chosen);
         return new(index + 1, chosen, lines[..index].Count(IsContent), lines);
+    }
+
+    /// <summary>
+    /// One known name may be a setting in a preamble, such as LabVIEW's <c>Time</c>. The header is then the line of names above the rows.
+    /// </summary>
+    private static (int Index, char Separator)? BelowPreamble(string[] lines, int found, char foundWith, string separators)
+    {
+        int[] below = [.. Enumerable.Range(found + 1, lines.Length - found - 1).Where(index => IsContent(lines[index]))];
+        var own = Cells(Comment.Unmark(lines[found]), foundWith);
+        var isSetting = own.Length == 1 || own.Skip(1).Any(IsTime);
+        for (var row = 0; row < below.Length; row++)
+        {
+            // A header has its rows next, or a row of units or two.
+            if (row <= MostUnitRows && !isSetting && Cells(lines[below[row]], foundWith) is var next && next.Any(IsDatum)
+                && (next.Length > 2 || IsDatum(next[0])))
+            {
+                return null;
+            }
+
+            foreach (var separator in separators.Where(each => IsRow(Cells(lines[below[row]], each))))
+            {
+                var width = Cells(lines[below[row]], separator).Length;
+                var names = below[..row].Reverse().Take(1 + MostUnitRows).TakeWhile(index => Cells(lines[index], separator) is var cells
+                    && cells.Length >= Math.Max(2, width) && !cells.Any(IsDatum)).ToArray();
+                if (names.Length > 0)
+                    return (names[^1], separator);
+            }
+
+            if (IsRow(Cells(lines[below[row]], foundWith)) && own.Length == 1 && row == 0)
+                return null;
+        }
+
+        return null;
+
+        static string[] Cells(string line, char separator) =>
+            [.. Split(line, separator).Select(cell => cell.Trim().Trim('"')).Where(cell => cell.Length > 0)];
+
+        static bool IsTime(string cell) => DateText.Parse(cell, DayOrder.DayFirst) is not null || ClockText.Parse(cell, true) is not null;
+
+        static bool IsDatum(string cell) => ColumnAdvice.IsValue(cell) || IsTime(cell);
+
+        static bool IsRow(string[] cells) => cells is [var first, ..] && IsDatum(first);
     }
 
     /// <summary>
@@ -128,7 +183,7 @@ internal sealed record CsvLayout(int FirstLine, char Separator, int TitleLines, 
             return ["week", .. header];
         var date = Enumerable.Range(0, header.Length)
             .FirstOrDefault(i => IsDate(row[i]) && ClockText.Parse(row[i + 1], true) is not null, -1);
-        return date < 0 ? header : [.. header[..date], TimeReader.DateColumn, .. header[date..]];
+        return date < 0 ? header : [.. header[..date], TableFormat.DateColumn, .. header[date..]];
 
         static bool IsDate(string cell) => DateText.HasYearLast(cell) || DateText.Parse(cell, null) is not null;
     }

@@ -7,12 +7,16 @@ namespace Qkf.Data.Reading;
 /// <summary>A table of separated text. Only empty lines and comments are passed over without a word.</summary>
 internal sealed partial class CsvTable : InputTable
 {
-    // Some loggers write a row of units and a row of how each column was sampled.
-    private const int MostUnitRows = 2;
+    // A last column of this name is written only in the rows that have one, as by LabVIEW.
+    private static readonly string[] Remarks = ["COMMENT", "COMMENTS", "NOTE", "NOTES", "REMARK", "REMARKS"];
 
     private readonly CsvLayout layout;
     private readonly SepReader reader;
     private readonly string[] header;
+    private readonly string[] names;
+    private readonly int leastWidth;
+    private readonly bool mayBePlain;
+    private readonly FlaggedRows emptyLines = new();
     private readonly FlaggedRows commentedRows = new();
     private readonly FlaggedRows repeatedHeaders = new();
     private readonly FlaggedRows unitRows = new();
@@ -21,6 +25,10 @@ internal sealed partial class CsvTable : InputTable
     // Where each cell is among Sep's columns. They differ only when runs of spaces separate the cells.
     private readonly List<int> cells = [];
     private long lastRowLine;
+
+    // Where rows are counted to give their times, the empty ones that come before the row that the reader is at.
+    private int emptyRowsAhead;
+    private bool isAtEmptyRow;
 
     private CsvTable(TextReader text, TablePlace place, TableFormat format, CsvLayout layout, bool hasLastLineEnd)
         : base(place, format, layout.Separator == ';' ? ',' : '.')
@@ -45,9 +53,12 @@ internal sealed partial class CsvTable : InputTable
         }
 
         header = format.Header.IsEmpty ? layout.Complete(ReadHeader()) : [.. format.Header];
+        names = ChannelTimes.Number(header, format);
+        leastWidth = header is [_, .., var last] && Remarks.Contains(ColumnName.Key(last)) ? header.Length - 1 : header.Length;
+        mayBePlain = format.Where.IsEmpty && header is not [[>= '0' and <= '9', ..], ..];
     }
 
-    public override IReadOnlyList<string> Header => header;
+    public override IReadOnlyList<string> Header => names;
 
     public CsvLayout Layout => layout;
 
@@ -70,10 +81,12 @@ internal sealed partial class CsvTable : InputTable
                 yield return $"{name}: Comments that look like rows were skipped: {commentedRows.Describe(Place)}.";
             if (repeatedHeaders.Count > 0)
                 yield return $"{name}: Repeats of the header were skipped: {repeatedHeaders.Describe(Place)}.";
-            if (cut is { LooksCut: true } && lastRowLine == Line && IsUsed(header.Length - 1))
+            if (emptyLines.Count > 0)
+                yield return $"{name}: Empty lines were counted as rows with no value. They are above {emptyLines.Describe(Place)}.";
+            if (cut is { LooksCut: true } && lastRowLine == Line && IsUsed(leastWidth - 1))
             {
-                yield return $"{Place.Cell(Line, header[^1])}: The last line may have been cut short: it has no line end, and this cell "
-                    + "has fewer digits than those above. It was read as it stands. Remove the line if it is incomplete.";
+                yield return $"{Place.Cell(Line, names[leastWidth - 1])}: The last line may have been cut short: it has no line end, and "
+                    + "this cell has fewer digits than those above. It was read as it stands. Remove the line if it is incomplete.";
             }
         }
     }
@@ -89,8 +102,13 @@ internal sealed partial class CsvTable : InputTable
         return new(TextFile.Decode(stream, place.File), place, format, layout, hasLastLineEnd);
     }
 
+    /// <summary>The columns that the file gives the same name as this one, which is among them.</summary>
+    public int[] ColumnsWrittenAs(int column) => [.. Enumerable.Range(0, header.Length).Where(other => header[other] == header[column])];
+
     public override ReadOnlySpan<char> Text(int column)
     {
+        if (isAtEmptyRow || column >= cells.Count)
+            return [];
         var cell = reader.Current[cells[column]].Span;
         return cell is [] or [> '"' and < '\x7F', .., > '"' and < '\x7F'] ? cell : Unwrap(cell);
     }
@@ -106,13 +124,29 @@ internal sealed partial class CsvTable : InputTable
 
     protected override bool NextRow()
     {
-        while (ReadLine())
+        if (!isAtEmptyRow && !(ReadLine() && (IsPlainRow() ? Accept(followsEmptyLine: false) : FindRow())))
+            return false;
+        isAtEmptyRow = emptyRowsAhead > 0;
+        emptyRowsAhead -= isAtEmptyRow ? 1 : 0;
+        return true;
+    }
+
+    /// <summary>Goes on from the current line to the first that is a row with a value.</summary>
+    private bool FindRow()
+    {
+        var followsEmptyLine = false;
+        do
         {
             var filled = cells.Count;
             while (filled > 0 && Text(filled - 1).IsEmpty)
                 filled--;
             if (filled == 0)
+            {
+                // Without times, to pass over a row of empty cells would make all later rows early.
+                if (cells.Count >= leastWidth && Format.Where.IsEmpty && IsTimedByRate && (lastRowLine > 0 || !reader.Current.Span.IsEmpty))
+                    (emptyRowsAhead, followsEmptyLine) = (emptyRowsAhead + 1, reader.Current.Span.IsEmpty);
                 continue;
+            }
 
             // A spreadsheet puts quotes around a comment that holds a separator.
             var first = Text(0);
@@ -129,21 +163,30 @@ internal sealed partial class CsvTable : InputTable
             {
                 continue;
             }
-            else if (lastRowLine == 0 && unitRows.Count < MostUnitRows && HoldsUnits(filled))
+            else if (lastRowLine == 0 && unitRows.Count < CsvLayout.MostUnitRows && HoldsUnits(filled))
             {
                 unitRows.Add(Line);
             }
             else
             {
-                if (!Fits(filled))
-                    throw WrongWidth(filled);
-                lastRowLine = Line;
-                cut?.Add(Text(header.Length - 1));
-                return true;
+                return Fits(filled) ? Accept(followsEmptyLine) : throw WrongWidth(filled);
             }
         }
-
+        while (ReadLine());
         return false;
+    }
+
+    /// <summary>Most lines start with a digit and are as wide as the header, and then are nothing but a row.</summary>
+    private bool IsPlainRow() =>
+        lastRowLine > 0 && mayBePlain && cells.Count == header.Length && reader.Current.Span is [>= '0' and <= '9', ..];
+
+    private bool Accept(bool followsEmptyLine)
+    {
+        lastRowLine = Line;
+        cut?.Add(Text(leastWidth - 1));
+        if (followsEmptyLine)
+            emptyLines.Add(Line);
+        return true;
     }
 
     private static ReadOnlySpan<char> Unwrap(ReadOnlySpan<char> cell) =>
@@ -159,8 +202,8 @@ internal sealed partial class CsvTable : InputTable
     private string[] ReadHeader()
     {
         ReadLine();
-        var names = Enumerable.Range(0, cells.Count).Select(cell => Text(cell).ToString()).ToArray();
-        return names[..(Array.FindLastIndex(names, column => column.Length > 0) + 1)];
+        var written = Enumerable.Range(0, cells.Count).Select(cell => Text(cell).ToString()).ToArray();
+        return written[..(Array.FindLastIndex(written, column => column.Length > 0) + 1)];
     }
 
     private bool HoldsUnits(int filled) =>
@@ -198,7 +241,7 @@ internal sealed partial class CsvTable : InputTable
         }
     }
 
-    private bool Fits(int filled) => cells.Count >= header.Length && filled <= header.Length;
+    private bool Fits(int filled) => cells.Count >= leastWidth && filled <= header.Length;
 
     private bool IsHeader()
     {
@@ -216,7 +259,7 @@ internal sealed partial class CsvTable : InputTable
         var otherRecords = Format.Where.IsEmpty && header.Length > 0 && Text(0) is [>= 'A' or '$', ..]
             ? $" If the file holds several kinds of record, {Format.Add($"where = {{ {TablePlace.Literal(header[0])} = \"THE KIND\" }}")}."
             : "";
-        return cells.Count < header.Length
+        return cells.Count < leastWidth
             ? Error(
                 cells.Count,
                 $"The row ends before this column, with {cells.Count} of {header.Length} cells. Complete it, or put # in front of it."

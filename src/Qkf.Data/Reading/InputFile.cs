@@ -3,7 +3,7 @@ using Qkf.Data.Text;
 namespace Qkf.Data.Reading;
 
 /// <summary>
-/// A user's table in a file: separated text, Parquet or a workbook, compressed or not. Its content tells which, not its name.
+/// A user's table in a file: separated text, JSON Lines, Parquet or a workbook, compressed or not. Its content tells which.
 /// </summary>
 internal sealed class InputFile : IDisposable
 {
@@ -43,6 +43,11 @@ internal sealed class InputFile : IDisposable
                 (kind, Warnings) = ($"a workbook, sheet {TablePlace.Quote(sheet.Name)}", sheet.Warnings);
                 open = each => CsvTable.Open(stream, new(sheet.Place, "row"), each, Expected(), Workbook.Separator);
             }
+            else if (JsonLines.Is(stream, name))
+            {
+                var header = JsonLinesTable.FindColumns(stream, name, cancellation);
+                (open, kind) = (each => new JsonLinesTable(stream, name, each, header), "JSON Lines");
+            }
             else
             {
                 IsOwn = OwnLayout.IsMarked(stream, name);
@@ -62,7 +67,7 @@ internal sealed class InputFile : IDisposable
         string[] Expected() =>
         [
             .. Format().Time.Select(part => part.Column),
-            .. names.Concat(format.Where.Select(condition => condition.Column)).Select(Format().HeaderOf)
+            .. names.Concat(format.Where.Select(condition => condition.Column)).Concat(format.Keep?.Names ?? []).Select(Format().HeaderOf)
                 .Where(header => header.Length > 0),
         ];
     }

@@ -5,7 +5,9 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
 {
     private readonly NumberReader numbers = new(usualMark, format.DecimalMark);
     private readonly HashSet<int> used = [];
+    private readonly MissingValues? missing = format.Missing;
     private RowSelector? selector;
+    private long rows;
     private string? ambiguousCell;
 
     public TablePlace Place => place;
@@ -16,6 +18,15 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
 
     /// <summary>Where the current row is, counted from 1: a line of a text file, or a row of any other.</summary>
     public long Line { get; protected set; }
+
+    /// <summary>Whether it has no column for the time, and the format gives a rate.</summary>
+    public bool IsTimedByRate => format.Rate is not null && FindHeader(format.Time[0].Column) < 0;
+
+    /// <summary>The current row's time by that rate, from zero at the first.</summary>
+    public double TimeByRate => (rows - 1) / format.Rate!.Value;
+
+    /// <summary>The columns in which a number such as -9999 has been read as a value.</summary>
+    public HashSet<int> ColumnsWithSentinel { get; } = [];
 
     /// <summary>What was passed over, once the last row has been read.</summary>
     public virtual IEnumerable<string> Warnings => selector?.Warnings ?? [];
@@ -67,6 +78,7 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
 
     public bool MoveNext()
     {
+        rows++;
         if (NextRow())
             return true;
         if (numbers.IsAmbiguous)
@@ -85,25 +97,33 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
     public virtual bool HoldsSeconds(int column) => false;
 
     /// <summary>A finite number, or NaN for a cell that is empty or says that it has no value.</summary>
-    public double Number(int column) =>
-        TryNumber(column, out var value) ? value : throw CellError(column, "is not a number. Correct it, or leave the cell empty.");
+    public double Number(int column)
+    {
+        if (!(missing is null ? TryNumber(column, out var value) : TryValue(column, out value)))
+            throw NoNumber(column);
+        if (Math.Abs(value) >= Sentinels.Least && Sentinels.IsCustomary(value))
+            ColumnsWithSentinel.Add(column);
+        return value;
+    }
+
+    /// <summary>As <see cref="TryNumber"/>, with NaN for what the format says is no value.</summary>
+    public bool TryValue(int column, out double value)
+    {
+        if (missing is null)
+            return TryNumber(column, out value);
+        value = double.NaN;
+        if (missing.Texts.Length > 0 && missing.Holds(Text(column)))
+            return true;
+        var isNumber = TryNumber(column, out value);
+        value = missing.Holds(value) ? double.NaN : value;
+        return isNumber;
+    }
 
     /// <summary>False for a cell that holds something other than a number or a sign of absence.</summary>
     public virtual bool TryNumber(int column, out double value)
     {
-        var cell = Text(column);
-        switch (numbers.Read(cell, out value))
-        {
-            case NumberReading.Text:
-                return false;
-            case NumberReading.OtherMark:
-                throw CellError(column, $"does not fit the file's decimal mark, which is '{numbers.Mark}'. {MarkCure}");
-            case NumberReading.Ambiguous:
-                ambiguousCell ??= $"{place.Cell(Line, Header[column])}: {TablePlace.Quote(cell)}";
-                return true;
-            default:
-                return RequireFinite(column, value);
-        }
+        var reading = numbers.Read(Text(column), out value);
+        return reading == NumberReading.Value ? RequireFinite(column, value) : IsNumber(column, reading);
     }
 
     public InputException Error(int column, string message) => new($"{place.Cell(Line, Header[column])}: {message}");
@@ -126,4 +146,22 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
         !double.IsInfinity(value)
             ? true
             : throw Error(column, "The number is infinite or too large. Leave the cell empty if there is no value.");
+
+    // Apart from TryNumber, which would otherwise make room for these messages at every cell.
+    private bool IsNumber(int column, NumberReading reading)
+    {
+        if (reading == NumberReading.OtherMark)
+            throw CellError(column, $"does not fit the file's decimal mark, which is '{numbers.Mark}'. {MarkCure}");
+        if (reading == NumberReading.Ambiguous)
+            ambiguousCell ??= $"{place.Cell(Line, Header[column])}: {TablePlace.Quote(Text(column))}";
+        return reading != NumberReading.Text;
+    }
+
+    private InputException NoNumber(int column)
+    {
+        var cell = Text(column).ToString();
+        var isWord = cell.Length <= 20 && !cell.Any(letter => char.IsDigit(letter) || char.IsControl(letter));
+        return CellError(column, "is not a number. Correct it, or leave the cell empty."
+            + (isWord ? $" If it means no value, {format.Add($"missing = [{TablePlace.Literal(cell)}]")}." : ""));
+    }
 }

@@ -60,24 +60,26 @@ internal sealed partial class NumberReader(char usualMark, char? declaredMark)
     /// </summary>
     private static bool TryShort(ReadOnlySpan<char> cell, char mark, out double value)
     {
-        var (isNegative, whole, decimals) = (cell is ['-', ..], 0L, -1);
-        var digits = isNegative ? cell[1..] : cell;
-        value = double.NaN;
+        var digits = cell[(cell[0] == '-' ? 1 : 0)..];
         if (digits.IsEmpty || digits.Length >= PowersOfTen.Length)
-            return false;
-        for (var i = 0; i < digits.Length; i++)
         {
-            if (char.IsAsciiDigit(digits[i]))
-                whole = (10 * whole) + (digits[i] - '0');
-            else if (digits[i] == mark && decimals < 0 && i > 0)
-                decimals = digits.Length - 1 - i;
-            else
-                return false;
+            value = double.NaN;
+            return false;
         }
 
-        value = whole / PowersOfTen[Math.Max(decimals, 0)];
-        value = isNegative ? -value : value;
-        return true;
+        var (whole, end) = (0L, 0);
+        for (; end < digits.Length && char.IsAsciiDigit(digits[end]); end++)
+            whole = (10 * whole) + (digits[end] - '0');
+        var decimals = 0;
+        if (end > 0 && end < digits.Length && digits[end] == mark)
+        {
+            for (decimals = digits.Length - ++end; end < digits.Length && char.IsAsciiDigit(digits[end]); end++)
+                whole = (10 * whole) + (digits[end] - '0');
+        }
+
+        // Signs come at random in noise, and a branch on one would often be mispredicted.
+        value = double.CopySign(whole / PowersOfTen[decimals], digits.Length - cell.Length);
+        return end == digits.Length;
     }
 
     // The parser stops at the first character that it does not know, and has its own ideas of words such as "nan".

@@ -27,7 +27,7 @@ internal sealed class ParquetFile
         (reader, columns) = Guard(
             async () =>
             {
-                var opened = await ParquetReader.CreateAsync(stream);
+                var opened = await OpenAsync(stream);
                 return (opened, Describe(opened));
             },
             () => "The Parquet file is truncated or damaged: the index at its end cannot be read, so no row can. Copy or write it again.");
@@ -50,15 +50,50 @@ internal sealed class ParquetFile
     /// <summary>A column, with the cells of this row group in it.</summary>
     public ParquetColumn Load(int index, int group) => columns[index].Group == group ? columns[index] : Decode(columns[index], group);
 
+    private static async Task<ParquetReader> OpenAsync(Stream stream)
+    {
+        try
+        {
+            return await ParquetReader.CreateAsync(stream);
+        }
+        catch (Exception)
+        {
+            return await ParquetReader.CreateAsync(new ParquetFooter(stream));
+        }
+    }
+
+    /// <summary>
+    /// Lists and maps are never read, and Parquet.Net refuses a whole file over one of an older form. So each is passed off as a struct.
+    /// </summary>
+    private static HashSet<object> HideCollections(List<SchemaElement> schema)
+    {
+        var collections = new HashSet<object>(ReferenceEqualityComparer.Instance);
+        foreach (var group in schema.Skip(1).Where(element => element.NumChildren > 0))
+        {
+            var isRepeated = group.RepetitionType == FieldRepetitionType.REPEATED;
+            if (!isRepeated && group.LogicalType is not ({ LIST: not null } or { MAP: not null })
+                && group.ConvertedType is not (ConvertedType.LIST or ConvertedType.MAP or ConvertedType.MAP_KEY_VALUE))
+            {
+                continue;
+            }
+
+            collections.Add(group);
+            (group.LogicalType, group.ConvertedType, group.RepetitionType) = (null, null, FieldRepetitionType.OPTIONAL);
+        }
+
+        return collections;
+    }
+
     private static ParquetColumn[] Describe(ParquetReader reader)
     {
-        var types = reader.Metadata!.Schema.ToDictionary<SchemaElement, object, StoredType>(
+        var collections = HideCollections(reader.Metadata!.Schema);
+        var types = reader.Metadata.Schema.ToDictionary<SchemaElement, object, StoredType>(
             element => element, StoredType.Take, ReferenceEqualityComparer.Instance);
         var durations = new Lazy<Dictionary<string, int>>(() => DurationsIn(reader));
         return [.. Flatten("", reader.Schema.Fields, 0)];
 
         IEnumerable<ParquetColumn> Flatten(string prefix, IEnumerable<Field> fields, int depth) => fields.SelectMany(field =>
-            field is StructField group && depth < MaxDepth
+            field is StructField group && depth < MaxDepth && !collections.Contains(group.SchemaElement!)
                 ? Flatten($"{prefix}{field.Name}.", group.Fields, depth + 1)
                 : [new(prefix + field.Name, field, TypeOf(field, prefix + field.Name))]);
 

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Globalization;
 using Qkf.Data.Times;
 
 namespace Qkf.Data.Reading;
@@ -7,6 +8,7 @@ namespace Qkf.Data.Reading;
 internal sealed record TableFormat
 {
     public const string DefaultTimeColumn = "time";
+    public const string DateColumn = "date";
 
     /// <summary>The table of settings that these came from, for messages that say what to add to it.</summary>
     public string Section { get; init; } = "log";
@@ -22,6 +24,23 @@ internal sealed record TableFormat
 
     /// <summary>Added to every time, to bring the file onto the clock of the others.</summary>
     public double TimeOffset { get; init; }
+
+    /// <summary>Rows a second, which gives the times of a file that lacks the time column.</summary>
+    public double? Rate { get; init; }
+
+    /// <summary>The count at which the clock starts again: in the column's own unit, or for dates and times of day in seconds.</summary>
+    public double? TimeWrap { get; init; }
+
+    /// <summary>The step to assume wherever the clock starts again, for one that does so at no fixed count.</summary>
+    public double? TimeRestart { get; init; }
+
+    /// <summary>The zone of dates that state none. It is looked up only with a file, since a silo may not know it.</summary>
+    public string? TimeZone { get; init; }
+
+    public MissingValues? Missing { get; init; }
+
+    /// <summary>A condition on the rows that <see cref="Where"/> leaves.</summary>
+    public RowTest? Keep { get; init; }
 
     /// <summary>Where to find the names that are not headers themselves.</summary>
     public ImmutableDictionary<string, ColumnSource> Columns { get; init; } = ImmutableDictionary<string, ColumnSource>.Empty;
@@ -39,7 +58,8 @@ internal sealed record TableFormat
     public char? DecimalMark { get; init; }
 
     /// <summary>Whether a file with the scenario's own names and units is read as it is.</summary>
-    public bool IsPlain => HasPlainTime && Columns.IsEmpty && Header.IsEmpty && Where.IsEmpty && DecimalMark is not ',';
+    public bool IsPlain => HasPlainTime && Columns.IsEmpty && Header.IsEmpty && Where.IsEmpty && DecimalMark is not ','
+        && this is { Rate: null, TimeWrap: null, TimeRestart: null, Missing: null, Keep: null };
 
     /// <summary>What the time column is called in the tables that Qkf writes.</summary>
     public string OwnTimeColumn => HasPlainTime ? Time[0].Column : DefaultTimeColumn;
@@ -60,6 +80,26 @@ internal sealed record TimePart(string Column, TimeUnit? Unit = null);
 
 /// <summary>The header under which a name's values are, and how to convert them. An empty header says that the file has none.</summary>
 internal sealed record ColumnSource(string Header, double Scale = 1, double Offset = 0);
+
+/// <summary>A condition on the numbers in a row.</summary>
+/// <param name="Text">As the user wrote it.</param>
+/// <param name="Names">The columns that it reads.</param>
+/// <param name="Evaluate">Takes their values. It holds unless the result is zero or NaN.</param>
+internal sealed record RowTest(string Text, ImmutableArray<string> Names, Func<double[], double> Evaluate)
+{
+    /// <summary>The name that stands for the row's time.</summary>
+    public const string Time = "t";
+
+    /// <summary>Holds from a time on, of the rows that meet another test too.</summary>
+    public static RowTest From(double time, RowTest? other = null)
+    {
+        var text = $"{Time} >= {(time < 1e6 ? ClockFault.Literal(time) : time.ToString("0.###e0", CultureInfo.InvariantCulture))}";
+        return new(
+            other is null ? text : $"({other.Text}) and {text}",
+            [.. other?.Names ?? [], Time],
+            values => values[^1] >= time ? other?.Evaluate(values[..^1]) ?? 1 : 0);
+    }
+}
 
 /// <summary>The values, one of which a column must hold.</summary>
 internal sealed record RowCondition(string Column, ImmutableArray<string> Values);

@@ -9,7 +9,8 @@ internal sealed record TablePlace(string File, string RowNoun)
     private const int MostListed = 20;
 
     public static string Quote(ReadOnlySpan<char> text) =>
-        (text.Length <= LongestQuote ? $"'{text}'" : $"'{text[..LongestQuote]}...'").ReplaceLineEndings(" ");
+        (text.Length <= LongestQuote ? $"'{text}'" : $"'{text[..LongestQuote]}...'").ReplaceLineEndings(" ")
+            .Replace("\0", "\\0", StringComparison.Ordinal);
 
     public static string QuoteAll(IEnumerable<string> texts) =>
         string.Join(", ", texts.Take(MostListed + 1).Select((text, index) => index < MostListed ? Quote(text) : "..."));

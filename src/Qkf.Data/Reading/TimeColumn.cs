@@ -14,8 +14,6 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
     // Keeps the arithmetic on decimals from overflowing. It is thirty million years.
     private const double MostSeconds = 1e15;
 
-    private static readonly Int128 ExcelEpoch = Nanoseconds.Of(new DateTime(1899, 12, 30));
-
     private readonly InputTable table = file.Table;
     private TimeForm? form;
     private DayOrder? order;
@@ -23,6 +21,8 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
     public int Index => index;
 
     public TimeUnit? Unit { get; } = file.Table.HoldsSeconds(index) ? TimeUnit.Second : unit;
+
+    private string KeepCure => $"to leave out all such rows, {table.Format.Add($"keep = \"{RowTest.From(0).Text}\"")}";
 
     public ParsedTime Read()
     {
@@ -43,14 +43,18 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
     private ParsedTime Parse()
     {
         var text = table.Text(index);
-        if (pattern is not null && !text.IsEmpty)
+        if (pattern is not null && !NumberReader.IsAbsent(text))
         {
             if (DateText.ParseExact(text, pattern) is { } stated)
                 return stated;
 
             // A spreadsheet or a Parquet writer may have turned the whole column into dates of its own.
             if (form is not null || (DateText.ParseIso(text) is null && !IsoTime.TryTimeOfDay(text, out _) && Unit is null))
-                throw table.CellError(index, $"does not fit {table.Format.Section}.time_format, which is {TablePlace.Literal(pattern)}.");
+            {
+                throw table.CellError(index, $"does not fit {table.Format.Section}.time_format, which is {TablePlace.Literal(pattern)}."
+                    + (DateText.IsZero(text) ? $" If the clock was not yet set, {KeepCure}." : ""));
+            }
+
             pattern = null;
         }
 
@@ -59,6 +63,8 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
         {
             TimeForm.Date or TimeForm.DateWithZone => DateText.Parse(text, order),
             TimeForm.Clock => ClockText.Parse(text, followsDate),
+            TimeForm.Number when Unit is { Length: <= Nanoseconds.PerSecond } small && Whole(text) is { } count
+                && count / Nanoseconds.PerSecond * small.Length < MostSeconds => new(TimeForm.Number, (Int128)count * small.Length),
             _ => null,
         };
         return same ?? (table.TryNumber(index, out var number) ? OfNumber(text, number) : OfText(text));
@@ -67,23 +73,23 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
     private ParsedTime OfNumber(ReadOnlySpan<char> text, double number)
     {
         if (double.IsNaN(number))
-            throw table.Error(index, "The row has no time. Give it one, or remove the row.");
+            throw table.Error(index, $"The row has no time. Give it one, or {KeepCure}.");
         if (Unit is null)
             return new(TimeForm.Number, Nanoseconds.OfSeconds(number));
         if (Math.Abs(number) * Unit.Length / Nanoseconds.PerSecond > MostSeconds)
             throw table.CellError(index, $"is too large for a time in {Unit.Words[0]}. Check {table.Format.Section}.time_unit.");
 
-        var exact = long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole)
-            ? (Int128)whole * Unit.Length
-            : (Int128)Math.Round(AllDigits(text, number) * Unit.Length);
+        var exact = Whole(text) is { } whole ? (Int128)whole * Unit.Length : (Int128)Math.Round(AllDigits(text, number) * Unit.Length);
         if (!ReferenceEquals(Unit, TimeUnit.Excel))
             return new(TimeForm.Number, exact);
 
-        // A spreadsheet's fifteen digits blur a time by microseconds, and it keeps no more than milliseconds.
-        var rounded = (exact + 500_000) / 1_000_000 * 1_000_000;
-        exact = Int128.Abs(exact - rounded) < 50_000 ? rounded : exact;
-        return (form is null ? number < 1 : form == TimeForm.Clock) ? new(TimeForm.Clock, exact) : new(TimeForm.Date, ExcelEpoch + exact);
+        exact = SerialDate.Sharpen(exact, isShort: text.Length - text.LastIndexOfAny('.', ',') <= 10);
+        var isClock = form is null ? number < 1 : form == TimeForm.Clock;
+        return isClock ? new(TimeForm.Clock, exact) : new(TimeForm.Date, SerialDate.Epoch + exact);
     }
+
+    private static long? Whole(ReadOnlySpan<char> text) =>
+        long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole) ? whole : null;
 
     /// <summary>The digits that a double drops. The table has judged what the marks in the cell mean, so the two must agree.</summary>
     private static decimal AllDigits(ReadOnlySpan<char> text, double number)
@@ -106,6 +112,8 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
 
     private ParsedTime OfText(ReadOnlySpan<char> text)
     {
+        if (DateText.IsZero(text) && DateText.Parse(text, order) is null && ClockText.Parse(text, followsDate: true) is null)
+            throw table.CellError(index, $"is no time. If the clock was not yet set, {KeepCure}.");
         if (form is null && DateText.HasYearLast(text))
             order = DateText.OrderOf(text) ?? file.Rescan(FindOrder);
         if ((DateText.Parse(text, order) ?? ClockText.Parse(text, followsDate)) is { } time)

@@ -3,183 +3,200 @@ using Qkf.Data.Times;
 namespace Qkf.Data.Reading;
 
 /// <summary>
-/// Reads the time of each row. Numbers with no unit stay as they are, and all else becomes seconds. Dates and large stamps count from the
-/// file's first row, so that a double keeps their nanoseconds.
+/// Goes through the rows of a file that has times. Numbers with no unit stay as they are, and all else becomes seconds. Dates and large
+/// stamps count from the file's first row, so that a double keeps their nanoseconds.
 /// </summary>
 internal sealed class TimeReader
 {
-    public const string DateColumn = "date";
-
     /// <summary>Beyond about this many seconds, a double cannot hold every nanosecond.</summary>
     public const double LargeStamp = 1e7;
 
     private readonly InputFile file;
     private readonly InputTable table;
+    private readonly TableFormat format;
     private readonly int[] columns;
     private readonly Int128 offset;
-    private readonly List<string> warnings = [];
+    private readonly LocalClock? local;
+    private readonly RowScreen? screen;
+    private readonly ChannelTimes? channels;
     private readonly FlaggedRows rounded = new();
-    private TimeColumn[] parts = [];
-    private bool joinsDate;
-    private bool isTimeOfDay;
-    private double previous = double.NaN;
+    private readonly List<string> warnings = [];
+    private TimeCells? cells;
+    private ClockCheck? check;
+    private Unwrapper? unwrapper;
+
+    // The current row. It is settled when the next is asked for, since only the caller can tell that it starts a series.
+    private (double AsRead, double Shift, long Line, bool StartsSeries) row = (double.NaN, 0, 0, false);
 
     public TimeReader(InputFile file)
     {
-        (this.file, table, offset) = (file, file.Table, Nanoseconds.OfSeconds(file.Table.Format.TimeOffset));
-        columns = [.. table.Format.Time.Select(part => table.FindHeader(part.Column) is >= 0 and var column
+        (this.file, table, format) = (file, file.Table, file.Table.Format);
+        offset = Nanoseconds.OfSeconds(format.TimeOffset);
+        columns = table.IsTimedByRate ? [] : [.. format.Time.Select(part => table.FindHeader(part.Column) is >= 0 and var column
             ? column
             : throw table.HeaderError($"There is no column {TablePlace.Quote(part.Column)} for the time. {ColumnAdvice.ForTime(table)}"))];
+        local = format.TimeZone is not { } zone ? null : new(LocalClock.Find(zone) ?? throw new InputException(
+            table.Place.File, null, $"{format.Section}.time_zone is {TablePlace.Quote(zone)}, which this machine does not know. "
+            + "Give a name such as \"Europe/Berlin\", or on Windows \"W. Europe Standard Time\". On Linux the names are in tzdata."));
+        screen = format.Keep is null && format.Missing is null ? null : new(file, columns);
+        channels = ChannelTimes.Of(table, columns);
+        if (IsByRate && Math.Abs(format.TimeOffset) >= LargeStamp)
+            Scale = new(offset, TimeUnit.Second.IsUnixTime(format.TimeOffset));
     }
 
-    /// <summary>The column that messages about a row's time name.</summary>
-    public int Column => columns[0];
+    /// <summary>The current row's.</summary>
+    public double Time { get; private set; }
 
-    /// <summary>Known once a row has been read.</summary>
+    /// <summary>The column that messages about a row's time name.</summary>
+    public string Header => IsByRate ? TableFormat.DefaultTimeColumn : table.Header[columns[0]];
+
+    /// <summary>Whether the file has no times, so that its rows are counted.</summary>
+    public bool IsByRate => columns.Length == 0;
+
+    /// <summary>Known once a row has been read, as are the next three.</summary>
     public TimeScale Scale { get; private set; }
 
     /// <summary>Whether the times are numbers with no unit, which stay as they are.</summary>
     public bool IsPlain { get; private set; }
 
+    /// <summary>The stated <c>time_wrap</c>, in the unit of <see cref="Time"/>.</summary>
+    public double? Wrap { get; private set; }
+
+    /// <inheritdoc cref="TimeCells.UnreadDate"/>
+    public string? UnreadDate => cells?.UnreadDate;
+
+    /// <summary>What seems wrong with the clock, once the last row has been read.</summary>
+    public ClockFault? Fault { get; private set; }
+
+    /// <summary>Why the format kept no row, if it dropped some and kept none.</summary>
+    public string? WhyEmpty => table.WhyEmpty ?? screen?.WhyEmpty;
+
     /// <summary>What looks wrong, once the last row has been read.</summary>
-    public IEnumerable<string> Warnings => rounded.Count == 0
-        ? warnings
-        : [
-            .. warnings,
-            "Times have been rounded to a few digits, as a spreadsheet rounds long numbers, so that rows share them: "
-                + $"{rounded.Describe(table.Place)}. Use the file as it was before.",
-        ];
+    public IReadOnlyList<string> Warnings => warnings;
 
     /// <summary>The columns and their units, once a row has been read.</summary>
-    public string Describe() => parts.Length == 0
-        ? TablePlace.Quote(table.Header[Column])
-        : string.Join(
-            " + ",
-            parts.Select(part => TablePlace.Quote(table.Header[part.Index]) + (part.Unit is { } unit ? $" in {unit.Words[0]}" : "")));
+    public string Describe() =>
+        IsByRate ? FormattableString.Invariant($"{format.Rate} rows a second") : cells?.Describe() ?? TablePlace.Quote(Header);
 
-    public double Read()
+    /// <summary>Moves the table to the next row that is kept. After the last, it refuses a clock that is certainly at fault.</summary>
+    public bool MoveNext()
     {
-        if (IsPlain && table.TryNumber(Column, out var number) && !double.IsNaN(number))
-            return Check(Shifted(number));
-        if (parts.Length == 0)
-            return Check(ReadFirst());
-        var time = Nanoseconds.ToSeconds(Sum().Value + offset - Scale.Origin);
-        if (isTimeOfDay && time < previous - (12 * 3600) && previous - table.Format.TimeOffset <= 24 * 3600)
-            throw table.Error(Column, "The time of day goes back by over 12 hours. If midnight has passed, give each time its date.");
-        return Check(time);
+        if (check is not null)
+        {
+            check.Steps.Add(Time, row.Line, row.StartsSeries);
+            unwrapper?.Add(Time, row.Shift, row.Line);
+        }
+
+        do
+        {
+            if (!table.MoveNext())
+                return Finish();
+        }
+        while (screen?.Passes() == false);
+
+        channels?.RequireAgreement();
+        row = (Read(), 0, table.Line, false);
+        Place();
+        return true;
     }
 
-    private double Shifted(double number) => offset == 0 ? number : number + table.Format.TimeOffset;
-
-    private double Check(double time)
+    /// <summary>
+    /// Says that the current row is the first of a sensor, a source or a target. A file may hold one after another, and its time then goes
+    /// back with no fault of the clock. This may change <see cref="Time"/>.
+    /// </summary>
+    public void StartSeries()
     {
-        if (time == previous && (Scale.Origin != 0 || time > LargeStamp) && table.Text(Column) is { Length: <= 12 } cell
+        row.StartsSeries = true;
+        Place();
+    }
+
+    private void Place()
+    {
+        row.Shift = unwrapper?.ShiftOf(row.AsRead, row.StartsSeries) ?? 0;
+        Time = row.Shift == 0 ? row.AsRead : IsPlain ? row.AsRead + row.Shift : Nanoseconds.Shift(row.AsRead, row.Shift);
+    }
+
+    private double Read()
+    {
+        if (IsPlain && table.TryNumber(columns[0], out var number) && !double.IsNaN(number))
+            return CheckDigits(Plain(number));
+        if (IsByRate)
+            return table.TimeByRate + (Scale == default ? format.TimeOffset : 0);
+        if (cells is null)
+            return ReadFirst();
+        var time = ReadCells();
+        if (check!.WeighsNumbers)
+            check.Add(Nanoseconds.ToSeconds(time.Value), table.Line);
+        return CheckDigits(Nanoseconds.ToSeconds(time.Value + offset - Scale.Origin));
+    }
+
+    private double Plain(double number)
+    {
+        if (check!.WeighsNumbers)
+            check.Add(number, table.Line);
+        return offset == 0 ? number : number + format.TimeOffset;
+    }
+
+    private double CheckDigits(double time)
+    {
+        if (time == row.AsRead && (Scale.Origin != 0 || time > LargeStamp) && table.Text(columns[0]) is { Length: <= 12 } cell
             && cell.Contains('E'))
         {
             rounded.Add(table.Line);
         }
 
-        return previous = time;
+        return time;
+    }
+
+    private ParsedTime ReadCells()
+    {
+        var time = cells!.Read();
+        return local is null || time.Form != TimeForm.Date ? time : new(TimeForm.DateWithZone, local.ToUtc(time.Value)
+            ?? throw table.CellError(
+                columns[0], $"is in the hour that the clocks of {format.TimeZone} skipped. Check {format.Section}.time_zone."));
     }
 
     private double ReadFirst()
     {
-        parts = ChooseParts();
-        var (first, unit) = (Sum(), parts[0].Unit);
-        var seconds = Nanoseconds.ToSeconds(first.Value + offset);
-        isTimeOfDay = first.Form == TimeForm.Clock;
-        if (first.Form == TimeForm.Number)
+        cells = new(file, columns);
+        var first = ReadCells();
+        var (seconds, unit) = (Nanoseconds.ToSeconds(first.Value + offset), first.Form == TimeForm.Number ? cells.Unit : null);
+        IsPlain = first.Form == TimeForm.Number && unit is null;
+        if (!IsPlain && (first.IsDate || Math.Abs(seconds) >= LargeStamp))
         {
-            var number = table.Number(Column);
-            WarnOfStamp(number, unit);
-            if (IsPlain = parts is [{ Unit: null }])
-                return Shifted(number);
+            // Days and weeks count from other years than 1970, unless an offset has moved them there.
+            var isUnixTime = unit is not null && (offset == 0 ? unit : TimeUnit.Second).IsUnixTime(seconds);
+            Scale = new(first.Value + offset, first.IsDate || isUnixTime);
+            seconds = 0;
         }
 
-        if (!first.IsDate && Math.Abs(seconds) < LargeStamp)
-            return seconds;
-
-        // Days and weeks count from other years than 1970, unless an offset has moved them there.
-        var isUnixTime = first.Form == TimeForm.Number && (offset == 0 ? unit! : TimeUnit.Second).IsUnixTime(seconds);
-        Scale = new(first.Value + offset, first.IsDate || isUnixTime);
-        return 0;
+        var clock = new FileClock(first.Form, unit, Nanoseconds.ToSeconds(offset - Scale.Origin), cells.IsOneColumn);
+        check = new(table, columns[0], clock);
+        Wrap = format.TimeWrap * clock.Tick;
+        if (Wrap is not null || format.TimeRestart is not null)
+            unwrapper = new(Wrap, format.TimeRestart ?? 0, clock.Zero);
+        if (IsPlain && table.TryNumber(columns[0], out var number))
+            return Plain(number);
+        if (check.WeighsNumbers)
+            check.Add(Nanoseconds.ToSeconds(first.Value), table.Line);
+        return seconds;
     }
 
-    private ParsedTime Sum()
+    private bool Finish()
     {
-        var sum = parts[0].Read();
-        if (parts.Length == 1)
-            return sum;
-        RequireUnit(parts[0], sum);
-
-        // A date column may repeat the time of day. One in another zone than UTC is taken to be at its own midnight.
-        if (joinsDate && (sum.Form == TimeForm.Date || table.Text(parts[0].Index) is [.., 'Z']))
-            sum = sum with { Value = sum.Value - (((sum.Value % Nanoseconds.PerDay) + Nanoseconds.PerDay) % Nanoseconds.PerDay) };
-        foreach (var part in parts.AsSpan(1))
+        warnings.AddRange([.. screen?.Warnings ?? [], .. Sentinels.Warnings(file)]);
+        if (rounded.Count > 0)
         {
-            var next = part.Read();
-            RequireUnit(part, next);
-            sum = !next.IsDate
-                ? sum with { Value = sum.Value + next.Value }
-                : throw table.CellError(part.Index, $"is a date, and only the first column in {table.Format.Section}.time may hold one.");
+            warnings.Add("Times have been rounded to a few digits, as a spreadsheet rounds long numbers, so that rows share them: "
+                + $"{rounded.Describe(table.Place)}. Use the file as it was before.");
         }
 
-        return sum;
-    }
-
-    private void RequireUnit(TimeColumn part, ParsedTime time)
-    {
-        if (time.Form != TimeForm.Number || part.Unit is not null)
-            return;
-        throw table.CellError(part.Index, joinsDate
-            ? $"is a number beside a time of day. If it is a serial date, {table.Format.Add("time_unit = \"excel\"")}; if it is spelt like "
-                + $"20260301, time_format = \"yyyyMMdd\"; or to leave it out, time = [{TablePlace.Literal(table.Header[Column])}]."
-            : $"is a number with no unit. Give {table.Format.Section}.time_unit a unit for each column, such as [\"s\", \"ns\"].");
-    }
-
-    private TimeColumn[] ChooseParts()
-    {
-        var format = table.Format;
-        var (datePattern, clockPattern) = DateText.Split(format.TimePattern);
-        if (columns.Length > 1)
-        {
-            return [.. columns.Select((column, i) =>
-                new TimeColumn(file, column, format.Time[i].Unit, i switch { 0 => datePattern, 1 => clockPattern, _ => null }, i > 0))];
-        }
-
-        var unit = format.Time[0].Unit;
-        var date = format.JoinsDate && HoldsTimeOfDay(unit, clockPattern) ? table.FindHeader(DateColumn) : -1;
-        joinsDate = date >= 0 && date != Column && !NumberReader.IsAbsent(table.Text(date));
-        return joinsDate
-            ? [new(file, date, unit == TimeUnit.Excel ? unit : null, datePattern, false), new(file, Column, unit, clockPattern, true)]
-            : [new(file, Column, unit, format.TimePattern, followsDate: false)];
-    }
-
-    private bool HoldsTimeOfDay(TimeUnit? unit, string? clockPattern)
-    {
-        var text = table.Text(Column);
-        return (table.HoldsSeconds(Column) && table.Number(Column) < 24 * 3600)
-            || (text.Contains(':') && !text.Contains('d') && ClockText.Parse(text, followsDate: true) is not null)
-            || (clockPattern is not null && DateText.ParseExact(text, clockPattern) is not null)
-            || (unit == TimeUnit.Excel && table.TryNumber(Column, out var days) && days < 1);
-    }
-
-    private void WarnOfStamp(double number, TimeUnit? unit)
-    {
-        if (unit is null && DateText.CompactPattern(table.Text(Column)) is { } pattern)
-        {
-            warnings.Add(
-                $"The times, such as {table.Text(Column)}, look like dates, but were taken as numbers. "
-                + $"To read them so, {table.Format.Add($"time_format = \"{pattern}\"")}.");
-        }
-
-        // Seconds since 1970 need no key, and a small count of a stated unit may look like anything.
-        var likely = TimeUnit.OfStamp(number, table.Header[Column]);
-        if (likely is null || parts.Length > 1 || (unit is null ? likely == TimeUnit.Second : likely.Length >= unit.Length))
-            return;
-        var look = likely == TimeUnit.Excel ? likely.Words[0] : $"{likely.Words[0]} since 1970";
-        warnings.Add(
-            $"The times, such as {table.Text(Column)}, look like {look}, but were taken as {unit?.Words[0] ?? "they are"}. "
-            + $"To read them so, {table.Format.Add($"time_unit = \"{likely.Name}\"")}.");
+        // What qkf wrote itself has the times of its scenario.
+        Fault = file.IsOwn ? null : check?.Diagnose(Wrap is null ? null : unwrapper!.LongestTurn);
+        if (Fault is { IsCertain: true })
+            throw new InputException($"{table.Place.Cell(Fault.Line, Header)}: {Fault.Message}");
+        if (Fault is not null)
+            warnings.Add(Fault.Message);
+        return false;
     }
 }

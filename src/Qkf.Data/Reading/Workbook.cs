@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
@@ -28,7 +27,6 @@ internal static class Workbook
     public const long MostCells = 50_000_000;
 
     private const int RowsSearched = 100;
-    private const int LongestCell = 500;
 
     static Workbook() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
@@ -41,6 +39,7 @@ internal static class Workbook
             RequireLimits(stream, name);
             stream.Position = 0;
             using var reader = ExcelReaderFactory.CreateReader(stream, new() { LeaveOpen = true });
+            var cells = new SheetCells(reader, format.DecimalMark ?? '.');
             var sheets = Survey(reader, expected);
             var best = format.Sheet is { } wanted
                 ? sheets.Where(sheet => string.Equals(sheet.Name.Trim(), wanted.Trim(), StringComparison.OrdinalIgnoreCase)).ToArray()
@@ -60,7 +59,7 @@ internal static class Workbook
                     + $"For another, {format.Add($"sheet = {TablePlace.Literal(runnerUp.Name)}")}."]
                 : [];
             var place = sheets.Count > 1 ? $"{name}, sheet {TablePlace.Quote(chosen.Name)}" : name;
-            return new(chosen.Name, place, ToText(reader, name, format.DecimalMark ?? '.', cancellation), warnings);
+            return new(chosen.Name, place, ToText(reader, cells, name, cancellation), warnings);
         }
         catch (OutOfMemoryException)
         {
@@ -132,7 +131,7 @@ internal static class Workbook
         return sheets;
     }
 
-    private static FileStream ToText(IExcelDataReader reader, string name, char mark, CancellationToken cancellation)
+    private static FileStream ToText(IExcelDataReader reader, SheetCells cells, string name, CancellationToken cancellation)
     {
         if ((long)reader.RowCount * reader.FieldCount > MostCells)
             throw TooLarge(name);
@@ -143,7 +142,7 @@ internal static class Workbook
             while (reader.Read())
             {
                 for (var column = 0; column < reader.FieldCount; column++)
-                    lines.Append(column == 0 ? "" : "\t").Append(Cell(reader.GetValue(column), mark));
+                    lines.Append(column == 0 ? "" : "\t").Append(cells.Text(column));
                 if (lines.Append('\n').Length > 1 << 15)
                     Flush();
             }
@@ -166,20 +165,4 @@ internal static class Workbook
                 throw TooLarge(name);
         }
     }
-
-    private static string Cell(object? value, char mark) => value switch
-    {
-        null => "",
-        double number => number.ToString(CultureInfo.InvariantCulture).Replace('.', mark),
-        bool flag => flag ? "1" : "0",
-
-        // A time with no date is on day zero.
-        DateTime time when time.Year < 1900 => time.ToString("HH:mm:ss.FFF", CultureInfo.InvariantCulture),
-        DateTime date => date.ToString("yyyy-MM-dd'T'HH:mm:ss.FFF", CultureInfo.InvariantCulture),
-        TimeSpan span => span.ToString("c", CultureInfo.InvariantCulture),
-        var other => Plain(Convert.ToString(other, CultureInfo.InvariantCulture) ?? ""),
-    };
-
-    private static string Plain(string text) =>
-        string.Concat(text.Take(LongestCell).Select(letter => char.IsControl(letter) ? ' ' : letter == '"' ? '\'' : letter));
 }

@@ -97,8 +97,14 @@ internal static class TextFile
         _ when !start.TrimEnd((byte)0).Contains((byte)0) => Unmarked,
         _ when HighBytesAreZero(start, first: 1) => Encoding.Unicode,
         _ when HighBytesAreZero(start, first: 0) => Encoding.BigEndianUnicode,
+        _ when HasStrayZeros(start) => Unmarked,
         _ => null,
     };
+
+    /// <summary>A serial line or a card that lost power leaves zeros in text. A row that they spoil is refused by its line.</summary>
+    private static bool HasStrayZeros(ReadOnlySpan<byte> start) =>
+        !start.ContainsAnyInRange((byte)1, (byte)8) && !start.ContainsAnyInRange((byte)0x0E, (byte)0x19)
+        && (8 * start.Count((byte)0) <= start.Length || start[..start.IndexOf((byte)0)].ContainsAny((byte)'\n', (byte)'\r'));
 
     /// <summary>UTF-16 with no mark gives itself away, since digits, separators and Latin letters all have a high byte of zero.</summary>
     private static bool HighBytesAreZero(ReadOnlySpan<byte> start, int first)

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text.RegularExpressions;
 
@@ -37,6 +38,7 @@ internal static partial class DateText
     private const DateTimeStyles Styles =
         DateTimeStyles.AdjustToUniversal | DateTimeStyles.AllowWhiteSpaces | DateTimeStyles.NoCurrentDateDefault;
 
+    private static readonly SearchValues<char> Zeros = SearchValues.Create("0-/:.,T Z");
     private static readonly DateTimeFormatInfo MonthFirst = DateTimeFormatInfo.InvariantInfo;
     private static readonly DateTimeFormatInfo DayFirst = new() { ShortDatePattern = "dd/MM/yyyy" };
 
@@ -71,6 +73,18 @@ internal static partial class DateText
         {
             text = WithoutFraction(text, out fraction);
             pattern = FractionInPattern().Replace(pattern, "");
+        }
+        else if (Packed().IsMatch(pattern) && Number().IsMatch(text))
+        {
+            // A program that took the digits for a number has dropped the zeros in front, and those after the mark.
+            pattern = pattern.Split('.', ',')[0];
+            if (text.IndexOfAny('.', ',') is >= 0 and var mark && (pattern[^1] == 's' || !text[(mark + 1)..].ContainsAnyExcept('0')))
+            {
+                fraction = Nanoseconds.OfFraction(text[(mark + 1)..]);
+                text = text[..mark];
+            }
+
+            text = text.ToString().PadLeft(pattern.Length, '0');
         }
 
         return !DateTime.TryParseExact(text, pattern, MonthFirst, Styles, out var date) ? null
@@ -112,10 +126,13 @@ internal static partial class DateText
 
     /// <summary>The pattern of a recent date that is written as digits alone, such as 20260301083000; otherwise null.</summary>
     public static string? CompactPattern(ReadOnlySpan<char> text) =>
-        text is ['1', '9', ..] or ['2', '0', ..] && text.Length is 8 or 12 or 14
-            && "yyyyMMddHHmmss"[..text.Length] is var pattern && ParseExact(text, pattern) is not null
+        text is ['1', '9', ..] or ['2', '0', ..] && (text.IndexOfAny('.', ',') is >= 0 and var mark ? mark : text.Length) is var digits
+            && digits is 8 or 12 or 14 or 17 && "yyyyMMddHHmmssfff"[..digits] is var pattern && ParseExact(text, pattern) is not null
             ? pattern
             : null;
+
+    /// <summary>Whether it is all zeros, as a clock that is not yet set may write in any form.</summary>
+    public static bool IsZero(ReadOnlySpan<char> text) => text is ['0', ..] && !text.ContainsAnyExcept(Zeros);
 
     public static bool HasYearLast(ReadOnlySpan<char> text) => YearLast().IsMatch(text);
 
@@ -165,6 +182,12 @@ internal static partial class DateText
 
     [GeneratedRegex(@"(?<=:ss)[.,][fF]+")]
     private static partial Regex FractionInPattern();
+
+    [GeneratedRegex(@"^(yy|MM(?!M)|dd(?!d)|HH|mm|ss|f)+((?<=ss)[.,][fF]+)?\z")]
+    private static partial Regex Packed();
+
+    [GeneratedRegex(@"^[0-9]+([.,][0-9]*)?\z")]
+    private static partial Regex Number();
 
     [GeneratedRegex(@"'[^']*'|""[^""]*""|\\.")]
     private static partial Regex Literals();

@@ -36,13 +36,14 @@ internal sealed record TimeUnit(string Name, long Length, params string[] Words)
             ? Excel
             : null);
 
-    /// <summary>The unit that ends a header such as <c>time (ms)</c>, <c>t_ms</c> or <c>TimeNanos</c>.</summary>
+    /// <summary>The unit that ends a header such as <c>time (ms)</c>, <c>t_ms</c>, <c>TimeUS</c> or <c>TimeNanos</c>.</summary>
     public static TimeUnit? OfHeader(string header)
     {
         var words = header.TrimEnd(')', ']', ' ');
         var last = words[(words.LastIndexOfAny(['(', '[', ' ', '_', '/', '.']) + 1)..];
         return last.Length < words.Length && Named(last) is { } unit
             ? unit
+            : last is [.., 'e' or 'p', 'U' or 'M' or 'N', 'S' or 's'] ? Named(last[^2..])
             : All.FirstOrDefault(
                 known => known.Words.Any(word => word.Length > 4 && last.EndsWith(word, StringComparison.OrdinalIgnoreCase)));
     }

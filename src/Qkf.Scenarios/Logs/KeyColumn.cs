@@ -39,6 +39,8 @@ internal sealed class SourceNames
 
     public IReadOnlyList<string> All => names;
 
+    public LookAlikes LookAlikes { get; } = new();
+
     public string? this[int number] => number < 0 ? null : names[number];
 
     /// <summary>The number of the current row's source, or -1 if it has none.</summary>
@@ -57,6 +59,7 @@ internal sealed class SourceNames
         }
 
         names.Add(key.ToString());
+        LookAlikes.Add(names[^1]);
         return numbers.Dictionary[names[^1]] = names.Count - 1;
     }
 }

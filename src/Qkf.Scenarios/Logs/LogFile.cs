@@ -40,8 +40,9 @@ internal sealed class LogFile : IDisposable
             throw;
         }
 
-        (Scale, IsPlain, TimeHeader) = (reader.Times.Scale, reader.Times.IsPlain, file.Table.Header[reader.Times.Column]);
-        (WhyEmpty, Matches) = (file.Table.WhyEmpty, [.. reader.Matches]);
+        (Scale, IsPlain, TimeHeader) = (reader.Times.Scale, reader.Times.IsPlain, reader.Times.Header);
+        (Wrap, UnreadDate, IsByRate) = (reader.Times.Wrap, reader.Times.UnreadDate, reader.Times.IsByRate);
+        (WhyEmpty, Matches) = (reader.Times.WhyEmpty, [.. reader.Matches]);
         Scales = [.. scenario.Components.Select((_, component) => reader.Measurements.ScaleOf(component))];
         inputHeaders = [.. scenario.Inputs.Select((_, input) => reader.Inputs.HeaderOf(input))];
         missingInputs = [.. scenario.Inputs.Select((_, input) => reader.Inputs.Has(input) ? null : reader.MissingInput(input))];
@@ -76,7 +77,18 @@ internal sealed class LogFile : IDisposable
 
     public string TimeHeader { get; }
 
-    /// <summary>Why <c>where</c> kept no row, if that is so.</summary>
+    /// <summary>How far its clock goes back when it starts again, if that is stated.</summary>
+    public double? Wrap { get; }
+
+    /// <summary>The one date beside its times of day, if that could not be read.</summary>
+    public string? UnreadDate { get; }
+
+    public bool IsByRate { get; }
+
+    /// <summary>The table of the scenario's that gives it a rate, if one does.</summary>
+    public string? SectionWithRate => format.Rate is null ? null : format.Section;
+
+    /// <summary>Why <c>where</c> or <c>keep</c> kept no row, if that is so.</summary>
     public string? WhyEmpty { get; }
 
     public (string Name, string From)[] Matches { get; }

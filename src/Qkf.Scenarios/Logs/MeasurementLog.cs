@@ -31,6 +31,9 @@ internal sealed class MeasurementLog : IDisposable
             foreach (var path in paths)
                 files.Add(new(path, scenario, sourceNames, paths.Count, cancellation));
             warnings.AddRange(files.SelectMany(file => file.Warnings).Distinct());
+            warnings.AddRange(sourceNames.LookAlikes.Warnings("Sources").Select(warning => $"{Name}: {warning}"));
+            if (!files.Exists(file => file.IsByRate) && files.Find(file => file.SectionWithRate is not null) is { } timed)
+                warnings.Add($"{timed.Place.File}: It has times of its own, so {timed.SectionWithRate}.rate was not used.");
             RequireContents();
             timeline = new([.. files.Where(file => file.Rows.Count > 0)], scenario);
             RequireEarlyInputs();
@@ -59,6 +62,9 @@ internal sealed class MeasurementLog : IDisposable
 
     /// <summary>When the prior holds: <c>state.time</c>, or else the earliest row's time.</summary>
     public double Start => timeline.Start;
+
+    /// <summary>The clock that its files are put on.</summary>
+    public Timeline Timeline => timeline;
 
     /// <summary>What its times count from.</summary>
     public TimeScale Scale => timeline.Scale;
@@ -129,7 +135,7 @@ internal sealed class MeasurementLog : IDisposable
     public IEnumerable<LogRow> Read(CancellationToken cancellation = default)
     {
         var (row, interpolators, sources) = (new LogRow(scenario), truth?.Start() ?? [], new RowSources(scenario));
-        var merge = new RowMerge([.. files.Select(file => (file.Rows.Read(), file.Scale.OffsetTo(Scale)))]);
+        var merge = new RowMerge([.. files.Select(file => (file.Rows.Read(), timeline.OffsetOf(file)))]);
         var hasMixedTruth = files.Any(file => !file.Layout.StatesWithTruth.SequenceEqual(files[0].Layout.StatesWithTruth));
         for (var isFirst = true; merge.MoveNext(); isFirst = false)
         {

@@ -12,6 +12,21 @@ internal sealed class NoiseScaleCheck(ScenarioSensor sensor)
     public static NoiseScaleCheck? For(ScenarioSensor sensor) =>
         sensor.Sensor.NoiseScale is { Reads.IsEmpty: true, Structure: { ReadsTime: false, Inputs.Length: > 0 } } ? new(sensor) : null;
 
+    /// <summary>Empties the components whose scale has no value because an input has none, and says whether there were any.</summary>
+    public static bool LeaveOutUnweighted(ScenarioSensor sensor, Span<double> values, ReadOnlySpan<double> inputs)
+    {
+        Span<double> scales = stackalloc double[values.Length];
+        sensor.Sensor.ScalesAt(stackalloc double[sensor.Sensor.Model.StateSize], new(0, 1, inputs), scales);
+        var hasLeftOut = false;
+        for (var i = 0; i < values.Length; i++)
+        {
+            if (double.IsNaN(scales[i]) && !double.IsNaN(values[i]))
+                (values[i], hasLeftOut) = (double.NaN, true);
+        }
+
+        return hasLeftOut;
+    }
+
     /// <param name="values">Those of all the sensors.</param>
     /// <param name="inputs">The row's.</param>
     /// <param name="cells">Names the cell at fault.</param>
@@ -27,7 +42,7 @@ internal sealed class NoiseScaleCheck(ScenarioSensor sensor)
             throw cells.Error(
                 sensor.Sensor.NoiseScale!.Structure.Inputs[0],
                 $"This row makes the {what} of {sensor.Name}'s {sensor.Components[i].Name} {found}, and it must be finite and above zero. "
-                + "Correct the cell, leave the measurement empty, or bound the expression with max().");
+                + "Correct the cell, leave the measurement empty, bound the expression with max(), or leave such rows out with keep.");
         }
     }
 }

@@ -18,6 +18,11 @@ internal sealed class RowReader
     private readonly NumberColumn[] truths;
     private readonly int[][] inputsOfSensor;
     private readonly NoiseScaleCheck[] scaleChecks;
+    private readonly HashSet<int> sourcesSeen = [];
+    private readonly FlaggedRows unweighted = new();
+    private string? emptyAccuracy;
+    private ulong sensorsSeen;
+    private bool hasSeenNone;
 
     /// <param name="file">The file, at its header.</param>
     /// <param name="format">What the scenario says of it.</param>
@@ -65,7 +70,7 @@ internal sealed class RowReader
     public RowLayout Layout { get; }
 
     /// <summary>What was passed over, once the last row has been read.</summary>
-    public IEnumerable<string> Warnings => [.. Times.Warnings, .. Measurements.Warnings, .. UnusedTruth()];
+    public IEnumerable<string> Warnings => [.. Times.Warnings, .. Measurements.Warnings, .. Unweighted(), .. UnusedTruth()];
 
     /// <summary>Each name of the scenario's that the file gives, and where from.</summary>
     public IEnumerable<(string Name, string From)> Matches
@@ -111,23 +116,29 @@ internal sealed class RowReader
     /// <summary>Fills in the next row as <see cref="Layout"/> has it.</summary>
     public bool Read(Span<double> cells)
     {
-        if (!table.MoveNext())
+        if (!Times.MoveNext())
             return false;
 
-        var time = Times.Read();
         var inputs = cells[Layout.Inputs..Layout.Sources];
         Inputs.Read(inputs);
         for (var i = 0; i < truths.Length; i++)
             cells[Layout.Truth + i] = truths[i].Read(table);
         var (sensors, named) = Measurements.Read(cells[RowLayout.Values..Layout.Inputs]);
+        var startsSeries = sensors == 0 ? !hasSeenNone : (sensors & ~sensorsSeen) != 0;
+        (sensorsSeen, hasSeenNone) = (sensorsSeen | sensors, hasSeenNone || sensors == 0);
+        if (inputs.Length > 0)
+            (sensors, named) = RequireInputs(sensors, named, cells[RowLayout.Values..Layout.Inputs], inputs);
         for (var i = 0; i < sources.Length; i++)
         {
             var hasMeasured = ((sensors >> Layout.SensorsWithSource[i]) & 1) != 0;
-            cells[Layout.Sources + i] = hasMeasured && sources[i] is { } column ? sourceNames.Read(column) : -1;
+            var source = hasMeasured && sources[i] is { } column ? sourceNames.Read(column) : -1;
+            cells[Layout.Sources + i] = source;
+            startsSeries |= source >= 0 && sourcesSeen.Add(source);
         }
 
-        RowLayout.WriteFixed(cells, time, table.Line, sensors, named);
-        RequireInputs(sensors, inputs);
+        if (startsSeries)
+            Times.StartSeries();
+        RowLayout.WriteFixed(cells, Times.Time, table.Line, sensors, named);
         foreach (var check in scaleChecks)
             check.Require(cells[RowLayout.Values..Layout.Inputs], inputs, Inputs);
         return true;
@@ -151,20 +162,44 @@ internal sealed class RowReader
             throw Measurements.Missing(0);
     }
 
-    private void RequireInputs(ulong sensors, ReadOnlySpan<double> inputs)
+    /// <summary>A measurement with no accuracy is left out, as a receiver's is before its fix. Any other input must be there.</summary>
+    /// <returns>The sensors that still have a value, and the one that the row is from or -1.</returns>
+    private (ulong Sensors, int Named) RequireInputs(ulong sensors, int named, Span<double> values, ReadOnlySpan<double> inputs)
     {
-        for (var sensor = 0; sensor < inputsOfSensor.Length; sensor++)
+        for (var index = 0; index < inputsOfSensor.Length; index++)
         {
-            foreach (var input in inputsOfSensor[sensor])
+            foreach (var input in inputsOfSensor[index])
             {
-                if (((sensors >> sensor) & 1) != 0 && double.IsNaN(inputs[input]))
+                if (((sensors >> index) & 1) == 0 || !double.IsNaN(inputs[input]))
+                    continue;
+                var sensor = scenario.Sensors[index];
+                if (sensor.Sensor.Model.Structure.Inputs.Span.Contains(input) || sensor.SourceInputs.Contains(input))
                 {
-                    throw Inputs.Error(
-                        input, $"Sensor '{scenario.Sensors[sensor].Name}' reads this input, so each of its rows must give it.");
+                    throw Inputs.Error(input, $"Sensor '{sensor.Name}' reads this input, so each of its rows must give it. "
+                        + "To leave out the rows that do not, use keep or where.");
                 }
+
+                var own = values.Slice(sensor.Offset, sensor.Components.Length);
+                if (NoiseScaleCheck.LeaveOutUnweighted(sensor, own, inputs))
+                {
+                    unweighted.Add(table.Line);
+                    emptyAccuracy ??= Inputs.HeaderOf(input);
+                }
+
+                if (!own.ContainsAnyExcept(double.NaN))
+                    (sensors, named) = (sensors & ~(1UL << index), named < 0 && sensors == 1UL << index ? index : named);
             }
         }
+
+        return (sensors, named);
     }
+
+    private IEnumerable<string> Unweighted() => emptyAccuracy is null
+        ? []
+        : [
+            $"Measurements were left out where a column that their noise reads, such as {TablePlace.Quote(emptyAccuracy)}, has no value: "
+                + $"{unweighted.Describe(table.Place)}. To leave out those rows whole, use keep.",
+        ];
 
     /// <summary>
     /// It does not say which state a column was meant for, since <c>true_y</c> is as near to <c>true_x</c> as a misspelling is.

@@ -9,27 +9,37 @@ internal sealed class Timeline
 {
     private const double Year = 365 * 86_400;
 
+    // For a file whose clock wraps, the whole turns that had passed before its first row.
+    private readonly Dictionary<LogFile, double> turns = [];
+
     /// <param name="files">Those that have rows.</param>
     /// <param name="scenario">Says when its prior holds, if it does.</param>
     public Timeline(IReadOnlyList<LogFile> files, Scenario scenario)
     {
         if (files.Count == 0)
             return;
+        UnreadDate = files.Select(file => file.UnreadDate).FirstOrDefault(date => date is not null);
+        foreach (var file in files)
+            RequireSameDay(file.Place.File, file.UnreadDate, file.Scale);
         Scale = files.Select(file => file.Scale).MaxBy(scale => (scale.HasDates, scale.Origin != 0));
+        if (files.Any(file => file.Wrap is not null))
+            CountTurns(files);
         LogFile[] ordered = [.. files.OrderBy(Begin)];
         CheckGaps(ordered);
 
         First = ordered[0];
         if (scenario.StartDate is { } date)
         {
-            Scale = Scale.HasDates ? TimeScale.From(date) : throw DateWithoutDates(First, date);
+            Scale = Scale.HasDates ? TimeScale.From(date)
+                : UnreadDate is null ? throw DateWithoutDates(First, date)
+                : throw DateNeeded(First.Place.File, UnreadDate, "state.time is a date");
         }
         else if (Scale != default)
         {
             // A prior's time of the size of the stamps is one of them. A small one counts from the earliest row, as it does for dates.
             Scale = Math.Abs(scenario.StartTime ?? 0) >= TimeReader.LargeStamp
                 ? Scale with { Origin = 0 }
-                : Scale with { Origin = First.Scale.StartingAt(First.Rows.Earliest).Origin };
+                : Scale with { Origin = First.Scale.StartingAt(First.Rows.Earliest + turns.GetValueOrDefault(First)).Origin };
         }
 
         (Earliest, Latest) = (Begin(First), files.Max(End));
@@ -55,9 +65,30 @@ internal sealed class Timeline
 
     public double Latest { get; }
 
+    /// <summary>The date that was left out of the times, since it cannot be read.</summary>
+    public string? UnreadDate { get; }
+
     public List<string> Warnings { get; } = [];
 
-    public double Of(LogFile file, double time) => Nanoseconds.Shift(time, file.Scale.OffsetTo(Scale));
+    public double Of(LogFile file, double time) => Nanoseconds.Shift(time, OffsetOf(file));
+
+    /// <summary>What to add to a file's times to have them in <see cref="Scale"/>.</summary>
+    public double OffsetOf(LogFile file) => file.Scale.OffsetTo(Scale) + turns.GetValueOrDefault(file);
+
+    /// <summary>A date that cannot be read may be left out only while every file that has a date has that one.</summary>
+    public void RequireSameDay(string file, string? unreadDate, TimeScale scale)
+    {
+        if ((UnreadDate ?? unreadDate) is { } date && (unreadDate is null ? scale.HasDates : unreadDate != date || Scale.HasDates))
+            throw DateNeeded(file, date, "The files have different dates");
+    }
+
+    private static InputException DateNeeded(string file, string date, string cause)
+    {
+        var patterns = DateText.PatternsFor(date).DefaultIfEmpty("dd/MM/yyyy").Select(each => $"time_format = {TablePlace.Literal(each)}");
+        return new(
+            file, null, $"{cause}, so it matters which day {TablePlace.Quote(date)} is. To say how dates are written, add "
+            + $"a pattern such as {string.Join(" or ", patterns)} to [log].");
+    }
 
     private static InputException DateWithoutDates(LogFile file, DateTimeOffset date) => new(
         $"{file.Place.Cell(file.Survey.EarliestLine, file.TimeHeader)}: state.time is a date, {Nanoseconds.ToIso(date.UtcDateTime)}, but "
@@ -67,6 +98,31 @@ internal sealed class Timeline
     private double Begin(LogFile file) => Of(file, file.Rows.Earliest);
 
     private double End(LogFile file) => Of(file, file.Rows.Latest);
+
+    /// <summary>A file may start after the clock has wrapped in another. The earliest keeps its times.</summary>
+    private void CountTurns(IReadOnlyList<LogFile> files)
+    {
+        LogFile[] ordered = [.. files.OrderBy(file => file.Wrap is not null)];
+        var placed = (From: Begin(ordered[0]), To: End(ordered[0]));
+        foreach (var file in ordered.Skip(1))
+        {
+            if (file.Wrap is { } wrap)
+            {
+                var shift = Unwrapper.ShiftToMeet((Begin(file), End(file)), placed, wrap);
+                turns[file] = shift ?? 0;
+                if (shift is null && placed.To - placed.From > wrap)
+                    Warnings.Add($"{file.Place.File}: Nothing shows how often the clock wrapped before it. Check its time_offset.");
+            }
+
+            placed = (Math.Min(placed.From, Begin(file)), Math.Max(placed.To, End(file)));
+        }
+
+        if (ordered[0].Wrap is not null && turns.GetValueOrDefault(files.MinBy(Begin)!) is not 0 and var earliest)
+        {
+            foreach (var file in files)
+                turns[file] = turns.GetValueOrDefault(file) - earliest;
+        }
+    }
 
     /// <summary>Files may follow each other, but a gap that dwarfs them all comes from different clocks or units.</summary>
     private void CheckGaps(LogFile[] ordered)
@@ -87,7 +143,11 @@ internal sealed class Timeline
             }
 
             if (gap > 10 * longest && longest > 0)
-                Warnings.Add($"{file.Place.File}: {spans} The filters predict across the gap. Check that the files have one clock.");
+            {
+                Warnings.Add($"{file.Place.File}: {spans} The filters predict across the gap. Check that the files have one clock, "
+                    + "and give its time_wrap if it starts again between them.");
+            }
+
             reach = End(file) > End(reach) ? file : reach;
         }
     }

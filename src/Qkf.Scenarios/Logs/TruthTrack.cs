@@ -30,9 +30,14 @@ internal sealed class TruthTrack : IDisposable
         (Name, rows, hasGaps) = (table.Place.File, new(1 + States.Length), new bool[States.Length]);
         try
         {
-            ReadRows(table, times, values, cancellation);
+            ReadRows(times, values, table.Format, cancellation);
+            if (rows.Count == 0)
+                throw new InputException(Name, null, times.WhyEmpty ?? "There is no row with a true value.");
+            log.RequireSameDay(Name, times.UnreadDate, times.Scale);
             offset = times.Scale.OffsetTo(log.Scale);
-            CheckOverlap(times.Scale, log, table);
+            if (times.Wrap is { } wrap)
+                offset += Unwrapper.ShiftToMeet((rows.Earliest + offset, rows.Latest + offset), (log.Earliest, log.Latest), wrap) ?? 0;
+            CheckOverlap(times.Scale, log);
         }
         catch
         {
@@ -76,15 +81,15 @@ internal sealed class TruthTrack : IDisposable
 
     public void Dispose() => rows.Dispose();
 
-    private void ReadRows(InputTable table, TimeReader times, ValueReader values, CancellationToken cancellation)
+    private void ReadRows(TimeReader times, ValueReader values, TableFormat format, CancellationToken cancellation)
     {
         var (all, cells) = (new double[scenario.States.Length], new double[1 + States.Length]);
         int[] angles = [.. scenario.Prior.Angles];
         var (largestAngles, largestSteps, previous) = (new double[angles.Length], new double[angles.Length], new double[angles.Length]);
-        while (table.MoveNext())
+        while (times.MoveNext())
         {
             cancellation.ThrowIfCancellationRequested();
-            cells[0] = times.Read();
+            cells[0] = times.Time;
             values.Read(all);
             var given = 0;
             for (var i = 0; i < States.Length; i++)
@@ -108,14 +113,12 @@ internal sealed class TruthTrack : IDisposable
         {
             var name = scenario.States[angles[i]].Name;
             Warnings.Add(
-                $"{Name}: Angles are read as radians, but some of {name} exceed a full turn. {LogSurvey.DegreesCure(name, table.Format)}");
+                $"{Name}: Angles are read as radians, but some of {name} exceed a full turn. {LogSurvey.DegreesCure(name, format)}");
         }
     }
 
-    private void CheckOverlap(TimeScale scale, Timeline log, InputTable table)
+    private void CheckOverlap(TimeScale scale, Timeline log)
     {
-        if (rows.Count == 0)
-            throw new InputException(Name, null, table.WhyEmpty ?? "There is no row with a true value.");
         if (log.First is null)
             return;
 
@@ -127,7 +130,7 @@ internal sealed class TruthTrack : IDisposable
         {
             throw new InputException(
                 Name, null, $"The truth does not overlap the log. {spans} Both must be of one recording and on one clock; check time, "
-                + "time_unit and time_offset in [log] and [log.truth].");
+                + "time_unit, time_offset and time_wrap in [log] and [log.truth].");
         }
 
         if (shared < 0.9 * (log.Latest - log.Earliest))

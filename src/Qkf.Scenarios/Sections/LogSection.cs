@@ -8,12 +8,16 @@ namespace Qkf.Scenarios.Sections;
 /// <summary>Reads [log]: the columns that models read as inputs, and how files are laid out.</summary>
 internal sealed class LogSection
 {
+    private static readonly string[] FileKeys = [.. FileFormatReader.Keys, .. RowKeys.Keys];
+
     private readonly Section? section;
+    private readonly RowKeys rowKeys;
     private readonly ImmutableArray<int> angles;
 
     public LogSection(Setting? table, StateSection state, Scope constants, Setting document)
     {
-        section = table?.Section(["inputs", .. FileFormatReader.Keys, "truth", "files"]);
+        section = table?.Section(["inputs", .. FileKeys, "truth", "files"]);
+        rowKeys = new(constants);
         angles = state.Prior.Angles;
         foreach (var name in state.Names)
             Columns.Claim(LogFormat.TruthPrefix + name, $"the truth of {name}", document);
@@ -51,32 +55,41 @@ internal sealed class LogSection
                select new Quantity(name, sensor.Sensor.Angles.Contains(each.Index) ? null : each.Item.Unit),
         ];
         Quantity[] truths = [.. states.Select(state => state with { Name = LogFormat.TruthPrefix + state.Name })];
-        var reader = new FileFormatReader(
-            [.. measured, .. Inputs.Select(input => new Quantity(input)), .. truths],
-            [LogFormat.SensorColumn, LogFormat.TargetColumn, .. sensors.Select(sensor => sensor.SourceColumn).OfType<string>()],
-            Inputs);
-        var logs = reader.Read(section, "log", new(new(), []));
+        var logs = ReadLog(section, "log", new(new(), []));
         var files = (section?["files"]?.Entries(0, Limits.Logs, "patterns") ?? []).Select(entry =>
         {
-            var own = entry.Section([.. FileFormatReader.Keys, "sensor"]);
-            var format = reader.Read(own, $"log.files.{TomlText.Key(entry.Key)}", logs);
+            var own = entry.Section([.. FileKeys, "sensor"]);
+            var format = ReadLog(own, $"log.files.{TomlText.Key(entry.Key)}", logs);
             return (entry.Key, format with { Sensor = own["sensor"]?.Choice([.. sensors.Select(sensor => sensor.Name)]) });
         });
 
         // Truth often comes from the same logger, so it keeps the log's spelling of times and numbers until it is given its own.
-        var truth = section?["truth"]?.Section([.. FileFormatReader.Keys, "max_gap"]);
+        var truth = section?["truth"]?.Section([.. FileKeys, "max_gap"]);
         var inherited = logs.Table with
         {
             Columns = logs.Table.Columns.RemoveRange(
                 logs.Table.Columns.Keys.Except([.. truths.Select(each => each.Name), LogFormat.TargetColumn])),
             Header = [],
             Where = [],
+            Keep = null,
             Sheet = null,
             TimeOffset = 0,
         };
-        var truthReader = new FileFormatReader([.. states, .. truths], [LogFormat.TargetColumn], [.. states.Select(state => state.Name)]);
+        string[] truthLabels = [LogFormat.TargetColumn, .. rowKeys.ColumnsOf(truth?["keep"])];
+        var truthReader = new FileFormatReader([.. states, .. truths], truthLabels, [.. states.Select(state => state.Name)]);
         return new(
-            logs, [.. files], truthReader.Read(truth, "log.truth", new(inherited, [])),
+            logs, [.. files], rowKeys.Read(truth, truthReader.Read(truth, "log.truth", new(inherited, []))),
             truth?["max_gap"]?.Positive() ?? double.PositiveInfinity);
+
+        FileFormat ReadLog(Section? table, string path, FileFormat inherits)
+        {
+            string[] labels =
+            [
+                LogFormat.SensorColumn, LogFormat.TargetColumn, .. sensors.Select(sensor => sensor.SourceColumn).OfType<string>(),
+                .. rowKeys.ColumnsOf(table?["keep"] ?? section?["keep"]),
+            ];
+            var reader = new FileFormatReader([.. measured, .. Inputs.Select(input => new Quantity(input)), .. truths], labels, Inputs);
+            return rowKeys.Read(table, reader.Read(table, path, inherits));
+        }
     }
 }

@@ -21,7 +21,7 @@ internal static class Recording
         var detections = new DetectionFile(log, tracking, cancellation);
         var truth = truthPath is null
             ? null
-            : new TruthFile(truthPath, tracking, [.. detections.Scans.Select(scans => scans[0].Time)], log.Scale, cancellation);
+            : new TruthFile(truthPath, tracking, [.. detections.Scans.Select(scans => scans[0].Time)], log.Timeline, cancellation);
         foreach (var warning in log.Warnings.Concat(detections.Warnings).Concat(truth?.Warnings ?? []))
             warn(warning);
         return [.. detections.Scans.Select((scans, i) => new Frame(scans, truth?.Targets[i]))];

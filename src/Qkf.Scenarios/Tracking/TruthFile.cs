@@ -25,30 +25,28 @@ internal sealed class TruthFile
     private readonly OrderedDictionary<string, List<Fix>> paths = [];
     private readonly bool[] isListed;
     private readonly List<string> warnings = [];
-    private (double First, double Last) span = (double.PositiveInfinity, double.NegativeInfinity);
+    private (double First, double Last) span;
 
     /// <param name="path">The file.</param>
     /// <param name="tracking">Names its columns.</param>
     /// <param name="scanTimes">The times of the scans, in ascending order.</param>
-    /// <param name="scale">What those times count from.</param>
+    /// <param name="log">The clock that those times are on.</param>
     /// <param name="cancellation">Stops the reading.</param>
-    public TruthFile(string path, TrackingScenario tracking, double[] scanTimes, TimeScale scale, CancellationToken cancellation)
+    public TruthFile(string path, TrackingScenario tracking, double[] scanTimes, Timeline log, CancellationToken cancellation)
     {
         string[] axes = [.. tracking.PositionStates.Select(state => state.Name)];
         using var file = TruthTrack.Open(path, tracking.Scenario, [LogFormat.TargetColumn, .. axes], cancellation);
         (this.tracking, this.scanTimes, name) = (tracking, scanTimes, file.Table.Place.File);
         tolerance = SameTime * scanTimes.Zip(scanTimes.Skip(1), (earlier, later) => later - earlier).DefaultIfEmpty(0).Min();
         isListed = new bool[scanTimes.Length];
-        ReadRows(file, axes, scale, cancellation);
+        ReadRows(file, axes, log, cancellation);
 
         var (start, end) = (FirstScanFrom(span.First - tolerance), FirstScanAfter(span.Last + tolerance));
         if (start >= end)
         {
-            throw Error(double.IsInfinity(span.First)
-                ? file.Table.WhyEmpty ?? "There are no rows. A time with no target is a row with only that time."
-                : $"Its times, {scale.Describe(span.First, span.Last)}, do not overlap the scans, "
-                + $"{scale.Describe(scanTimes[0], scanTimes[^1])}. "
-                    + "Use one clock in both files; check time and time_unit in [log] and [log.truth].");
+            throw Error($"Its times, {log.Scale.Describe(span.First, span.Last)}, do not overlap the scans, "
+                + $"{log.Scale.Describe(scanTimes[0], scanTimes[^1])}. "
+                + "Use one clock in both files; check time, time_unit and time_wrap in [log] and [log.truth].");
         }
 
         if (end - start < scanTimes.Length)
@@ -61,7 +59,7 @@ internal sealed class TruthFile
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    private void ReadRows(InputFile file, string[] axes, TimeScale scale, CancellationToken cancellation)
+    private void ReadRows(InputFile file, string[] axes, Timeline log, CancellationToken cancellation)
     {
         var (table, times) = (file.Table, new TimeReader(file));
         var targetColumn = table.Require(LogFormat.TargetColumn, "the name or number of each target");
@@ -69,23 +67,23 @@ internal sealed class TruthFile
         if (Enumerable.Range(0, axes.Length).FirstOrDefault(axis => !positions.Has(axis), -1) is >= 0 and var missing)
             throw positions.Missing(missing, "the true position");
 
-        double? offset = null;
-        for (var rows = 1; table.MoveNext(); rows++)
+        var (rowTimes, lookAlikes) = (new List<double>(), new LookAlikes());
+        while (times.MoveNext())
         {
             cancellation.ThrowIfCancellationRequested();
-            if (rows > Recording.MostRows)
+            if (rowTimes.Count == Recording.MostRows)
                 throw TooLarge();
 
-            // Beside dated detections, small numbers with no unit are the scans' own seconds.
-            var time = times.Read();
-            offset ??= times.IsPlain && Math.Abs(time) < TimeReader.LargeStamp ? 0 : times.Scale.OffsetTo(scale);
-            var fix = new Fix(Nanoseconds.Shift(time, offset.Value), new double[axes.Length], table.Line);
-            positions.Read(fix.Position);
-            span = (Math.Min(span.First, fix.Time), Math.Max(span.Last, fix.Time));
-            if (ScanAt(fix.Time) is { } scan)
-                isListed[scan] = true;
-
             var target = table.Text(targetColumn).ToString();
+            if (!NumberReader.IsAbsent(target) && !paths.ContainsKey(target))
+            {
+                times.StartSeries();
+                lookAlikes.Add(target);
+            }
+
+            var fix = new Fix(times.Time, new double[axes.Length], table.Line);
+            positions.Read(fix.Position);
+            rowTimes.Add(fix.Time);
             if (NumberReader.IsAbsent(target) && Array.TrueForAll(fix.Position, double.IsNaN))
                 continue;
             if (target.Length == 0)
@@ -96,6 +94,10 @@ internal sealed class TruthFile
             paths[target].Add(fix);
         }
 
+        if (rowTimes.Count == 0)
+            throw Error(times.WhyEmpty ?? "There are no rows. A time with no target is a row with only that time.");
+        log.RequireSameDay(name, times.UnreadDate, times.Scale);
+        MoveToScans(rowTimes, times, log.Scale);
         foreach (var (target, path) in paths)
         {
             path.Sort((a, b) => (a.Time, a.Line).CompareTo((b.Time, b.Line)));
@@ -107,7 +109,27 @@ internal sealed class TruthFile
             }
         }
 
-        warnings.AddRange([.. file.Warnings, .. positions.Warnings, .. times.Warnings.Select(warning => $"{name}: {warning}")]);
+        warnings.AddRange([.. file.Warnings, .. positions.Warnings]);
+        warnings.AddRange(times.Warnings.Concat(lookAlikes.Warnings("Targets")).Select(warning => $"{name}: {warning}"));
+    }
+
+    /// <summary>Puts the rows on the clock of the scans, and notes which scans have one.</summary>
+    private void MoveToScans(List<double> rowTimes, TimeReader times, TimeScale scale)
+    {
+        // Beside dated detections, small numbers with no unit are the scans' own seconds.
+        var offset = times.IsPlain && Math.Abs(rowTimes[0]) < TimeReader.LargeStamp ? 0 : times.Scale.OffsetTo(scale);
+        var (first, last) = (rowTimes.Min(), rowTimes.Max());
+        if (times.Wrap is { } wrap)
+            offset += Unwrapper.ShiftToMeet((first + offset, last + offset), (scanTimes[0], scanTimes[^1]), wrap) ?? 0;
+
+        span = (Nanoseconds.Shift(first, offset), Nanoseconds.Shift(last, offset));
+        foreach (var scan in rowTimes.Select(time => ScanAt(Nanoseconds.Shift(time, offset))).OfType<int>())
+            isListed[scan] = true;
+        foreach (var path in paths.Values)
+        {
+            for (var i = 0; i < path.Count; i++)
+                path[i] = path[i] with { Time = Nanoseconds.Shift(path[i].Time, offset) };
+        }
     }
 
     private Target[][] AtScans(bool interpolate)

@@ -35,7 +35,6 @@ public sealed class ChangingNoiseTests : FilterFixture
     [Theory]
     [InlineData("noise = { std = \"sigma\" }", "0")]
     [InlineData("noise = { variance = \"sigma\" }", "-1")]
-    [InlineData("noise = { std = \"sigma\" }", "")]
     [InlineData("noise = { std = 1 }\nnoise_scale = \"sigma\"", "-2")]
     [InlineData("noise = { std = 1 }\nnoise_scale = \"1 / sigma\"", "0")]
     public async Task A_scale_that_is_not_above_zero_is_refused_by_its_line_before_any_estimate(string noise, string sigma)
@@ -44,6 +43,33 @@ public sealed class ChangingNoiseTests : FilterFixture
 
         (await Filter(Constant + noise, log, "--csv")).Refused("log.csv", "line 4", "sigma");
         (await Run("fit-noise", Constant + noise, Folder["log.csv"])).Refused("log.csv", "line 4", "sigma");
+    }
+
+    [Theory]
+    [InlineData("sigma", "")]
+    [InlineData("sigma", "-9999")]
+    [InlineData("max(sigma, 0.1)", "")]
+    [InlineData("if(sigma > 0, sigma, 1)", "")]
+    public async Task A_measurement_with_no_accuracy_is_left_out_with_a_warning(string deviation, string sigma)
+    {
+        var scenario = Constant + $"noise = {{ std = '{deviation}' }}";
+        var expected = await Filter(scenario, "time,y,sigma\n0,1,1\n1,,\n2,3,2\n", "--csv");
+
+        var read = await Filter(scenario, $"time,y,sigma\n0,1,1\n1,7,{sigma}\n2,3,2\n", "--csv", "--set", "log.missing=[-9999]");
+
+        Assert.Equal(expected.Output, read.Succeeded().Output);
+        Assert.Contains("'sigma', has no value: line 3", read.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_component_that_has_its_accuracy_is_still_used()
+    {
+        var scenario = Constant.Replace("y = \"x\"", "y = 'x', w = 'x'", StringComparison.Ordinal) + "noise = { std = [1, 'sigma'] }";
+        var expected = await Filter(scenario, "time,y,w,sigma\n0,1,2,1\n1,5,,1\n", "--csv", "--smooth");
+
+        var read = await Filter(scenario, "time,y,w,sigma\n0,1,2,1\n1,5,9,\n", "--csv", "--smooth");
+
+        Assert.Equal(expected.Succeeded().Output, read.Succeeded().Output);
     }
 
     [Fact]

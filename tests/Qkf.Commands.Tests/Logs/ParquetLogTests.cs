@@ -9,6 +9,7 @@ public sealed class ParquetLogTests : FilterFixture
     [InlineData("time::double as time, y::double as y, true_x", "snappy")]
     [InlineData("time::int as \"Time\", y::float as \"Y\", true_x::utinyint as true_x, [1, 2] as list, {a: 1} as nested", "zstd")]
     [InlineData("time::decimal(9, 3) as time, y::decimal(30, 10) as y, true_x::smallint as true_x, 's' as sensor", "gzip")]
+    [InlineData("map {'a': 1} as m, [{y: 'a', time: 'b'}] as list, {y: 'c'} as nested, time, y, true_x", "snappy")]
     [InlineData("time::varchar as time, y::varchar as y, true_x, null::varchar as sensor", "uncompressed")]
     [InlineData("time, coalesce(y::double, 'nan'::double) as y, true_x", "lz4")]
     [InlineData("timestamp '2024-05-01 10:00:00.25' + to_seconds(time) as time, y, true_x", "brotli")]

@@ -10,7 +10,10 @@ internal static class TestWorkbook
     private const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
     private const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 
-    /// <summary>A cell is a number, a text, a date or null.</summary>
+    // None, a date, h:mm:ss, [h]:mm:ss, and a time of day in the workbook's own format.
+    private static readonly int[] Formats = [0, 22, 21, 46, 164];
+
+    /// <summary>A cell is a number, a text, a date, a count of days with the number of its format, or null.</summary>
     public static byte[] Of(params (string Name, object?[][] Rows)[] sheets) =>
         OfXml([.. sheets.Select(sheet => (sheet.Name, string.Concat(sheet.Rows.Select(Row))))]);
 
@@ -26,7 +29,10 @@ internal static class TestWorkbook
                 "xl/_rels/workbook.xml.rels",
                 $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>{string.Concat(links)}"
                 + $"<Relationship Id='styles' Type='{Relations}/styles' Target='styles.xml'/></Relationships>");
-            Add("xl/styles.xml", $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/></cellXfs></styleSheet>");
+            Add(
+                "xl/styles.xml",
+                $"<styleSheet xmlns='{Main}'><numFmts><numFmt numFmtId='164' formatCode='[Red]hh:mm:ss.000'/></numFmts><cellXfs>"
+                + $"{string.Concat(Formats.Select(format => $"<xf numFmtId='{format}'/>"))}</cellXfs></styleSheet>");
             foreach (var (i, sheet) in sheets.Index())
                 Add($"xl/worksheets/sheet{i}.xml", $"<worksheet xmlns='{Main}'><sheetData>{sheet.Rows}</sheetData></worksheet>");
 
@@ -45,6 +51,7 @@ internal static class TestWorkbook
         {
             string text => $" t='inlineStr'><is><t>{SecurityElement.Escape(text)}</t></is></c>",
             DateTime date => FormattableString.Invariant($" s='1'><v>{date.ToOADate()}</v></c>"),
+            (double days, int format) => FormattableString.Invariant($" s='{Formats.IndexOf(format)}'><v>{days:G15}</v></c>"),
             _ => $"><v>{Convert.ToString(cell, CultureInfo.InvariantCulture)}</v></c>",
         })) + "</row>";
 }

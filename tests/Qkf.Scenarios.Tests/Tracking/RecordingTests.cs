@@ -49,6 +49,29 @@ public sealed class RecordingTests : IDisposable
         Assert.Contains("4 positions were interpolated", Assert.Single(warnings));
     }
 
+    [Theory]
+    [InlineData("604790,a,0,0\n604790,b,5,5\n0,a,1,0\n0,b,6,5\n10,a,2,0\n10,b,7,5\n", "a 0 0, b 5 5")]
+    [InlineData("604790,a,0,0\n0,a,1,0\n10,a,2,0\n604790,b,5,5\n0,b,6,5\n10,b,7,5\n", "a 0 0, b 5 5")]
+    [InlineData("0,a,1,0\n10,a,2,0\n0,b,6,5\n10,b,7,5\n", "")]
+    public void A_clock_that_wraps_does_so_in_the_truth_too_whether_that_is_by_time_or_by_target(string truth, string first)
+    {
+        const string Wrapped = "time,range,bearing\n604790,100,1\n0,101,1\n10,102,1\n";
+
+        var frames = Load(Wrapped, "time,target,x,y\n" + truth, "log.time_wrap=604800");
+
+        Assert.Equal([604_790, 604_800, 604_810], frames.Select(frame => frame.Time));
+        Assert.Equal([first, "a 1 0, b 6 5", "a 2 0, b 7 5"], frames.Select(Describe));
+        Assert.Contains("add time_wrap = 604800", Assert.Throws<InputException>(() => Load(Wrapped)).Message);
+    }
+
+    [Fact]
+    public void Truth_that_lists_one_target_after_another_has_no_fault_but_names_that_read_the_same_do()
+    {
+        Load(ThreeScans, "time,target,x,y\n0,a,0,0\n10,a,0,0\n20,a,0,0\n0,A,0,0\n10,A,0,0\n20,A,0,0\n");
+
+        Assert.Contains("Targets 'a' and 'A' differ only in letter case", Assert.Single(warnings));
+    }
+
     [Fact]
     public void Dates_in_both_files_share_one_origin()
     {
