@@ -32,6 +32,8 @@ internal sealed class SimulateCommand : QkfCommand
     public override Task RunAsync(ParseResult arguments, Terminal terminal, CancellationToken cancellation)
     {
         var scenario = scenarios.Load(arguments);
+        foreach (var warning in scenario.Overrides().OfTruth())
+            terminal.Warn(warning);
         var log = new SimulatedLog(scenario);
         var needsMark = !scenario.Log.IsPlain
             || scenario.Sensors.Any(sensor => sensor.SourceColumn is { } source && !scenario.Inputs.Contains(source));
