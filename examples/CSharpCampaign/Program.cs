@@ -23,7 +23,7 @@ var prior = Estimate.FromVariances([2, 10, -3.5, 0.01, -0.005, 0.0005], [1e-4, 1
 var scenario = Scenario.Create(["x", "y", "z", "vx", "vy", "vz"], prior, dynamics, camera, ["azimuth", "elevation"])
     .WithGroup("position", ["x", "y", "z"])
     .WithGroup("velocity", ["vx", "vy", "vz"])
-    .Set("title=Rendezvous in C#", "units.position=km", "units.velocity=km/s", "units.azimuth=rad", "units.elevation=rad")
+    .Set("title=Rendezvous in C#", "units.position=km", "units.velocity=km/s", "units.elevation=rad")
     .WithSimulation(dt: 60, steps: 180)
     .WithConstant("fading", 1.01)
     .WithFilters("ekf", "qekf")

@@ -23,6 +23,8 @@ public sealed class DestinationTests : IDisposable
     [InlineData("resume 0123456789ab --out")]
     [InlineData("report results --out")]
     [InlineData("simulate scalar")]
+    [InlineData("fit-noise scalar log.csv --write")]
+    [InlineData("tune scalar log.csv --free q --write")]
     public async Task Each_path_to_write_refuses_a_URL_before_anything_is_read(string command)
     {
         var outcome = await Tool.RunAsync([.. command.Split(' '), "s3://key:hunter2@bucket/x"]);
