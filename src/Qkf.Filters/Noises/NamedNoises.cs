@@ -39,13 +39,16 @@ internal sealed record LogNormalNoise(double Mu, double Sigma) : NamedNoise(
     // The closed form cancels to nothing for a small sigma. The trapezium rule is exact to rounding for so smooth an integrand.
     public override double CentralMoment(int i, int order) => Math.Pow(Mean(0), order) * Generate
         .LinearRange(-12, 0.25, 12 + (order * Sigma))
-        .Sum(z => 0.25 * Distributions.Normal.PDF(0, 1, z) * Math.Pow(SpecialFunctions.Expm1(Sigma * (z - (Sigma / 2))), order));
+        .Sum(z => 0.25 * Distributions.Normal.PDF(0, 1, z) * Math.Pow(ExpLessOne(Sigma * (z - (Sigma / 2))), order));
 
     protected override double Draw(Random random) => Distributions.LogNormal.Sample(random, Mu, Sigma);
 
     protected override double Quantile(double p) => Distributions.LogNormal.InvCDF(0, Sigma, p);
 
-    private static double Spread(double sigma) => SpecialFunctions.Expm1(sigma * sigma);
+    private static double Spread(double sigma) => ExpLessOne(sigma * sigma);
+
+    // MathNet's Expm1 ends its series at half the digits, and .NET's subtracts the one.
+    private static double ExpLessOne(double x) => 2 * Math.Sinh(x / 2) * Math.Exp(x / 2);
 }
 
 internal sealed record LaplaceNoise(double Scale) : NamedNoise(0, 2 * Scale * Scale, 0, 6)
