@@ -17,7 +17,9 @@ internal sealed class MemberProjector(int states) : Projector
             .From(terms.Products);
         model.EvaluateColumns(ensemble.View(), measurement.Context, measured);
         measured = measurement.Select(measured);
-        Members.Centre(measured, measurement.Angles(work), projection, work);
+        foreach (var angle in measurement.Angles(work))
+            Members.UnwrapMeasured(measured[angle], ensemble.View(), measurement, measurement.Components[angle], work);
+        Members.Centre(measured, projection, work);
         measurement.Rescale(measured);
 
         var rows = new MatrixSpan<double>(projection[layout.Length..], terms.Count, ensemble.Size);

@@ -45,16 +45,34 @@ internal static class Members
         var count = members.Columns;
         state.Shape = null;
         state.Ensemble = new(count, random.State, new(members.Cells.ToArray()));
-        Centre(members, [], state.Candidate, work);
+        Centre(members, state.Candidate, work);
         WeightedPoints.Correlate(members, Weights(count, count - 1, work), state.Candidate[state.Size..], default, [], work);
     }
 
-    /// <summary>Turns each row into deviations from its mean, with the listed angles folded into one turn.</summary>
-    public static void Centre(MatrixSpan<double> members, ReadOnlySpan<int> angles, Span<double> mean, Workspace work)
-    {
-        foreach (var i in angles)
-            Fold(members[i]);
+    /// <summary>Turns each row into deviations from its mean.</summary>
+    public static void Centre(MatrixSpan<double> members, Span<double> mean, Workspace work) =>
         WeightedPoints.Centre(members, Weights(members.Columns, members.Columns, work), [], mean);
+
+    /// <summary>
+    /// Gives the members' values of a measured angle their whole turns. Folded into one turn, a member that lies over half a turn out
+    /// would read as if it lay on the other side. So whatever the angle owes to states along which it is straight is not folded.
+    /// </summary>
+    public static void UnwrapMeasured(
+        Span<double> angles, MatrixSpan<double> members, scoped in Measurement measurement, int component, Workspace work)
+    {
+        if (Unwrap(angles, angles[0]) < Math.PI / 2)
+            return;
+
+        using var scope = work.Nested();
+        var slopes = SlopesAt(0, members, measurement, component, work);
+        var others = SlopesAt(1, members, measurement, component, work);
+        for (var i = 0; i < slopes.Length; i++)
+            slopes[i] = Math.Abs(slopes[i] - others[i]) < 1e-6 * Math.Abs(slopes[i]) ? -slopes[i] : 0;
+        Simd.Accumulate(angles, slopes, members);
+        Fold(angles);
+        foreach (ref var slope in slopes)
+            slope = -slope;
+        Simd.Accumulate(angles, slopes, members);
     }
 
     public static Span<double> Weights(int count, int divisor, Workspace work)
@@ -65,13 +83,24 @@ internal static class Members
     }
 
     /// <summary>Takes each row's mean out, so that random draws spread the members without moving their mean.</summary>
-    public static void RemoveMean(MatrixSpan<double> rows, Workspace work) => Centre(rows, [], work.Take(rows.Rows), work);
+    public static void RemoveMean(MatrixSpan<double> rows, Workspace work) => Centre(rows, work.Take(rows.Rows), work);
 
     public static MatrixSpan<double> Deviations(FilterState state, Workspace work)
     {
         var deviations = new MatrixSpan<double>(work.Copy(state.Ensemble!.Members.Span), state.Size, state.Ensemble.Size);
         RemoveMean(deviations, work);
         return deviations;
+    }
+
+    private static Span<double> SlopesAt(
+        int member, scoped MatrixSpan<double> members, scoped in Measurement measurement, int component, Workspace work)
+    {
+        var model = measurement.Sensor.Model;
+        var state = work.Take(members.Rows);
+        var jacobian = work.Matrix(model.OutputSize, members.Rows);
+        members.CopyColumnTo(member, state);
+        model.Linearize(state, measurement.Context, work.Take(model.OutputSize), jacobian.Cells);
+        return jacobian[component];
     }
 
     private static double Range(ReadOnlySpan<double> values)

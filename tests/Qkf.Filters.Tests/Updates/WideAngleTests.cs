@@ -62,4 +62,28 @@ public class WideAngleTests
             Assert.Equal(1, posterior.Mean[0], 0.01);
             Assert.InRange(Math.Sqrt(posterior.Variance(0)), 0.04, 0.06);
         });
+
+    /// <summary>At these deviations a member or two lie over half a turn out. The sampling error of the variance is a tenth.</summary>
+    [Theory]
+    [InlineData("enkf", true)]
+    [InlineData("enkf", false)]
+    [InlineData("qenkf", true)]
+    [InlineData("qenkf", false)]
+    public void AnEnsembleLeavesNoMemberATurnAway(string kind, bool isMarked)
+    {
+        // The bearing of a landmark from a vehicle whose position is nearly known, as code that wraps its result.
+        var relative = Model.FromFunction(2, 1, (x, _, y) => y[0] = Math.IEEERemainder(Math.Atan2(1, 1 + x[1]) - x[0], Math.Tau));
+        foreach (var (model, reading) in new[] { (Model.Linear(Rows([1, 0])), 3), (relative, (Math.PI / 4) - 3) })
+        {
+            var update = Kinds.Update(kind, new(model, Compass.Noise) { Angles = [0] });
+            Assert.All(Enumerable.Range(0, 100), seed =>
+            {
+                var prior = Estimate.FromVariances([2.5, 0], [1 + (0.2 * (seed % 4)), 1e-6]) with { Angles = isMarked ? [0] : [] };
+                var posterior = update.Apply(prior.WithEnsemble(200, (ulong)seed), new(0, reading));
+
+                Assert.Equal(3, posterior.Mean[0], 0.01);
+                Assert.InRange(posterior.Variance(0), 0.0015, 0.0035);
+            });
+        }
+    }
 }
