@@ -14,6 +14,9 @@ internal sealed record IteratedRule(int Iterations) : UpdateRule
 
     private const int MostHalvings = 20;
 
+    // A change in the logarithm of S's determinant that matters: a fifth of a variance, or a tenth of a slope.
+    private static readonly double SlopeChange = Math.Log(1.2);
+
     public override Estimate Correct(Estimate prior, Innovation innovation)
     {
         var (current, misfit) = (prior, innovation.Misfit(prior.Mean));
@@ -30,6 +33,35 @@ internal sealed record IteratedRule(int Iterations) : UpdateRule
         }
 
         return current;
+    }
+
+    /// <summary>
+    /// The mode is drawn to where the sensor is steep, as a bearing is beside its observer: any residual is cheap to explain there. A
+    /// steeper slope also claims more information. So it is believed only if it holds to a deviation on each side of the result.
+    /// </summary>
+    internal override bool Trusts(Estimate posterior, Innovation innovation)
+    {
+        var atMode = innovation.LogDeterminant(posterior);
+        if (!(atMode - innovation.LogDeterminant() > SlopeChange))
+            return true;
+        foreach (var read in innovation.Reads)
+        {
+            if (posterior.Variance(read) > 0 && (Differs(Moved(posterior, read, -1)) || Differs(Moved(posterior, read, 1))))
+                return false;
+        }
+
+        return true;
+
+        bool Differs(Estimate nearby) => Math.Abs(innovation.LogDeterminant(nearby) - atMode) > SlopeChange;
+    }
+
+    /// <summary>The estimate with one state moved by some deviations, and the others as their covariances with it say.</summary>
+    private static Estimate Moved(Estimate estimate, int state, double deviations)
+    {
+        double[] moments = [.. estimate.Mean, .. estimate.PackedCovariance];
+        for (var i = 0; i < estimate.Size; i++)
+            moments[i] += deviations * estimate.Covariance(i, state) / Math.Sqrt(estimate.Variance(state));
+        return estimate.WithMoments(moments);
     }
 
     /// <summary>A full step can overshoot on a sharp curve, and then swing to and fro for ever. Null if no part of it helps.</summary>

@@ -42,6 +42,9 @@ public sealed class Innovation
     /// <summary>The normalised innovation squared, <c>r' S⁻¹ r</c>.</summary>
     public double Nis => Diagnosis.Nis;
 
+    /// <summary>The states that the sensor reads.</summary>
+    internal ReadOnlySpan<int> Reads => measurement.Sensor.Model.Reads.AsSpan();
+
     internal Diagnosis Diagnosis => new(signal);
 
     internal Projection Projection => new(plan, cells, noise);
@@ -86,6 +89,14 @@ public sealed class Innovation
         Require.Length(from.Size, prior.Size, "estimate");
         var component = measurement.Components[Require.Index(index, measurement.Components.Length)];
         return new(predictor, from, measurement with { Components = [component] });
+    }
+
+    /// <summary>The logarithm of S's determinant, with the sensor linearised about the prior or about another estimate.</summary>
+    internal double LogDeterminant(Estimate? linearizedAbout = null)
+    {
+        using var scope = Workspace.Open();
+        var report = linearizedAbout is null ? signal : Relinearize(linearizedAbout, noise, scope.Work).Signal(state, scope.Work);
+        return -2 * Math.Log(new Diagnosis(report).Likelihood(residual.Length).Factor);
     }
 
     /// <summary>The sensor as the line <c>h(x) ≈ ŷ + H (x − x̂)</c> that fits it about another estimate x̂.</summary>

@@ -26,7 +26,7 @@ internal sealed class RuleCorrector(
 
         var posterior = rule.Correct(prior, innovation) ?? throw Require.Refusal($"The rule {rule.GetType().Name} returned no estimate.");
         Require.Length(posterior.Size, prior.Size, "estimate that the rule returned");
-        if (!IsProper(posterior, prior, work))
+        if (!IsProper(posterior, prior, work) || !rule.Trusts(posterior, innovation))
         {
             linear.FallBack(state, measurement, gate, work);
             return;
@@ -51,7 +51,9 @@ internal sealed class RuleCorrector(
         }
 
         var moments = posterior.Cells[..state.Current.Length];
-        var isUnchanged = moments.SequenceEqual(state.Current) && innovation.Predicted.PackedSignal.Span.ContainsAnyExcept(0.0);
+
+        // Where the estimate is so sure that the linear update would not move it either, the rule has left nothing out.
+        var isUnchanged = moments.SequenceEqual(state.Current) && !innovation.KalmanUpdate().Cells.StartsWith(state.Current);
         var likelihood = diagnosis.Likelihood(measurement.Count);
         var outcome = isUnchanged ? StepStatus.Gated : status;
         Report(state, outcome, diagnosis.Nis, likelihood, innovation.Projection.Residual, measurement, work);

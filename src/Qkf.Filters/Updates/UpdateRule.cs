@@ -12,4 +12,7 @@ public abstract record UpdateRule
     /// A mean and covariance that come back unchanged count as gated.
     /// </summary>
     public abstract Estimate Correct(Estimate prior, Innovation innovation);
+
+    /// <summary>Whether the rule stands by what it returned. If not, the linear update is taken.</summary>
+    internal virtual bool Trusts(Estimate posterior, Innovation innovation) => true;
 }

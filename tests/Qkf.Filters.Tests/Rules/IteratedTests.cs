@@ -26,6 +26,19 @@ public class IteratedTests
         static Vector Measure(Vector x) => Vector.Build.Dense([x.L2Norm(), Math.Atan2(x[1], x[0])]);
     }
 
+    /// <summary>Beside the observer any bearing is cheap to explain, and its slope there would claim far too much.</summary>
+    [Fact]
+    public void AModeBesideTheObserverIsNotBelieved()
+    {
+        var sensor = new Sensor(Model.FromFunction(2, 1, (x, _, y) => y[0] = Math.Atan2(x[1], x[0])), Noise.Gaussian(1e-3));
+        var (prior, bearing) = (new Estimate([3, 0], Diagonal(2, 0.01)), new Observation(0, 0.4));
+
+        var posterior = Update.Iterated(sensor, 10).Apply(prior, bearing);
+
+        Assert.Equal(StepStatus.FellBack, posterior.Status);
+        Close.Equal(Gaussian.Of(prior).Update(Rows([0, 1 / 3.0]), Diagonal(1e-3), [0.4]), posterior, 1e-8);
+    }
+
     // Newton's method on an arctangent swings ever wider from beyond 1.39.
     [Fact]
     public void AStepThatOvershootsIsShortened()
