@@ -71,7 +71,8 @@ internal sealed record CampaignSummary
         VariantSummary Summarize(CampaignTotals sums)
         {
             var filters = sums.Summarize();
-            return new(campaign.SweepsNumbers ? sums.Variant.Number : sums.Variant.Value, filters) { Best = sums.Best(filters) };
+            var best = sums.Best(filters, campaign.Runs);
+            return new(campaign.SweepsNumbers ? sums.Variant.Number : sums.Variant.Value, filters) { Best = best };
         }
     }
 

@@ -127,17 +127,15 @@ internal sealed class CampaignTotals
     public OrderedDictionary<string, FilterSummary> Summarize() =>
         new(variant.Scenario.Filters.Select((filter, index) => KeyValuePair.Create(filter.Name, Summarize(index))));
 
-    /// <summary>A filter that failed has no errors from then on, which would flatter it. So fewer failures rank first.</summary>
-    public BestInCampaign? Best(OrderedDictionary<string, FilterSummary> filters)
+    public BestInCampaign? Best(OrderedDictionary<string, FilterSummary> filters, long runs)
     {
-        var ranked = filters.Index()
-            .Where(filter => filter.Item.Value.Rmse[lead.Name] is not null)
-            .OrderBy(filter => filter.Item.Value.Failed)
-            .ThenBy(filter => filter.Item.Value.Rmse[lead.Name])
-            .ToList();
-        if (ranked is not [var (best, (name, _)), var (next, (runnerUp, _)), ..])
+        if (BestInCampaign.Rank(filters, lead.Name, runs) is not [var name, var runnerUp, ..])
             return null;
-        return new(name, runnerUp, lead.Name, best > next ? Rivals(best, next).Gain() : Rivals(next, best).Gain().Reversed());
+        int best = filters.IndexOf(name), next = filters.IndexOf(runnerUp);
+        return new(name, runnerUp, lead.Name, best > next ? Rivals(best, next).Gain() : Rivals(next, best).Gain().Reversed())
+        {
+            Lost = new(filters.Select(filter => KeyValuePair.Create(filter.Key, filter.Value.Lost))),
+        };
     }
 
     private void AddTrouble(long run, RunTrouble trouble)

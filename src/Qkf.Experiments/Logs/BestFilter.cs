@@ -44,7 +44,7 @@ internal sealed record BestFilter(
     {
         var lead = summary.Filters[Filter].LogLikelihood - summary.Filters[RunnerUp].LogLikelihood;
         var (best, error) = ($"The best filter on this log is {Filter}", $"{Score} RMSE");
-        return Gain switch
+        var verdict = Gain switch
         {
             null when Math.Abs(lead ?? double.NaN) < NegligibleLogLikelihood =>
                 $"{best} by its log-likelihood, but {RunnerUp} predicts the measurements as well.",
@@ -55,6 +55,8 @@ internal sealed record BestFilter(
             { Low: > 0 } => $"{best}: {Margin()}",
             _ => $"{best}: {Margin()} That lead could be chance.",
         };
+        var keepers = string.Join(", ", summary.Filters.Where(filter => filter.Value.Lost == 0).Select(filter => filter.Key));
+        return summary.Filters[Filter].Lost > 0 && keepers.Length > 0 ? $"{verdict} But it lost the track, unlike {keepers}." : verdict;
 
         string Margin() => FormattableString.Invariant($"its {error} is {100 * Gain!.Value:F1}% below that of {RunnerUp}, the next.");
     }
