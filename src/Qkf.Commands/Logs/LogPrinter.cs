@@ -78,6 +78,12 @@ internal static class LogPrinter
     public static void Warn(LogSummary summary, string inputs, Terminal terminal)
     {
         var nextStep = $"Next, try 'qkf fit-noise {inputs} --mixture'. For the process noise there is 'qkf tune'.";
+        foreach (var (sensor, count) in summary.Repeated ?? [])
+        {
+            terminal.Warn($"The sensor {sensor} has a correlation_time, so {count:N0} of its measurements were not used: each repeats its "
+                + "source at one time. If they come from several anchors or satellites, tell those apart with the sensor's 'source'.");
+        }
+
         foreach (var (name, filter) in summary.Filters)
         {
             if (filter.FailedAt is { } time)
@@ -89,6 +95,13 @@ internal static class LogPrinter
             {
                 terminal.Warn(
                     $"{name} lost the track: its last error is far beyond its own covariance. Check the prior, the noises and the units.");
+            }
+
+            if (filter.LostDigitsAt is { } doubtful)
+            {
+                terminal.Warn($"The smoothed estimates of {name} may be wrong up to time {doubtful}. It knows a measured combination "
+                    + "of its states so much better than the states themselves that rounding hides it. Make that combination a state, "
+                    + "remove a growing state that nothing measures, or add process noise.");
             }
 
             if (filter.Gated > 0)

@@ -46,10 +46,12 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
     /// </summary>
     public void RequireMemory(long availableBytes)
     {
-        const int EstimateOverhead = 160;
+        const int EstimateOverhead = 176;
         var states = Scenario.States.Length;
         var cells = states + Packed.Length(states) + Scenario.Components.Length + Scenario.Inputs.Length;
-        var rowBytes = Scenario.Filters.Sum(
+
+        // One filter at a time may take its rows again, in 32 digits.
+        var rowBytes = 32 + (8L * ((3 * states) + (2 * Packed.Length(states)))) + Scenario.Filters.Sum(
             filter => EstimateOverhead + (8L * (cells + (filter.Kind.IsEnsemble ? filter.EnsembleSize * states : 0))));
         var mostRows = Math.Min(availableBytes / 2 / rowBytes, Array.MaxLength);
         if (Smooth && Log.Rows > mostRows)
@@ -73,9 +75,11 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
         RowFilter[] filters = [.. Scenario.Filters.Select(Start)];
         LogScore[] scores = [.. filters.Select(_ => new LogScore(Scenario, Log))];
         var smoothedState = new FilterState(Scenario.Prior);
+        var repeats = new RepeatedMeasurements(Scenario);
         var done = 0L;
         foreach (var row in Log.Read(cancellation))
         {
+            repeats.Add(row);
             for (var i = 0; i < filters.Length; i++)
             {
                 var isSampled = i == noise?.Filter && noise.Takes(done);
@@ -95,7 +99,13 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
                 progress((smoothed.Length + ((double)done / Log.Rows)) / (smoothed.Length + 1));
         }
 
-        var summary = LogSummary.Of(this, filters, scores);
+        var summary = LogSummary.Of(this, filters, scores) with { Repeated = repeats.Counts };
+        foreach (var (i, estimates) in smoothed.Index())
+        {
+            var lastDoubtful = Array.FindLast(estimates, estimate => estimate.HasLostDigits);
+            summary.Filters.SetAt(i, summary.Filters.GetAt(i).Value with { LostDigitsAt = lastDoubtful?.Time });
+        }
+
         foreach (var table in tables)
             table.Complete(summary);
         noise?.Complete();
@@ -107,10 +117,11 @@ internal sealed record LogRun(Scenario Scenario, MeasurementLog Log, bool Smooth
     private Estimate[] Smoothed(ScenarioFilter filter, Action<double> progress, CancellationToken cancellation)
     {
         var (forward, estimates, count) = (Start(filter), new Estimate[Log.Rows], 0);
+        forward.State.KeepsRecord = true;
         foreach (var row in Log.Read(cancellation))
         {
             forward.Step(row);
-            estimates[count] = forward.State.ToEstimate();
+            estimates[count] = forward.State.ToEstimate().ForSmoother();
             if (++count % RowsBetweenReports == 0)
                 progress(0.5 * count / Log.Rows);
         }

@@ -32,6 +32,10 @@ internal sealed record LogSummary
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BestFilter? Best { get; init; }
 
+    /// <summary>For each sensor with a correlation time, how many measurements went unused as repeats of a source at one time.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public OrderedDictionary<string, long>? Repeated { get; init; }
+
     public static LogSummary Of(LogRun run, IReadOnlyList<RowFilter> filters, IReadOnlyList<LogScore> scores)
     {
         var scenario = run.Scenario;
@@ -131,6 +135,10 @@ internal sealed record LogFilterSummary
     /// <summary>The first time at which its estimate was too far off for a sensor's formula to be evaluated.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? DivergedAt { get; init; }
+
+    /// <summary>The last time at which the smoother needed digits that the filter had rounded away.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? LostDigitsAt { get; init; }
 
     /// <summary>How many measurements it was given, whether it used them or not.</summary>
     public long Updates { get; init; }

@@ -71,6 +71,12 @@ public sealed record Estimate
     /// </summary>
     public double LogLikelihood => step.Likelihood.Log;
 
+    /// <summary>
+    /// Whether the smoother found that the filter had rounded away what this estimate rests on, so that it and those before it may be
+    /// wrong. That happens where a measured combination of states is known some ten million times better than the states are.
+    /// </summary>
+    public bool HasLostDigits => Layout.Find(MemoryLayout.LostDigits).Length > 0;
+
     /// <summary>The status as the result tables spell it.</summary>
     internal string StatusText => Status.ToText(Repaired);
 
@@ -91,6 +97,11 @@ public sealed record Estimate
     internal Ensemble? Ensemble { get; init; }
 
     internal PriorShape? Shape { get; init; }
+
+    internal SourceArchive? Archive { get; init; }
+
+    /// <summary>Null where it is not known. It says how the estimate came about, so estimates that differ only in this are equal.</summary>
+    internal Derived<UpdateRecord?> UpdateRecord { get; init; }
 
     private int MemoryStart => Size + Packed.Length(Size) + step.ResidualCount;
 
@@ -168,16 +179,7 @@ public sealed record Estimate
         ArgumentException.ThrowIfNullOrEmpty(key);
         if (key.StartsWith(MemoryLayout.Reserved, StringComparison.Ordinal))
             throw Require.Refusal($"The key '{key}' starts with '{MemoryLayout.Reserved}', as only the library's own may.");
-
-        var (start, length) = Layout.Find(key);
-        var (layout, memory) = length == values.Length ? (Layout, MemoryCells.ToArray()) : Layout.Resize(MemoryCells, key, values.Length);
-        values.CopyTo(memory.AsSpan(start));
-        return new(Size, [.. Cells[..MemoryStart], .. memory, .. HeldInputs], step, angles)
-        {
-            Layout = layout,
-            Ensemble = Ensemble,
-            Shape = Shape,
-        };
+        return WithEntry(key, values);
     }
 
     /// <summary>All of it as versioned JSON. A filter goes on from <see cref="FromJson"/> with the same bits as from this.</summary>
@@ -190,9 +192,9 @@ public sealed record Estimate
     /// <summary>The Gaussian with a mixture's mean and covariance. It takes its time and report from the heaviest part.</summary>
     internal static Estimate Mix(ReadOnlySpan<double> weights, ReadOnlySpan<Estimate> estimates) => Mixture.Collapse(weights, estimates);
 
-    internal static Estimate Read(BinaryReader reader) => EstimateFormat.Read(reader);
+    internal static Estimate Read(BinaryReader reader) => EstimateFormat.Read(reader).Unflattened();
 
-    internal void Write(BinaryWriter writer) => EstimateFormat.Write(this, writer);
+    internal void Write(BinaryWriter writer) => EstimateFormat.Write(Flattened(), writer);
 
     /// <summary>Replaces the mean and packed covariance. An ensemble, or a filter and its shadow, start again from them.</summary>
     internal Estimate WithMoments(ReadOnlySpan<double> moments)
@@ -200,12 +202,56 @@ public sealed record Estimate
         double[] replaced = [.. moments, .. Cells[moments.Length..]];
         if (Layout.HasShadow)
             replaced[MemoryStart + Layout.Find(MemoryLayout.Shadow).Start] = 0;
-        return new(Size, replaced, step, angles) { Layout = Layout, Ensemble = Ensemble?.WithoutMembers() };
+        return new(Size, replaced, step, angles)
+        {
+            Layout = Layout,
+            Ensemble = Ensemble?.WithoutMembers(),
+            Archive = Archive,
+            UpdateRecord = new(Estimates.UpdateRecord.Replaced),
+        };
     }
+
+    internal Estimate WithLostDigits() => WithEntry(MemoryLayout.LostDigits, [1]);
+
+    /// <summary>Without the memory that only the filter's later steps read, which may be many times the size of the rest.</summary>
+    internal Estimate ForSmoother()
+    {
+        if (Layout.ForSmoother.Length == Layout.Length)
+            return this;
+        List<double> memory = [];
+        foreach (var (key, _) in Layout.ForSmoother.Entries.Span)
+            memory.AddRange(Memory(key));
+        return WithLayout(Layout.ForSmoother, [.. memory]) with { Archive = null };
+    }
+
+    /// <summary>As it is stored, with the archive as an entry of the memory.</summary>
+    internal Estimate Flattened() => Archive is null ? this : WithEntry(SourceArchive.Key, Archive.ToCells()) with { Archive = null };
+
+    internal Estimate Unflattened() => Memory(SourceArchive.Key) is { IsEmpty: false } cells
+        ? WithEntry(SourceArchive.Key, []) with { Archive = SourceArchive.FromCells(cells) }
+        : this;
 
     private static double[] Checked(ReadOnlySpan<double> mean, Matrix<double> covariance)
     {
         Require.Positive(mean.Length, "number of states");
         return [.. Require.Finite(mean, "mean"), .. Require.Covariance(covariance, mean.Length, "covariance")];
     }
+
+    private Estimate WithEntry(string key, ReadOnlySpan<double> values)
+    {
+        var (start, length) = Layout.Find(key);
+        var (layout, memory) = length == values.Length ? (Layout, MemoryCells.ToArray()) : Layout.Resize(MemoryCells, key, values.Length);
+        values.CopyTo(memory.AsSpan(start));
+        return WithLayout(layout, memory);
+    }
+
+    private Estimate WithLayout(MemoryLayout layout, double[] memory) =>
+        new(Size, [.. Cells[..MemoryStart], .. memory, .. HeldInputs], step, angles)
+        {
+            Layout = layout,
+            Ensemble = Ensemble,
+            Shape = Shape,
+            Archive = Archive,
+            UpdateRecord = UpdateRecord,
+        };
 }

@@ -58,6 +58,13 @@ internal sealed class FilterState
 
     public PriorShape? Shape { get; set; }
 
+    public SourceArchive? Archive { get; set; }
+
+    /// <summary>Whether steps keep <see cref="UpdateRecord"/> up to date, which only the smoother needs.</summary>
+    public bool KeepsRecord { get; set; }
+
+    public UpdateRecord? UpdateRecord { get; set; }
+
     public MemoryLayout Layout { get; private set; } = MemoryLayout.Empty;
 
     /// <summary>Whether the moments only report on two estimates in the memory, which steps must advance in their place.</summary>
@@ -109,6 +116,8 @@ internal sealed class FilterState
         Ensemble = estimate.Ensemble;
         Shape = estimate.Shape;
         Layout = estimate.Layout;
+        Archive = estimate.Archive;
+        UpdateRecord = estimate.UpdateRecord.Value;
         Load(estimate.Cells, estimate.Step);
         Copy(estimate.MemoryCells, ref memory);
         Copy(estimate.HeldInputs, ref inputs);
@@ -119,6 +128,7 @@ internal sealed class FilterState
     {
         Resize(other.Size);
         (current, step, Angles, Ensemble, Shape, Layout) = (0, other.step, other.Angles, null, null, MemoryLayout.Empty);
+        Archive = other.Archive;
         moments.CopyTo(slots);
         Copy(other.Residual, ref residual);
         Copy(other.Inputs, ref inputs);
@@ -166,7 +176,14 @@ internal sealed class FilterState
         Simd.CopyFew(Residual, cells.AsSpan(length));
         Simd.CopyFew(Memory, cells.AsSpan(length + step.ResidualCount));
         Simd.CopyFew(Inputs, cells.AsSpan(^step.InputCount));
-        return new(Size, cells, step, Angles) { Layout = Layout, Ensemble = Ensemble, Shape = Shape };
+        return new(Size, cells, step, Angles)
+        {
+            Layout = Layout,
+            Ensemble = Ensemble,
+            Shape = Shape,
+            Archive = Archive,
+            UpdateRecord = new(KeepsRecord ? UpdateRecord : null),
+        };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -18,6 +18,11 @@ internal sealed record MemoryLayout(ValueArray<(string Key, int Length)> Entries
     /// <summary>The entry of a covariance with more digits than doubles have: each packed cell, and its rounding error.</summary>
     public const string PreciseCovariance = Reserved + "covariance";
 
+    /// <summary>The entry that marks a smoothed estimate as unreliable.</summary>
+    public const string LostDigits = Reserved + "lost-digits";
+
+    private Derived<MemoryLayout?> forSmoother;
+
     public static MemoryLayout Empty { get; } = new(Entries: default);
 
     public int Length { get; } = Entries.Items.Sum(entry => entry.Length);
@@ -25,6 +30,9 @@ internal sealed record MemoryLayout(ValueArray<(string Key, int Length)> Entries
     public bool HasShadow { get; } = Entries.Items.Any(entry => entry.Key == Shadow);
 
     public bool HasPreciseCovariance { get; } = Entries.Items.Any(entry => entry.Key == PreciseCovariance);
+
+    /// <summary>The entries that say more of an estimate's distribution than its moments do.</summary>
+    public MemoryLayout ForSmoother => forSmoother.Value ?? (forSmoother = new(Only(PreciseCovariance, Shadow, KeptPoints.Key))).Value!;
 
     public bool HoldsShadow(ReadOnlySpan<double> cells) => HasShadow && cells[Find(Shadow).Start] != 0;
 
@@ -53,4 +61,7 @@ internal sealed record MemoryLayout(ValueArray<(string Key, int Length)> Entries
         cells[(start + before)..].CopyTo(resized.AsSpan(start + length));
         return (layout, resized);
     }
+
+    private MemoryLayout Only(params string[] keys) =>
+        new(new ValueArray<(string, int)>(Entries.Items.RemoveAll(each => !keys.Contains(each.Key))));
 }

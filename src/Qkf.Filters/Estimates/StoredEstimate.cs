@@ -33,7 +33,31 @@ internal sealed record StoredEstimate
 
     public StoredShape? PriorShape { get; init; }
 
-    public static StoredEstimate Of(Estimate estimate) => new()
+    /// <summary>In the order of the updates. It is left out where it is not known, and earlier releases pass it by.</summary>
+    public StoredUpdate[]? Updates { get; init; }
+
+    public static StoredEstimate Of(Estimate estimate) => OfFlat(estimate.Flattened());
+
+    public static Estimate Load(JsonElement json)
+    {
+        // First, so that a newer estimate is not blamed for its newer keys.
+        var format = json.ValueKind == JsonValueKind.Object && json.TryGetProperty("format", out var given) ? given : default;
+        if (format.ValueKind != JsonValueKind.Number)
+            throw new JsonException("This is not a saved estimate: it has no format number.");
+        if (format.GetDouble() > NewestFormat)
+            throw new JsonException($"This estimate has format {format}, and this Qkf reads only up to {NewestFormat}. Upgrade Qkf.");
+
+        try
+        {
+            return json.Deserialize(EstimateJsonContext.Default.StoredEstimate)!.ToEstimate().Unflattened();
+        }
+        catch (Exception fault) when (fault is ArgumentException or FormatException)
+        {
+            throw new JsonException($"The saved estimate is damaged. {fault.Message}", fault);
+        }
+    }
+
+    private static StoredEstimate OfFlat(Estimate estimate) => new()
     {
         Format = NewestFormat,
         Time = estimate.Time,
@@ -56,26 +80,8 @@ internal sealed record StoredEstimate
             ? new(ensemble.Size, $"{a:x16}{b:x16}{c:x16}{d:x16}", [.. ensemble.Members.Span])
             : null,
         PriorShape = estimate.Shape is { } shape ? new([.. shape.Moments], [.. shape.Map.Span]) : null,
+        Updates = StoredUpdate.Of(estimate.UpdateRecord.Value),
     };
-
-    public static Estimate Load(JsonElement json)
-    {
-        // First, so that a newer estimate is not blamed for its newer keys.
-        var format = json.ValueKind == JsonValueKind.Object && json.TryGetProperty("format", out var given) ? given : default;
-        if (format.ValueKind != JsonValueKind.Number)
-            throw new JsonException("This is not a saved estimate: it has no format number.");
-        if (format.GetDouble() > NewestFormat)
-            throw new JsonException($"This estimate has format {format}, and this Qkf reads only up to {NewestFormat}. Upgrade Qkf.");
-
-        try
-        {
-            return json.Deserialize(EstimateJsonContext.Default.StoredEstimate)!.ToEstimate();
-        }
-        catch (Exception fault) when (fault is ArgumentException or FormatException)
-        {
-            throw new JsonException($"The saved estimate is damaged. {fault.Message}", fault);
-        }
-    }
 
     // A filter's own rounding must pass, so this is far less strict than an estimate's constructor.
     private static void RequireCovariance(ReadOnlySpan<double> packed, int size)
@@ -111,6 +117,7 @@ internal sealed record StoredEstimate
             Layout = new(new ValueArray<(string, int)>(memory.Select(entry => (entry.Key, entry.Value.Length)).ToArray())),
             Ensemble = Ensemble?.ToEnsemble(size),
             Shape = PriorShape?.ToShape(size),
+            UpdateRecord = new(StoredUpdate.ToRecord(Updates, size)),
         };
     }
 }
@@ -151,6 +158,24 @@ internal sealed record StoredShape(double[] Moments, double[] Map)
         Require.Length(Moments.Length, Packed.Length(Packed.Length(states) + states), "prior's table of moments");
         Require.Length(Map.Length, states * states, "prior's map");
         return new(states, () => Moments, new(Map));
+    }
+}
+
+internal sealed record StoredUpdate(double[] Slopes, double[] Noise, double[] Residual)
+{
+    public static StoredUpdate[]? Of(UpdateRecord? record) => UpdateRecord.IsKnown(record)
+        ? Array.ConvertAll(record.InOrder(), each => new StoredUpdate([.. each.Slopes.Span], [.. each.Noise.Span], [.. each.Residual.Span]))
+        : null;
+
+    public static UpdateRecord? ToRecord(StoredUpdate[]? updates, int states) => updates?.Aggregate(
+        UpdateRecord.None, (earlier, update) => update?.ToRecord(earlier, states) ?? throw Require.Refusal($"One of its updates is null."));
+
+    private UpdateRecord ToRecord(UpdateRecord earlier, int states)
+    {
+        var rows = Slopes.Length / states;
+        Require.Length(Slopes.Length, rows * states, "list of an update's slopes");
+        Require.Length(Noise.Length, Noise.Length == 0 ? 0 : Packed.Length(rows), "noise of an update");
+        return new(new(Slopes), new(Noise)) { Residual = new(Residual), Earlier = earlier };
     }
 }
 

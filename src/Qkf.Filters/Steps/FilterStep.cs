@@ -75,7 +75,7 @@ public abstract record FilterStep
         ArgumentNullException.ThrowIfNull(observation);
 
         // Taken off the thread while in use, because a user's step or model may apply a filter of its own.
-        var state = spare ?? new(estimate);
+        var state = spare ?? new(estimate) { KeepsRecord = true };
         spare = null;
         state.Load(estimate);
         Advance(state, observation.AsReading());

@@ -28,7 +28,7 @@ internal sealed class FusedShadowStep(Update update, FusedStep main, FusedStep l
         estimate.MemoryCells.CopyTo(cells.AsSpan(length + components));
         using var scope = Workspace.Open();
         return TryStep(estimate.Time, estimate.AngleIndices.Span, reading, cells, out var step, scope.Work)
-            ? new(size, cells, step, estimate.AngleIndices) { Layout = estimate.Layout }
+            ? new(size, cells, step, estimate.AngleIndices) { Layout = estimate.Layout, UpdateRecord = new(main.UsualRecord) }
             : null;
     }
 
@@ -42,6 +42,8 @@ internal sealed class FusedShadowStep(Update update, FusedStep main, FusedStep l
         if (!TryStep(state.Time, state.Angles.Span, reading, cells, out var step, work))
             return false;
         state.Load(cells, step);
+        if (state.KeepsRecord)
+            state.UpdateRecord = main.UsualRecord;
         cells[(length + components)..].CopyTo(state.Memory);
         return true;
     }

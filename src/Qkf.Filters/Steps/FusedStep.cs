@@ -31,6 +31,7 @@ internal sealed class FusedStep : IFusedStep
     {
         (this.dynamics, sensor, predictor) = (dynamics, update.Sensor, update.Corrector.Predictor);
         (isModelInKernel, bias, gate) = (kernel.Formula is not null, [.. sensor.Bias], update.Gate ?? double.PositiveInfinity);
+        UsualRecord = update.Recorder.Usual;
         sequential = update.Corrector as SequentialCorrector;
         safeguard = sequential is null ? ((LeastSquaresCorrector)update.Corrector).Safeguard : sequential.Safeguard;
         status = sequential?.Status ?? (update.IsQuadratic ? StepStatus.Quadratic : StepStatus.Linear);
@@ -46,6 +47,8 @@ internal sealed class FusedStep : IFusedStep
         FusedPlan? PlanFor(int count) => FusedPlan.Of(
             kernel with { Formula = null, Angles = default, Correction = predictor.PlanFor(count).Definition }, predictor.PlanFor(count));
     }
+
+    public UpdateRecord? UsualRecord { get; }
 
     public static FusedStep? Of(ReadOnlySpan<FilterStep> steps)
     {
@@ -81,7 +84,7 @@ internal sealed class FusedStep : IFusedStep
         using var scope = Workspace.Open();
         var angles = estimate.AngleIndices;
         return TryStep(estimate.Cells, estimate.Time, angles.Span, memory.Slice(start, count), reading, cells, out var step, scope.Work)
-            ? new(states, cells, step, angles) { Layout = entries }
+            ? new(states, cells, step, angles) { Layout = entries, UpdateRecord = new(UsualRecord) }
             : null;
     }
 
@@ -94,12 +97,14 @@ internal sealed class FusedStep : IFusedStep
         if (!TryStep(state.Current, state.Time, state.Angles.Span, state.Memory.Slice(start, count), reading, cells, out var step, work))
             return false;
         state.Load(cells, step);
+        if (state.KeepsRecord)
+            state.UpdateRecord = UsualRecord;
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Suits(Estimate estimate, in Reading reading) =>
-        estimate.Size == states && estimate is { Ensemble: null, Shape: null } && IsOrdinary(estimate.Step, reading);
+        estimate.Size == states && estimate is { Ensemble: null, Shape: null, Archive: null } && IsOrdinary(estimate.Step, reading);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Suits(FilterState state, in Reading reading) =>

@@ -1,5 +1,6 @@
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Motion;
+using Qkf.Filters.Smoothing;
 using Qkf.Filters.Steps;
 using Qkf.Filters.Transforms;
 using Qkf.Numerics.Algebra;
@@ -60,15 +61,9 @@ public sealed record Predict : FilterStep
     {
         foreach (var estimate in estimates)
             Require.Length(estimate.Size, Dynamics.Size, "estimate");
-        if (estimates.IsEmpty)
-            return;
-
-        var smoother = new Smoother(propagator.Value, estimates[^1]);
-        for (var k = estimates.Length - 2; k >= 0; k--)
-        {
-            estimates[k] = smoother.Step(estimates[k], Elapsed(estimates[k].Time, estimates[k + 1].Time));
-            reached?.Invoke(k);
-        }
+        for (var k = 1; k < estimates.Length; k++)
+            Elapsed(estimates[k - 1].Time, estimates[k].Time);
+        Smoother.SmoothInPlace(propagator.Value, Dynamics, estimates, reached);
     }
 
     internal override void Run(FilterState state, in Reading reading, Workspace work)
@@ -82,6 +77,8 @@ public sealed record Predict : FilterStep
         }
 
         state.Repaired = false;
+        if (state.KeepsRecord)
+            state.UpdateRecord = UpdateRecord.AfterPrediction(state.UpdateRecord);
         if (state.Status != StepStatus.Failed)
         {
             state.Report(StepStatus.Predicted);

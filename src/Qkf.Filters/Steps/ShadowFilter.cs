@@ -26,7 +26,7 @@ internal static class ShadowFilter
         var pair = ShadowPair.Open(state);
         var shadow = state.Twin ??= new();
         shadow.Follow(state, pair.Linear);
-        if (update?.Tempering.Value is { Key: var key })
+        if (update?.Sources.Value is { Key: var key })
             state.Recall(key).CopyTo(shadow.Keep(key, state.Recall(key).Length));
         Carry(state, PreciseShadow, shadow, MemoryLayout.PreciseCovariance);
 

@@ -20,6 +20,7 @@ public sealed record Update : FilterStep
     private readonly Derived<Lazy<Corrector>> unguarded;
     private readonly Derived<Lazy<SequentialCorrector>> mixtureDensity;
     private readonly Derived<Lazy<bool>> isGaussian;
+    private readonly Derived<Lazy<UpdateRecorder>> recorder;
 
     private Update(Sensor sensor, Moments? moments, UpdateMethod method)
     {
@@ -29,7 +30,8 @@ public sealed record Update : FilterStep
         unguarded = new(new(() => method.CorrectorFor(sensor, moments, isGuarded: false)));
         mixtureDensity = new(new(() => new(sensor, moments, new MixtureRule(IsGuarded: true), StepStatus.Nonlinear)));
         isGaussian = new(new(() => Enumerable.Range(0, sensor.Noise.Size).All(sensor.Noise.IsGaussian)));
-        Tempering = new(sensor.CorrelationTime is { } time ? new(sensor, time) : null);
+        recorder = new(new(() => new(sensor)));
+        Sources = new(sensor.CorrelationTime is { } time ? new(sensor, time) : null);
         LinearTwin = new(new(() => Linear(sensor, moments == Moments.Ensemble ? Moments.Unscented() : moments)));
     }
 
@@ -65,7 +67,10 @@ public sealed record Update : FilterStep
 
     internal Corrector Corrector => Safeguard ? guarded.Value : unguarded.Value.Value;
 
-    internal Derived<Tempering?> Tempering { get; }
+    internal UpdateRecorder Recorder => recorder.Value.Value;
+
+    /// <summary>Null unless the sensor has a correlation time.</summary>
+    internal Derived<SourceTimes?> Sources { get; }
 
     /// <summary>The shadow's update, without the gate.</summary>
     internal Derived<Lazy<Update>> LinearTwin { get; }
@@ -145,6 +150,7 @@ public sealed record Update : FilterStep
     {
         // A repair in the prediction just before belongs to this step's report; an older one does not.
         state.Repaired &= state.Status == StepStatus.Predicted;
+        UpdateRecorder.Settle(state);
         if (!reading.HasValues)
         {
             state.Report(StepStatus.Predicted);
@@ -153,16 +159,12 @@ public sealed record Update : FilterStep
 
         var measurement = MeasurementOf(state, reading, work);
         var density = Shadow && !Method.HasDensity ? mixtureDensity.Value.Value.Assess(state, measurement, work).Likelihood : default;
-        (state.Share, state.IsTempered) = (Tempering.Value?.ShareOf(state, reading) ?? 1, false);
-        var prior = state.Share < 1 ? work.Copy(state.Current) : [];
-        Corrector.Correct(state, measurement, gate ?? double.PositiveInfinity, work);
+        if (Sources.Value is { } sources)
+            CorrectByShares(state, measurement, sources, reading.Source, gate ?? double.PositiveInfinity, work);
+        else
+            CorrectAs(share: 1, state, measurement, gate ?? double.PositiveInfinity, work);
         if (density.Factor > 0 && state.Status != StepStatus.Skipped)
             state.Amend(state.Status, density);
-        if (Tempering.Value is not { } tempering || !state.Status.IsCorrection())
-            return;
-        if (state.Share < 1 && !state.IsTempered)
-            Updates.Tempering.Temper(state, prior, state.Share, work);
-        tempering.Remember(state, reading);
     }
 
     internal Measurement MeasurementOf(FilterState state, in Reading reading, Workspace work)
@@ -170,5 +172,52 @@ public sealed record Update : FilterStep
         Require.Length(state.Size, Sensor.Model.StateSize, "estimate");
         Require.Length(reading.Values.Length, Sensor.Model.OutputSize, "measurement");
         return Measurement.Of(Sensor, reading.Values, new(reading.Time, state.Interval, reading.Inputs), state.Mean, work);
+    }
+
+    private void CorrectAs(double share, FilterState state, in Measurement measurement, double gate, Workspace work)
+    {
+        (state.Share, state.IsTempered) = (share, false);
+        var prior = share < 1 ? work.Copy(state.Current) : [];
+        Corrector.Correct(state, measurement, gate, work);
+        if (share < 1 && !state.IsTempered && state.Status.IsCorrection())
+            Tempering.Temper(state, prior, share, work);
+        if (state.KeepsRecord && state.Status.IsCorrection())
+            Recorder.Record(state, measurement);
+    }
+
+    /// <summary>
+    /// Components that were last measured at different times have different shares. All take the least of them together, which is the
+    /// update that is gated and reported. Those with more to give then add it, in as many layers as there are shares.
+    /// </summary>
+    private void CorrectByShares(
+        FilterState state, in Measurement measurement, SourceTimes sources, string? source, double gate, Workspace work)
+    {
+        var shares = sources.Shares(state, source, measurement, work);
+        var least = LeastAbove(-1, shares);
+        CorrectAs(least, state, measurement, gate, work);
+        if (!state.Status.IsCorrection())
+            return;
+
+        var report = state.Step;
+        Span<double> residual = work.Copy(state.Residual), values = work.Copy(measurement.Values);
+        for (double counted = least, next; (next = LeastAbove(counted, shares)) <= 1; counted = next)
+        {
+            for (var k = 0; k < shares.Length; k++)
+                values[measurement.Components[k]] = shares[k] > counted ? values[measurement.Components[k]] : double.NaN;
+            var rest = Measurement.Of(Sensor, values, measurement.Context, state.Mean, work);
+            CorrectAs(next - counted, state, rest, double.PositiveInfinity, work);
+        }
+
+        state.Report(report.Status, report.Nis, report.Likelihood, residual);
+        state.Share = least;
+        sources.Remember(state, source, measurement);
+
+        static double LeastAbove(double floor, ReadOnlySpan<double> shares)
+        {
+            var least = double.PositiveInfinity;
+            foreach (var share in shares)
+                least = share > floor ? Math.Min(least, share) : least;
+            return least;
+        }
     }
 }

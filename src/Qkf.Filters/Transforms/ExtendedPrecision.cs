@@ -31,9 +31,12 @@ internal static class ExtendedPrecision
         var isNeeded = false;
         for (var i = 0; i < state.Size; i++)
             isNeeded |= CancellationShare * covariance[Packed.Index(i, i)].High * inverses[i].High > 1;
-        var cells = isNeeded ? MemoryMarshal.Cast<DoubleDouble, double>(covariance) : [];
-        cells.CopyTo(state.Keep(MemoryLayout.PreciseCovariance, cells.Length));
+        Hold(state, isNeeded ? covariance : []);
     }
+
+    /// <summary>Keeps a covariance in the state's memory, needed or not.</summary>
+    public static void Hold(FilterState state, ReadOnlySpan<DoubleDouble> covariance) =>
+        MemoryMarshal.Cast<DoubleDouble, double>(covariance).CopyTo(state.Keep(MemoryLayout.PreciseCovariance, 2 * covariance.Length));
 
     /// <summary>Takes the candidate's prediction again, if the covariance has extra digits or is about to lose some.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

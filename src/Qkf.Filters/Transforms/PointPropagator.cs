@@ -42,7 +42,10 @@ internal sealed class PointPropagator(Dynamics dynamics, PointSet set) : Propaga
 
         var size = state.Size;
         var rootAndPoints = work.Take(size * (size + set.Count));
-        Scatter.RunPrecisely(state, squareRoot, set, rootAndPoints, work);
+        if (ExtendedPrecision.IsHeld(state))
+            Scatter.RunPrecisely(state, squareRoot, set, rootAndPoints, work);
+        else
+            Points.Run(state.Current, set.Offsets.Cells, [], rootAndPoints);
         MatrixSpan<double> root = new(rootAndPoints, size, size), points = new(rootAndPoints[(size * size)..], size, set.Count);
 
         Span<double> mean = work.Take(size), noise = work.Take(Packed.Length(size));

@@ -32,6 +32,10 @@ internal readonly ref struct Regression(
         return identity;
     }
 
+    /// <summary>Turns rows that stand for u into rows that stand for the states.</summary>
+    public MatrixSpan<T> ToStates<T>(MatrixSpan<T> rows, Workspace work)
+        where T : struct, IScalar<T> => IsAlongRoot ? Dense.Multiply(Dense.Transpose(work.Convert<T>(Root), work), rows, work) : rows;
+
     /// <summary>The packed covariance of y, given that of the state.</summary>
     public Span<T> Covariance<T>(ReadOnlySpan<T> covariance, Workspace work)
         where T : struct, IScalar<T>

@@ -7,14 +7,8 @@ namespace Qkf.Filters.Updates;
 /// Counts a measurement as a share a of an independent one, because its source repeats much of its last error. That raises its likelihood
 /// to the power a. For the linear update it is the same as a noise of R / a.
 /// </summary>
-internal sealed class Tempering(Sensor sensor, double correlationTime)
+internal static class Tempering
 {
-    // After this many correlation times the share is one to the last digit, and the source is forgotten.
-    private const double Forgotten = 40;
-
-    /// <summary>The entry holds a pair for each source: a hash of its name, and the time of its last measurement.</summary>
-    public string Key { get; } = MemoryKey.Of("sources", sensor);
-
     /// <summary>
     /// Turns a full correction into its share. With <c>M = a P + (1 − a) P⁺</c>, the mean moves by <c>a P M⁻¹ (x⁺ − x)</c>, and the
     /// covariance is <c>P M⁻¹ P⁺</c>. Nothing is subtracted, so a diffuse prior costs no digits.
@@ -43,42 +37,5 @@ internal sealed class Tempering(Sensor sensor, double correlationTime)
             prior.CopyTo(tempered);
         state.KeepOnlyMoments();
         state.Accept();
-    }
-
-    public double ShareOf(FilterState state, in Reading reading)
-    {
-        var pairs = state.Recall(Key);
-        var id = Hash(reading.Source);
-        for (var i = 0; i < pairs.Length; i += 2)
-        {
-            if (pairs[i] == id)
-                return Math.Tanh(Math.Max(reading.Time - pairs[i + 1], 0) / (2 * correlationTime));
-        }
-
-        return 1;
-    }
-
-    public void Remember(FilterState state, in Reading reading)
-    {
-        var pairs = state.Recall(Key);
-        var id = Hash(reading.Source);
-        var place = pairs.Length;
-        for (var i = 0; i < pairs.Length && (place == pairs.Length || pairs[place] != id); i += 2)
-        {
-            if (pairs[i] == id || (place == pairs.Length && reading.Time - pairs[i + 1] > Forgotten * correlationTime))
-                place = i;
-        }
-
-        pairs = state.Keep(Key, Math.Max(pairs.Length, place + 2));
-        (pairs[place], pairs[place + 1]) = (id, reading.Time);
-    }
-
-    // FNV-1a, cut to the 53 bits that a double holds exactly. It is saved with estimates, so it must be the same in every process.
-    private static double Hash(string? source)
-    {
-        var hash = 0xCBF29CE484222325;
-        foreach (var character in source ?? "")
-            hash = (hash ^ character) * 0x100000001B3;
-        return hash & ((1UL << 53) - 1);
     }
 }

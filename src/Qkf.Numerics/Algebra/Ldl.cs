@@ -10,6 +10,9 @@ namespace Qkf.Numerics.Algebra;
 internal readonly ref struct Ldl<T>
     where T : struct, IScalar<T>
 {
+    /// <summary>A smaller pivot's reciprocal may overflow. A variance that decays with no noise comes to this, and is dropped.</summary>
+    public const double LeastPivot = 1e-300;
+
     private const double RoundingAllowance = 1e-9;
 
     // Minus L, packed: substitution then only adds.
@@ -34,7 +37,7 @@ internal readonly ref struct Ldl<T>
             }
 
             var pivot = T.Dot(scaled[..i], row, given[i]);
-            var floor = RankTolerance * (mayBeIndefinite ? -T.Min(given[i], -given[i]) : given[i]);
+            var floor = (RankTolerance * (mayBeIndefinite ? -T.Min(given[i], -given[i]) : given[i])) + LeastPivot;
             inverses[i] = mayBeIndefinite ? T.InvertAbove(pivot, floor) - T.InvertAbove(-pivot, floor) : T.InvertAbove(pivot, floor);
         }
 

@@ -29,7 +29,7 @@ internal sealed record SquareRoot(int Size, ValueArray<int> States) : KernelDefi
             var variance = row[pivot];
             T.Accumulate(row, weights[..j], root);
 
-            var scale = T.Sqrt(T.InvertAbove(row[pivot], Ldl<T>.RankTolerance * variance));
+            var scale = T.Sqrt(T.InvertAbove(row[pivot], (Ldl<T>.RankTolerance * variance) + Ldl<T>.LeastPivot));
             foreach (ref var cell in row)
                 cell *= scale;
             foreach (var earlier in States.Span[..j])

@@ -70,6 +70,57 @@ public sealed class SmoothingTests : FilterFixture
         Assert.Contains("the log has 7", refusal.Message, StringComparison.Ordinal);
     }
 
+    /// <summary>Two sensors share each row, and one has a noise that changes. The start's fit is a regression on two functions.</summary>
+    [Fact]
+    public async Task A_mode_that_decays_with_no_noise_is_smoothed_to_its_regression()
+    {
+        const string Lag = """
+            [state]
+            names = ["x", "b"]
+            mean = [0, 0]
+            variance = [4, 4]
+            [dynamics]
+            derivative = ["3*(b - x)", "0"]
+            [sensors.s]
+            measure = { y = "x" }
+            noise = { std = 0.1 }
+            [sensors.other]
+            measure = { z = "x" }
+            noise = { std = "0.1*(1 + t)" }
+            """;
+        var design = Matrix<double>.Build.Dense(400, 2, (k, i) => double.Hypot(10, 10.0 / (1 + k)) * Math.Abs(i - Math.Exp(-3 * k)));
+        var expected = (design.TransposeThisAndMultiply(design) + (Matrix<double>.Build.DenseIdentity(2) / 4)).Inverse();
+        var log = "time,y,z\n" + string.Concat(Enumerable.Range(0, 400).Select(k => $"{k},1,1\n"));
+
+        var outcome = await Filter(Lag, log, "--smooth", "--csv", "--filters", Exact);
+
+        Assert.All(outcome.Csv.Take(6), first => Assert.Equal(expected[0, 0], Number(first["var_x"]), 1e-11));
+        Assert.DoesNotContain("warning", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task Digits_that_the_filter_rounded_away_are_warned_of()
+    {
+        const string Growing = """
+            [state]
+            names = ["a", "b"]
+            mean = [0, 0]
+            variance = [4, 4]
+            [dynamics]
+            derivative = ["0.15*a + 0.25*b", "0.25*a + 0.15*b"]
+            noise_density = [0.01, 0.01]
+            [sensors.s]
+            measure = { y = "a - b" }
+            noise = { std = 0.1 }
+            """;
+        var log = "time,y\n" + string.Concat(Enumerable.Range(0, 60).Select(k => $"{k},0\n"));
+
+        var outcome = await Filter(Growing, log, "--smooth", "--json", "--filters", "ekf");
+
+        Assert.NotNull(outcome.Json["filters"]!["ekf"]!["lost_digits_at"]);
+        Assert.Contains("The smoothed estimates of ekf may be wrong up to time", outcome.Error, StringComparison.Ordinal);
+    }
+
     /// <summary>The joint Gaussian of the states at all rows, from the closed form of each step, conditioned with no recursion.</summary>
     private static (Vector<double> Mean, Matrix<double> Covariance) PathGivenAllMeasurements()
     {

@@ -1,4 +1,6 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
+using Qkf.Filters.Estimates;
 using static Qkf.Filters.Tests.Make;
 
 namespace Qkf.Filters.Tests.Estimates;
@@ -26,12 +28,15 @@ public class SavedEstimateTests
     [Fact]
     public void TheFirstFormatStillLoads()
     {
-        var saved = Estimate.FromJson(File.ReadAllText(Repository.File("tests/Qkf.Filters.Tests/Estimates/format-1.json")));
-        var filter = Filter("shadowed qekf");
-        var expected = filter.Scan(Prior(), Log()).Last();
-        var next = new Observation(8, 11.3, 0.45) { Source = "1" };
+        var json = File.ReadAllText(Repository.File("tests/Qkf.Filters.Tests/Estimates/format-1.json"));
+        var saved = Estimate.FromJson(json);
 
-        Close.Equal(Gaussian.Of(filter.Apply(expected, next)), filter.Apply(saved, next));
+        // The source was last heard at time 5, so the row counts as this share of one.
+        var next = new FilterState(saved);
+        Filter("shadowed qekf").Advance(next, new(8, [11.3, 0.45]) { Source = "1" });
+
+        Assert.True(JsonNode.DeepEquals(JsonNode.Parse(json), JsonNode.Parse(saved.ToJson())));
+        Assert.Equal(Math.Tanh(3 / 6.0), next.Share);
         Assert.Equal([1.5, double.PositiveInfinity], saved.Memory("mine").ToArray());
     }
 
@@ -66,6 +71,7 @@ public class SavedEstimateTests
     [InlineData("\"mean\":[1,2]", "\"mean\":[1,\"NaN\"]", "finite")]
     [InlineData("\"mean\":[1,2],", "", "mean")]
     [InlineData("[0,1]]", "[0,-1]]", "not positive semi-definite")]
+    [InlineData("\"memory\":{}", "\"memory\":{},\"updates\":[{\"slopes\":[1],\"noise\":[],\"residual\":[]}]", "slopes")]
     [InlineData("\"initial\"", "\"new\"", "not the status")]
     public void WhatIsNoEstimateIsRefusedWithTheCause(string part, string replacement, string cause)
     {

@@ -1,6 +1,6 @@
 using Qkf.Numerics.Algebra;
 
-namespace Qkf.Filters.Steps;
+namespace Qkf.Filters.Smoothing;
 
 /// <summary>
 /// Restores the whole turns that wrapping took from an update's correction. An update can turn an angle by more than π through its
@@ -8,8 +8,24 @@ namespace Qkf.Filters.Steps;
 /// </summary>
 internal static class WholeTurns
 {
+    /// <summary>An estimate's mean less that of its prediction, which has this packed covariance.</summary>
+    public static Span<double> Between(
+        scoped ReadOnlySpan<double> predicted,
+        scoped ReadOnlySpan<double> corrected,
+        scoped ReadOnlySpan<double> covariance,
+        scoped ReadOnlySpan<int> angles,
+        Workspace work)
+    {
+        var correction = work.Take(predicted.Length);
+        for (var i = 0; i < correction.Length; i++)
+            correction[i] = corrected[i] - predicted[i];
+        if (!angles.IsEmpty)
+            Resolve(correction, covariance, angles, work);
+        return correction;
+    }
+
     /// <summary>Brings each angle to within π of what the other states predict of it, the best predicted first.</summary>
-    public static void Resolve(Span<double> correction, ReadOnlySpan<double> covariance, ReadOnlySpan<int> angles, Workspace work)
+    private static void Resolve(Span<double> correction, ReadOnlySpan<double> covariance, ReadOnlySpan<int> angles, Workspace work)
     {
         var size = correction.Length;
         var conditional = Packed.Unpack(covariance, size, work);

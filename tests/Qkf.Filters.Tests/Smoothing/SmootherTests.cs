@@ -2,7 +2,7 @@ using Qkf.Filters.Models;
 using Qkf.Filters.Steps;
 using static Qkf.Filters.Tests.Make;
 
-namespace Qkf.Filters.Tests.Steps;
+namespace Qkf.Filters.Tests.Smoothing;
 
 public class SmootherTests
 {
