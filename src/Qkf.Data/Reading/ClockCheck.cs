@@ -9,6 +9,7 @@ internal sealed class ClockCheck
     private const double Day = 86_400;
     private const double Year = 365.25 * Day;
     private const double GpsEpoch = 315_964_800;
+    private const double LongestWait = 600;
     private const int NumbersKept = 16;
 
     private readonly InputTable table;
@@ -60,8 +61,8 @@ internal sealed class ClockCheck
     public ClockFault? Diagnose(ClockStep? longestTurn)
     {
         var setbacks = Steps.Falls > 0 || clock.Form == TimeForm.Date ? new SetbackCheck(Steps, clock, table) : null;
-        return PackedDate() ?? Packed() ?? setbacks?.Wrap() ?? NotSet() ?? setbacks?.SummerTime() ?? setbacks?.Restart()
-            ?? WrongWrap(longestTurn) ?? OtherUnit();
+        return PackedDate() ?? Packed() ?? setbacks?.Wrap() ?? NotSet() ?? WaitsAtZero() ?? setbacks?.SummerTime()
+            ?? setbacks?.Restart() ?? WrongWrap(longestTurn) ?? OtherUnit();
     }
 
     private ClockFault? PackedDate() => clock.IsPlain && DateText.CompactPattern(firstCell) is { } pattern
@@ -133,12 +134,26 @@ internal sealed class ClockCheck
         // Packed dates are above the border both as numbers and once they are read as dates.
         var shift = format.TimeOffset - clock.Zero;
         var border = isPacked ? TimeReader.LargeStamp : RoundNumberBetween(unset + shift, set + shift);
-        var keep = RowTest.From(border, format.Keep);
         var size = isPacked ? "" : FormattableString.Invariant($", which is {years:G3} years");
 
         // Numbers with no unit may count anything. And a user who has chosen the rows may mean the leap.
         var isRecent = isPacked || (years > 10 && (!clock.IsPlain || (set - clock.Zero) / second is > 35 * Year and < 70 * Year));
-        var isCertain = isEpoch && isRecent && after > 0 && format.Keep is null;
+        return Unset(border, size, isCertain: isEpoch && isRecent && after > 0 && format.Keep is null);
+    }
+
+    /// <summary>A time of day or of the week has no years to leap. It stays at zero, or a time of day counts up from there.</summary>
+    private ClockFault? WaitsAtZero()
+    {
+        var leap = Steps.Longest;
+        var waits = leap.From == clock.Zero ? Steps.Repeats > 0 : clock.Form == TimeForm.Clock && leap.From - clock.Zero < LongestWait;
+        return waits && Steps.Earliest >= clock.Zero && leap.Length > Math.Max(StepSurvey.Hour, 1000 * Steps.UsualStep)
+            ? Unset(Math.Floor(leap.From - clock.Zero + format.TimeOffset) + 1, "", isCertain: false)
+            : null;
+    }
+
+    private ClockFault Unset(double border, string size, bool isCertain)
+    {
+        var (leap, keep) = (Steps.Longest, RowTest.From(border, format.Keep));
         return new(
             $"{(isCertain ? "The" : $"At {table.Place.Row(leap.Line)} the")} time leaps {clock.Describe(leap)}{size}, as when a clock is "
                 + $"not yet set. To leave out the rows with the earlier times, {format.Add($"keep = {TablePlace.Literal(keep.Text)}")}.",

@@ -96,6 +96,9 @@ internal abstract class InputTable(TablePlace place, TableFormat format, char us
     /// <summary>Whether the file itself says that a column's numbers are seconds, as it can of a duration or a time of day.</summary>
     public virtual bool HoldsSeconds(int column) => false;
 
+    /// <summary>Whether the file itself says that a column's dates have no zone, although <see cref="Text"/> gives them as UTC.</summary>
+    public virtual bool HoldsLocalDates(int column) => false;
+
     /// <summary>A finite number, or NaN for a cell that is empty or says that it has no value.</summary>
     public double Number(int column)
     {

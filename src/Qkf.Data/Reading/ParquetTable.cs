@@ -20,6 +20,8 @@ internal sealed class ParquetTable : InputTable
 
     public override bool HoldsSeconds(int column) => file.Columns[column].Type.Meaning == StoredMeaning.Seconds;
 
+    public override bool HoldsLocalDates(int column) => file.Columns[column].Type.IsLocal;
+
     public override bool TryNumber(int column, out double value) =>
         file.Columns[column].HoldsNumbers
             ? RequireFinite(column, value = file.Load(column, group).Number(row))

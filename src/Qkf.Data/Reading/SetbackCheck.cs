@@ -51,7 +51,7 @@ internal sealed class SetbackCheck(StepSurvey steps, FileClock clock, InputTable
     /// <summary>Local time, which repeats an hour in autumn and skips one in spring.</summary>
     public ClockFault? SummerTime()
     {
-        if (clock.Form == TimeForm.DateWithZone || IsShuffled)
+        if (IsShuffled)
             return null;
         var isLocal = clock.Form == TimeForm.Date;
         foreach (var setback in steps.Setbacks.Where(each => !each.StartsSeries && RepeatsAnHour(each.Step)))
@@ -107,8 +107,9 @@ internal sealed class SetbackCheck(StepSurvey steps, FileClock clock, InputTable
         if (turns is not [var first, ..] || !turns.All(Fits))
             return null;
 
-        // Rows that start from zero both times may as well be two series that fill the clock's range.
-        if (startsAtZero && steps.First - first.Step.To < turn / 10)
+        // Rows that start from zero both times may as well be two series of a day, a week or 65,536 samples each.
+        var isSeriesLength = count == 1 << 16 || count % Day == 0;
+        if (startsAtZero && isSeriesLength && steps.First - first.Step.To < turn / 10)
             return first.StartsSeries ? null : StartsAgain(first, count, $"as {name} does when it starts again");
         return new(
             $"The time goes back {clock.Describe(first.Step)}, as {name} does when it starts again. "

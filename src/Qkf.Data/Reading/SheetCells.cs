@@ -27,6 +27,7 @@ internal sealed partial class SheetCells
 
     // By the number of each format that shows a time, the count of days below which it is a duration.
     private readonly Dictionary<int, double> timeFormats = [];
+    private readonly HashSet<int> clockColumns = [];
 
     /// <summary>
     /// ExcelDataReader rounds a time to milliseconds, and has no option to give the number instead. So its formats of times are taken
@@ -81,8 +82,9 @@ internal sealed partial class SheetCells
             return null;
         var whole = Math.Floor(days);
         var time = SerialDate.Sharpen(((Int128)whole * Nanoseconds.PerDay) + (long)Math.Round((days - whole) * Nanoseconds.PerDay));
-        if (days < firstDate)
+        if (days < firstDate || (days < LongestDuration && clockColumns.Contains(column)))
         {
+            clockColumns.Add(column);
             var (seconds, fraction) = Int128.DivRem(Int128.Abs(time), Nanoseconds.PerSecond);
             return FormattableString.Invariant($"{(time < 0 ? "-" : "")}{seconds / 3600:00}:{seconds / 60 % 60:00}:{seconds % 60:00}")
                 + FormattableString.Invariant($".{fraction:000000000}").TrimEnd('0').TrimEnd('.');

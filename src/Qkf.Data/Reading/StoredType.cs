@@ -26,6 +26,9 @@ internal enum StoredMeaning
 /// <param name="Digits">The stored integer counts units of ten to the minus this.</param>
 internal readonly record struct StoredType(StoredMeaning Meaning, int Digits = 0)
 {
+    /// <summary>Whether its instants are what a clock on the wall showed, in no stated zone.</summary>
+    public bool IsLocal { get; init; }
+
     /// <summary>Reads an element's meaning, and leaves it with its physical type alone, unless it holds text.</summary>
     public static StoredType Take(SchemaElement element)
     {
@@ -34,13 +37,13 @@ internal readonly record struct StoredType(StoredMeaning Meaning, int Digits = 0
         {
             ({ DECIMAL: { } number }, _) => new(StoredMeaning.Decimal, number.Scale),
             (_, ConvertedType.DECIMAL) => new(StoredMeaning.Decimal, element.Scale ?? 0),
-            ({ TIMESTAMP: { } instant }, _) => new(StoredMeaning.Instant, DigitsOf(instant.Unit)),
+            ({ TIMESTAMP: { } instant }, _) => new(StoredMeaning.Instant, DigitsOf(instant.Unit)) { IsLocal = !instant.IsAdjustedToUTC },
             (_, ConvertedType.TIMESTAMP_MILLIS) => new(StoredMeaning.Instant, 3),
             (_, ConvertedType.TIMESTAMP_MICROS) => new(StoredMeaning.Instant, 6),
             ({ TIME: { } time }, _) => new(StoredMeaning.Seconds, DigitsOf(time.Unit)),
             (_, ConvertedType.TIME_MILLIS or ConvertedType.INTERVAL) => new(StoredMeaning.Seconds, 3),
             (_, ConvertedType.TIME_MICROS) => new(StoredMeaning.Seconds, 6),
-            ({ DATE: not null }, _) or (_, ConvertedType.DATE) => new(StoredMeaning.Date),
+            ({ DATE: not null }, _) or (_, ConvertedType.DATE) => new(StoredMeaning.Date) { IsLocal = true },
             ({ FLOAT16: not null }, _) => new(StoredMeaning.Half),
             ({ UUID: not null }, _) => new(StoredMeaning.Uuid),
             ({ INTEGER.IsSigned: false }, _) or (_, ConvertedType.UINT_32 or ConvertedType.UINT_64) => new(StoredMeaning.Unsigned),

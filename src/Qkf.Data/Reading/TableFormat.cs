@@ -93,7 +93,7 @@ internal sealed record RowTest(string Text, ImmutableArray<string> Names, Func<d
     /// <summary>Holds from a time on, of the rows that meet another test too.</summary>
     public static RowTest From(double time, RowTest? other = null)
     {
-        var text = $"{Time} >= {(time < 1e6 ? ClockFault.Literal(time) : time.ToString("0.###e0", CultureInfo.InvariantCulture))}";
+        var text = $"{Time} >= {(time < 1e6 ? ClockFault.Literal(time) : time.ToString("0.############e0", CultureInfo.InvariantCulture))}";
         return new(
             other is null ? text : $"({other.Text}) and {text}",
             [.. other?.Names ?? [], Time],

@@ -103,12 +103,16 @@ internal sealed class TimeCells
         }
     }
 
-    private static bool IsAlways(InputTable rows, int column, string text)
+    /// <summary>A row with no time, such as one of totals, is refused for that and not for its date.</summary>
+    private bool IsAlways(InputTable rows, int column, string text)
     {
         while (rows.MoveNext())
         {
-            if (!rows.Text(column).SequenceEqual(text) && !NumberReader.IsAbsent(rows.Text(column)))
+            if (!rows.Text(column).SequenceEqual(text) && !NumberReader.IsAbsent(rows.Text(column))
+                && rows.Text(columns[0]).ContainsAnyInRange('0', '9'))
+            {
                 return false;
+            }
         }
 
         return true;

@@ -15,6 +15,7 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
     private const double MostSeconds = 1e15;
 
     private readonly InputTable table = file.Table;
+    private readonly bool isLocal = file.Table.HoldsLocalDates(index);
     private TimeForm? form;
     private DayOrder? order;
 
@@ -27,6 +28,8 @@ internal sealed class TimeColumn(InputFile file, int index, TimeUnit? unit, stri
     public ParsedTime Read()
     {
         var time = Parse();
+        if (isLocal && time.Form == TimeForm.DateWithZone)
+            time = time with { Form = TimeForm.Date };
         if ((form ??= time.Form) != time.Form)
             throw table.CellError(index, $"is {Describe(time.Form)}, but the first row has {Describe(form.Value)}. Write all times alike.");
         return time;

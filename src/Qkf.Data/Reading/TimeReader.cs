@@ -121,13 +121,26 @@ internal sealed class TimeReader
         if (IsPlain && table.TryNumber(columns[0], out var number) && !double.IsNaN(number))
             return CheckDigits(Plain(number));
         if (IsByRate)
-            return table.TimeByRate + (Scale == default ? format.TimeOffset : 0);
+            return Counted();
         if (cells is null)
             return ReadFirst();
         var time = ReadCells();
         if (check!.WeighsNumbers)
             check.Add(Nanoseconds.ToSeconds(time.Value), table.Line);
         return CheckDigits(Nanoseconds.ToSeconds(time.Value + offset - Scale.Origin));
+    }
+
+    /// <summary>A file may have inherited its rate, and have times under a name that the scenario does not give.</summary>
+    private double Counted()
+    {
+        if (row.Line == 0 && table.Header.Where((name, i) => ColumnAdvice.LooksLikeTime(name) && !table.IsUsed(i) && !table.Text(i).IsEmpty)
+            .FirstOrDefault() is { } unused)
+        {
+            warnings.Add($"Its rows were timed by {format.Section}.rate. If {TablePlace.Quote(unused)} has their times, "
+                + $"give time = {TablePlace.Literal(unused)} instead.");
+        }
+
+        return table.TimeByRate + (Scale == default ? format.TimeOffset : 0);
     }
 
     private double Plain(double number)
@@ -189,6 +202,12 @@ internal sealed class TimeReader
         {
             warnings.Add("Times have been rounded to a few digits, as a spreadsheet rounds long numbers, so that rows share them: "
                 + $"{rounded.Describe(table.Place)}. Use the file as it was before.");
+        }
+
+        if (local is { StartIsInDoubt: true })
+        {
+            warnings.Add($"It starts in the hour that {format.TimeZone} repeats, which was taken for the first pass. If it is the second, "
+                + "write the times with their offset from UTC.");
         }
 
         // What qkf wrote itself has the times of its scenario.

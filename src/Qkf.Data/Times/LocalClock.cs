@@ -17,6 +17,9 @@ internal sealed class LocalClock(TimeZoneInfo zone)
     private Int128 lastStep;
     private bool hasRepeats;
 
+    /// <summary>Whether the first row is in the repeated hour, and no later row has shown it to be in the first pass.</summary>
+    public bool StartIsInDoubt { get; private set; }
+
     /// <summary>Null if this machine does not know the name.</summary>
     public static TimeZoneInfo? Find(string name) => TimeZoneInfo.TryFindSystemTimeZoneById(name, out var found) ? found : null;
 
@@ -33,11 +36,16 @@ internal sealed class LocalClock(TimeZoneInfo zone)
             return null;
 
         var (utc, second) = (local - summer, local - quarter.Offsets[^1]);
-        if (previous is { } before)
+        if (previous is not { } before)
+        {
+            StartIsInDoubt = second != utc;
+        }
+        else
         {
             // Late rows are less likely than gaps. In an hourly log that has one row for each time, the second pass repeats the first.
-            if (3 * (before - utc) >= Int128.Abs(second - before) || (utc == before && !hasRepeats && lastStep == second - utc))
-                utc = second;
+            var repeatsHour = utc == before && !hasRepeats && lastStep == second - utc;
+            if (second != utc && (3 * (before - utc) >= Int128.Abs(second - before) || repeatsHour))
+                (utc, StartIsInDoubt) = (second, false);
             (lastStep, hasRepeats) = (utc - before, hasRepeats || utc == before);
         }
 

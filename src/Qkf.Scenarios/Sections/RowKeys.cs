@@ -62,7 +62,7 @@ internal sealed class RowKeys(Scope constants)
         {
             try
             {
-                numbers.Add(item.IsText ? constants.Evaluate(item.Text()) : item.Number());
+                numbers.Add(item.IsText ? constants.Evaluate(item.Expression()) : item.Number());
             }
             catch (FormatException)
             {

@@ -70,6 +70,17 @@ public sealed class ParquetLogTests : FilterFixture
     }
 
     [Fact]
+    public async Task Stamps_with_no_zone_may_be_local_time()
+    {
+        var parquet = Write("select timestamp '2026-10-25 02:00:00' + to_seconds((3598 + i) % 3600) as time, i as y from range(4) t(i)");
+
+        var read = await FilterFile(RandomWalk, parquet, "--csv", "--set", "log.time_zone='Europe/Berlin'");
+
+        (await FilterFile(RandomWalk, parquet)).Refused("row 3", "time_zone = \"Europe/Berlin\"");
+        Assert.Equal((await Filter(RandomWalk, "time,y\n0,0\n1,1\n2,2\n3,3\n", "--csv")).Output, read.Succeeded().Output);
+    }
+
+    [Fact]
     public async Task A_file_cut_short_anywhere_is_refused()
     {
         var whole = await File.ReadAllBytesAsync(Write("select i as time, sin(i) as y from range(100) t(i)"));

@@ -33,6 +33,7 @@ public sealed class ClockTests : FormatsFixture
     [InlineData("0|1|2|3|4|5|6|7|8|9|0|1|2|3|0|1|2", "time_restart = 1", 1)]
     [InlineData("01:59:58|01:59:59|01:00:00|01:00:01", "time_wrap = 3600", 1)]
     [InlineData("2026-06-01 01:59:58|2026-06-01 01:59:59|2026-06-01 01:00:00", "time_wrap = 3600", 1)]
+    [InlineData("2026-10-25T02:59:58Z|2026-10-25T02:59:59Z|2026-10-25T02:00:00Z", "time_wrap = 3600", 1)]
     [InlineData("2019-04-06T23:59:58Z|2019-04-06T23:59:59Z|1999-08-22T00:00:00Z", "time_wrap = 619315200", 1)]
     [InlineData("2026-10-25 02:59:58|2026-10-25 02:59:59|2026-10-25 02:00:00|2026-10-25 02:00:01", "time_zone = \"Europe/Berlin\"", 1)]
     [InlineData("2026-11-01 01:00|2026-11-01 01:30|2026-11-01 01:00|2026-11-01 01:30|2026-11-01 02:00", "America/New_York", 1800)]
@@ -77,6 +78,22 @@ public sealed class ClockTests : FormatsFixture
     }
 
     [Theory]
+    [InlineData("0|0|345600|345601")]
+    [InlineData("000000|000000|123559|123600")]
+    [InlineData("00:00:03|00:00:04|12:35:19|12:35:20")]
+    public void A_time_of_day_or_of_the_week_that_waits_at_zero_is_not_set_either(string times)
+    {
+        var path = Folder.Write("log.csv", Csv(times.Split('|')));
+
+        var rows = RowsOf(path, Suggested(path));
+
+        Assert.Equal([2, 3], rows.Select(row => row.Z));
+        Assert.Equal([1], Steps(rows));
+        Assert.Empty(Warnings);
+    }
+
+    [Theory]
+    [InlineData("0|5000|5001|5002")]
     [InlineData("0|1|2|57|58|59|60|61|100|101")]
     [InlineData("57|58|59|100|101|102")]
     [InlineData("0|50|100|150|200|250")]
@@ -116,6 +133,10 @@ public sealed class ClockTests : FormatsFixture
             seed: "0000000000e5",
             iter: 200,
             threads: 1);
+
+    [Fact]
+    public void A_long_counter_that_wraps_is_refused_even_if_the_log_starts_at_its_zero() =>
+        AssertRefused(() => Rows("", Csv(Enumerable.Range(0, 1100).Select(row => (row * 4_000_000L) % (1L << 32)))), "32 bits");
 
     [Fact]
     public void One_source_after_another_is_no_restart()
@@ -183,6 +204,7 @@ public sealed class ClockTests : FormatsFixture
     [InlineData("time_wrap = 86400", "65500|65520|4|24", "check that it is the count")]
     [InlineData("time_zone = 'Europe/Berlin'", "2026-03-29 02:30", "skipped")]
     [InlineData("time_zone = 'Mars/Olympus'", "2026-03-29 02:30", "log.time_zone is 'Mars/Olympus'")]
+    [InlineData("time_zone = 'Europe/Berlin'", "2026-10-25 02:30|2026-10-25 03:00", "taken for the first pass")]
     [InlineData("time_wrap = 0", "1", "log.time_wrap: Expected a number above zero")]
     [InlineData("time_wrap = 5\ntime_restart = 1", "1", "not both")]
     public void A_key_that_does_not_fit_the_clock_is_pointed_out(string keys, string times, string phrase) =>
@@ -210,6 +232,7 @@ public sealed class ClockTests : FormatsFixture
         AssertRefused(() => Rows("", On("03"), On("05")), Cure);
         AssertRefused(() => Rows("", On("03"), On("13")), Cure);
         AssertRefused(() => Read(row => row.Time, "", [On("03")], On("05")), "truth.csv", Cure);
+        AssertRefused(() => Rows("", On("03") + "Total,,1,1\n"), "line 3", "no time");
         Assert.Equal([2 * 86_400], Steps(Rows(Cure, On("03"), On("05"))));
     }
 

@@ -73,6 +73,9 @@ public sealed class RowKeyTests : FormatsFixture
         Assert.Empty(Warnings);
         Rows("rate = 2", Csv([0.3]));
         AssertOneWarning("log.rate was not used");
+        Warnings.Clear();
+        Rows("rate = 2", "stamp,z\n7,5\n");
+        AssertOneWarning("give time = \"stamp\" instead");
     }
 
     [Theory]
