@@ -15,11 +15,11 @@ internal sealed partial class SheetCells
     // A number in the format of a time of day is a whole date from here on, and below it a time that has passed 24 hours.
     private const double LongestDuration = 1000;
 
-    private static readonly Dictionary<int, string> BuiltInTimes = new()
-    {
-        [14] = "m/d/yy", [15] = "d-mmm-yy", [16] = "d-mmm", [17] = "mmm-yy", [18] = "h:mm AM/PM", [19] = "h:mm:ss AM/PM",
-        [20] = "h:mm", [21] = "h:mm:ss", [22] = "m/d/yy h:mm", [45] = "mm:ss", [46] = "[h]:mm:ss", [47] = "mm:ss.0",
-    };
+    private static readonly (int Number, string Text)[] BuiltInTimes =
+    [
+        (14, "m/d/yy"), (15, "d-mmm-yy"), (16, "d-mmm"), (17, "mmm-yy"), (18, "h:mm AM/PM"), (19, "h:mm:ss AM/PM"),
+        (20, "h:mm"), (21, "h:mm:ss"), (22, "m/d/yy h:mm"), (45, "mm:ss"), (46, "[h]:mm:ss"), (47, "mm:ss.0"),
+    ];
 
     private readonly IExcelDataReader reader;
     private readonly char mark;
