@@ -64,6 +64,7 @@ public sealed class ConstantOverrideTests : FittingFixture
     [InlineData("log.columns.y={ scale = 'c' }")]
     [InlineData("log.columns.y={ offset = 'c' }")]
     [InlineData("log.lookup.id.7.u=c")]
+    [InlineData("log.keep=t > c")]
     public async Task A_filters_own_value_holds_as_the_scenarios_would(string key)
     {
         var log = Csv("time,id,u,y", Enumerable.Range(0, 12).Select(i => new[] { i, 7, 0.1, 10 + Gaussian(2) }));
@@ -135,6 +136,10 @@ public sealed class ConstantOverrideTests : FittingFixture
     [InlineData("log.columns.y.scale=c", ForFilter, ForTruth, ForMode)]
     [InlineData("log.columns.y.offset=c", ForFilter, ForTruth, ForMode)]
     [InlineData("log.lookup.id.a.u=c", ForFilter, ForTruth, ForMode)]
+    [InlineData("log.rate=c", ForFilter, ForTruth, ForMode)]
+    [InlineData("log.time_wrap=c", ForFilter, ForTruth, ForMode)]
+    [InlineData("log.missing=-c", ForFilter, ForTruth, ForMode)]
+    [InlineData("log.keep=quality > c", ForFilter, ForTruth, ForMode)]
     [InlineData("tracking.period=c", ForFilter, ForTruth, ForMode)]
     [InlineData("tracking.gospa.cutoff=c", ForFilter, ForTruth, ForMode)]
     [InlineData("tracking.simulation.clutter_rate=c", ForFilter, ForTruth, ForMode)]

@@ -137,6 +137,31 @@ public sealed class TuneLogTests : FittingFixture
     }
 
     [Fact]
+    public async Task A_rate_and_the_count_at_which_a_clock_wraps_are_found()
+    {
+        var timeless = Csv("y", Enumerable.Range(0, 100).Select(i => new[] { Wave(i / 2.0) + Gaussian(0.1) }), "timeless.csv");
+        var wrapped = Csv("time,y", Enumerable.Range(0, 100).Select(i => new[] { i % 60.5, Wave(i) + Gaussian(0.1) }));
+
+        AssertFound(2, (await Tune(Signal, timeless, "d", "--set", "log.rate=d", "--set", "constants.d=1.95")).Json, "d", 1e-3);
+        AssertFound(60.5, (await Tune(Signal, wrapped, "d", "--set", "log.time_wrap=d", "--set", "constants.d=61")).Json, "d", 0.02);
+    }
+
+    /// <summary>With r this large each row costs likelihood, so the fewest rows would fit best.</summary>
+    [Theory]
+    [InlineData("log.keep=t >= 10 * d", "log.keep")]
+    [InlineData("log.missing=['-9999 * d']", "log.missing[0]")]
+    public async Task A_constant_that_selects_measurements_cannot_buy_likelihood_with_them(string key, string place)
+    {
+        var log = Csv("time,y", Enumerable.Range(0, 100).Select(i => new[] { i, i == 50 ? -9999 : Wave(i) + Gaussian(0.1) }));
+
+        var outcome = await Tune(Signal, log, "d", "--set", key, "--set", "constants.r=1e6");
+
+        Assert.Equal((double)outcome.Json["start_log_likelihood"]!, (double)outcome.Json["log_likelihood"]!);
+        Assert.Null(outcome.Json["constants"]!["d"]!["std"]);
+        Assert.Contains($"values of d change which measurements the log holds, through {place}.", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task The_time_of_the_prior_is_found()
     {
         string[] launch = ["--set", "state.time=-d", "--set", "dynamics.derivative=['1']"];
