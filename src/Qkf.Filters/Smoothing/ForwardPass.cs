@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Transforms;
-using Qkf.Filters.Updates;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters.Smoothing;
@@ -26,6 +25,9 @@ internal sealed class ForwardPass
     private const double Agreement = 1e-6;
     private const double MeanRounding = 1e-13;
     private const double NearSingular = 1e-6;
+
+    // A variance that shrinks to this share is rounding error, as after an exact measurement.
+    private const double ExactShare = 1e-30;
 
     private readonly Propagator propagator;
     private readonly bool isAffine;
@@ -144,9 +146,8 @@ internal sealed class ForwardPass
                 }
             }
 
-            var innovation = work.Copy<DoubleDouble>(noise);
-            Packed.AddSandwich(innovation, slopes, moments[size..], work);
-            Condition(moments, slopes, innovation, residual, noise, work);
+            Packed.AddSandwich(noise, slopes, moments[size..], work);
+            Condition(moments, slopes, noise, residual, work.Zeros<DoubleDouble>(noise.Length), work);
         }
 
         return true;
@@ -201,20 +202,26 @@ internal sealed class ForwardPass
         Condition(moments, alongAxes, axes.Variances, axes.Shift(shift, work), axes.Covariance(ensemble, work), work);
     }
 
-    /// <summary>With <c>K = P H' S⁻¹</c>, adds <c>K r</c> to the correction and makes P <c>(I − K H) P (I − K H)' + K R K'</c>.</summary>
+    /// <summary>
+    /// Moves a variable whose covariance is S, and whose covariance with the state is <c>P H'</c>, by r and to the covariance S⁺. With
+    /// <c>K = P H' S⁻¹</c>, that adds <c>K r</c> to the correction and <c>K (S⁺ − S) K'</c> to P. Joseph's form would round P by K squared.
+    /// </summary>
     private void Condition(
         Span<DoubleDouble> moments,
         MatrixSpan<DoubleDouble> h,
         ReadOnlySpan<DoubleDouble> s,
-        ReadOnlySpan<DoubleDouble> residual,
         ReadOnlySpan<DoubleDouble> r,
+        Span<DoubleDouble> sAfter,
         Workspace work)
     {
-        var solved = Dense.Multiply(h, Packed.Unpack<DoubleDouble>(moments[size..], size, work), work);
+        var prior = work.Copy<DoubleDouble>(moments[size..]);
+        var solved = Dense.Multiply(h, Packed.Unpack<DoubleDouble>(prior, size, work), work);
         new Ldl<DoubleDouble>(s, h.Rows, work).Solve(solved);
-        DoubleDouble.Accumulate(moments[..size], residual, solved);
-        Joseph.Covariance<DoubleDouble>(Dense.Transpose(solved, work), h, moments[size..], r, PreciseUpdate.ExactShare, work)
-            .CopyTo(moments[size..]);
+        DoubleDouble.Accumulate(moments[..size], r, solved);
+        for (var cell = 0; cell < s.Length; cell++)
+            sAfter[cell] -= s[cell];
+        Packed.AddSandwich(moments[size..], Dense.Transpose(solved, work), sAfter, work);
+        Packed.ClearNegligible<DoubleDouble>(moments[size..], prior, size, ExactShare);
     }
 
     /// <summary>Whether the filter's estimate lies within these shares of its own deviations and variances.</summary>

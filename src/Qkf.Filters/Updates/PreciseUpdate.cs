@@ -7,8 +7,8 @@ namespace Qkf.Filters.Updates;
 /// <summary>The linear update in <see cref="ExtendedPrecision"/>, for a sensor that is far sharper than the estimate.</summary>
 internal static class PreciseUpdate
 {
-    /// <summary>I − K H is known to about 1e-28, so a variance that shrank by its square is an exact zero.</summary>
-    public const double ExactShare = 1e-56;
+    // I − K H is known to about 1e-28, so a variance that shrank by its square is an exact zero.
+    private const double ExactShare = 1e-56;
 
     /// <summary>Leaves the update and its <see cref="Diagnosis"/> as the state's candidate, and returns the covariance in full.</summary>
     /// <param name="state">Its <see cref="FilterState.Share"/> is honoured here, since tempering afterwards would lose the digits.</param>

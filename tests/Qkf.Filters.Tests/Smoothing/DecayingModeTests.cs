@@ -35,6 +35,17 @@ public class DecayingModeTests
         }
     }
 
+    [Fact]
+    public void ADiffusePriorCostsNothing()
+    {
+        var problem = LinearProblem.Random(6, 60);
+        problem = problem with { Prior = new(problem.Prior.Mean, 1e12 * problem.Prior.CovarianceMatrix()) };
+        var path = problem.Solve();
+
+        AssertPath(path, Run("ekf", problem, Model.Linear), 1e-6);
+        Close.Equal(path[0].Covariance, Run("enkf", problem, Model.Linear).Smoothed[0].CovarianceMatrix(), 0.01);
+    }
+
     /// <summary>Neither a user's step nor a model in code leaves a record, so only the rounded moments tell what each row taught.</summary>
     [Fact]
     public void WithNoRecordOfTheUpdatesItIsStillClose()
