@@ -4,14 +4,14 @@ using Qkf.Numerics.Algebra;
 namespace Qkf.Filters.Estimates;
 
 /// <summary>
-/// What the updates since the last prediction measured, the newest first: the record of the forward pass that the smoother reads. An
+/// What the updates at an estimate's time measured, the newest first: the record of the forward pass that the smoother reads. An
 /// estimate's moments tell the same, but only as far as their rounding and an ensemble's sampling error allow.
 /// </summary>
 /// <param name="Slopes">A row for each component of a linear sensor. For any other, a unit row for each state that it reads.</param>
 /// <param name="Noise">The packed covariance of the components' noise, as the update counted it. Empty if the sensor is not linear.</param>
 internal sealed record UpdateRecord(ValueArray<double> Slopes, ValueArray<double> Noise)
 {
-    /// <summary>Beyond this many updates with no prediction between them, an estimate stops recording them.</summary>
+    /// <summary>Beyond this many updates at one time, an estimate stops recording them.</summary>
     public const int MostUpdates = 64;
 
     /// <summary>There has been no update.</summary>
@@ -34,9 +34,7 @@ internal sealed record UpdateRecord(ValueArray<double> Slopes, ValueArray<double
     /// <summary>How many records the chain has.</summary>
     public int Updates { get; private init; }
 
-    /// <summary>What a prediction leaves of an estimate's record. Null stands for unknown.</summary>
-    public static UpdateRecord? AfterPrediction(UpdateRecord? before) => ReferenceEquals(before, Replaced) ? null : None;
-
+    /// <summary>Null stands for a record that is not known.</summary>
     public static bool IsKnown([NotNullWhen(true)] UpdateRecord? record) => record is { Updates: >= 0 };
 
     /// <summary>The records in the order of their updates.</summary>

@@ -78,6 +78,17 @@ internal sealed class ForwardPass
     /// <summary>What the updates of row k added to its predicted mean. Empty unless the row was taken again.</summary>
     public ReadOnlySpan<DoubleDouble> Correction(int k) => rows[k] is { } row ? Precise(row)[..size] : [];
 
+    /// <summary>Null unless the later estimate's record has all of them, which it cannot if a time between the two was left out.</summary>
+    private static UpdateRecord[]? UpdatesBetween(Estimate from, Estimate to)
+    {
+        var (before, after) = (from.UpdateRecord.Value, to.UpdateRecord.Value);
+        if (!UpdateRecord.IsKnown(after))
+            return null;
+        if (to.Time > from.Time)
+            return to.Step.Interval == to.Time - from.Time ? after.InOrder() : null;
+        return UpdateRecord.IsKnown(before) && before.Updates <= after.Updates ? after.InOrder()[before.Updates..] : null;
+    }
+
     private Span<DoubleDouble> Precise(double[] row) => MemoryMarshal.Cast<double, DoubleDouble>(row.AsSpan(size));
 
     private bool IsNearSingular(Estimate estimate)
@@ -88,9 +99,9 @@ internal sealed class ForwardPass
 
     private bool TryRetake(ReadOnlySpan<Estimate> estimates, int k)
     {
-        var (isEnsemble, record) = (propagator is MemberPropagator, estimates[k].UpdateRecord.Value);
+        var (isEnsemble, updates) = (propagator is MemberPropagator, UpdatesBetween(estimates[k - 1], estimates[k]));
         var hasFailed = estimates[k - 1].Status == StepStatus.Failed || estimates[k].Status == StepStatus.Failed;
-        if (hasFailed || !(isEnsemble || UpdateRecord.IsKnown(record)))
+        if (hasFailed || (updates is null && !isEnsemble))
             return false;
 
         using var scope = Workspace.Open();
@@ -113,8 +124,8 @@ internal sealed class ForwardPass
         DoubleDouble.Round(covariance, rounded);
         var moved = WholeTurns.Between(predicted, later.Mean, rounded, later.Angles.Span, work);
         if (isEnsemble)
-            FollowEnsemble(record, moved, rounded, moments, work);
-        else if (!TryUpdate(record!, moments, work) || !Agrees(moved, moments, Agreement, Agreement))
+            FollowEnsemble(updates, moved, rounded, moments, work);
+        else if (!TryUpdate(updates!, moments, work) || !Agrees(moved, moments, Agreement, Agreement))
             return false;
 
         var row = new double[size + (2 * moments.Length)];
@@ -126,9 +137,9 @@ internal sealed class ForwardPass
     }
 
     /// <summary>The Kalman update of each recorded measurement. False if one of them came from a sensor that is not linear.</summary>
-    private bool TryUpdate(UpdateRecord record, Span<DoubleDouble> moments, Workspace work)
+    private bool TryUpdate(UpdateRecord[] updates, Span<DoubleDouble> moments, Workspace work)
     {
-        foreach (var update in record.InOrder())
+        foreach (var update in updates)
         {
             var residuals = update.Residual.Length > 0 ? update.Residual.Span : later.Residual;
             if (update.Noise.Length == 0 || residuals.Length * size != update.Slopes.Length)
@@ -154,17 +165,17 @@ internal sealed class ForwardPass
     }
 
     private void FollowEnsemble(
-        UpdateRecord? record, ReadOnlySpan<double> moved, ReadOnlySpan<double> predicted, Span<DoubleDouble> moments, Workspace work)
+        UpdateRecord[]? updates, ReadOnlySpan<double> moved, ReadOnlySpan<double> predicted, Span<DoubleDouble> moments, Workspace work)
     {
         hasExtraDigits |= ExtendedPrecision.IsDwarfed(earlier.PackedCovariance, predicted, size);
-        if (UpdateRecord.IsKnown(record))
+        if (updates is not null)
         {
-            double[] slopes = [.. record.InOrder().SelectMany(update => update.Slopes.Items)];
+            double[] slopes = [.. updates.SelectMany(update => update.Slopes.Items)];
             Follow(new(slopes, slopes.Length / size, size), moved, predicted, moments, work);
         }
 
         // On curved dynamics the members may know better than any Gaussian, which must then not stray from them.
-        if (!UpdateRecord.IsKnown(record) || !(isAffine || Agrees(moved, moments, deviations: 1, variances: 0.5)))
+        if (updates is null || !(isAffine || Agrees(moved, moments, deviations: 1, variances: 0.5)))
         {
             var all = work.Matrix(size, size);
             Dense.SetIdentity(all);

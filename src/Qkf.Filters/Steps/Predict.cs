@@ -3,6 +3,7 @@ using Qkf.Filters.Motion;
 using Qkf.Filters.Smoothing;
 using Qkf.Filters.Steps;
 using Qkf.Filters.Transforms;
+using Qkf.Filters.Updates;
 using Qkf.Numerics.Algebra;
 
 namespace Qkf.Filters;
@@ -78,7 +79,7 @@ public sealed record Predict : FilterStep
 
         state.Repaired = false;
         if (state.KeepsRecord)
-            state.UpdateRecord = UpdateRecord.AfterPrediction(state.UpdateRecord);
+            UpdateRecorder.Predict(state, dt);
         if (state.Status != StepStatus.Failed)
         {
             state.Report(StepStatus.Predicted);

@@ -32,7 +32,16 @@ internal sealed class UpdateRecorder
     /// <summary>The record of a lone update with the stated noise. Null unless the sensor's slopes are constant.</summary>
     public UpdateRecord? Usual { get; }
 
-    /// <summary>Gives the newest record its residual, before another update reports over that.</summary>
+    /// <summary>Starts the record of a new time, or lets that of the same time go on.</summary>
+    public static void Predict(FilterState state, double dt)
+    {
+        if (dt == 0 && state.Status != StepStatus.Initial)
+            Settle(state);
+        else
+            state.UpdateRecord = ReferenceEquals(state.UpdateRecord, UpdateRecord.Replaced) ? null : UpdateRecord.None;
+    }
+
+    /// <summary>Gives the newest record its residual, before another step reports over that.</summary>
     public static void Settle(FilterState state)
     {
         if (state.KeepsRecord && state.UpdateRecord is { Noise.Length: > 0, Residual.Length: 0 } shared)

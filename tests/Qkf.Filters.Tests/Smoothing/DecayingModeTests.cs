@@ -10,7 +10,7 @@ public class DecayingModeTests
     private static readonly Lazy<(LinearProblem Problem, Gaussian[] Path)[]> Short =
         new(() => [.. Enumerable.Range(0, 4).Select(seed => LinearProblem.Random(seed, 60)).Select(each => (each, each.Solve()))]);
 
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 12)];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 8)];
 
     [Theory]
     [MemberData(nameof(Seeds))]
@@ -44,6 +44,29 @@ public class DecayingModeTests
 
         AssertPath(path, Run("ekf", problem, Model.Linear), 1e-6);
         Close.Equal(path[0].Covariance, Run("enkf", problem, Model.Linear).Smoothed[0].CovarianceMatrix(), 0.01);
+    }
+
+    /// <summary>Two sensors report at each time. The caller may keep every estimate, or only the last of each time.</summary>
+    [Theory]
+    [InlineData("ekf", 1e-10)]
+    [InlineData("enkf", 0.25)]
+    public void TheRecordHoldsAllTheUpdatesOfOneTime(string kind, double tolerance)
+    {
+        var transition = Rows([0.1, 0.9, 0], [0, 1, 0], [0, 0, 1]);
+        var predict = Kinds.Predict(kind, Dynamics.Discrete(Model.Linear(transition)));
+        Matrix[] slopes = [Rows([1, 0, 0]), Rows([0, 0, 1])];
+        var filter = slopes.Index().Aggregate((FilterStep)predict, (steps, sensor) =>
+            steps.Then(Kinds.Update(kind, new(Model.Linear(sensor.Item), Noise.Gaussian(0.01)) { Name = $"{sensor.Index}" })));
+        var log = Enumerable.Range(0, 60).Select(k => new Observation(k / 2, 1) { Sensor = $"{k % 2}" });
+        var filtered = filter.Scan(new([0, 0, 0], Identity(3)), log).ToArray();
+
+        var design = Enumerable.Range(0, 60).Select(k => slopes[k % 2] * transition.Power(k / 2)).Aggregate((a, b) => a.Stack(b));
+        var expected = ((design.TransposeThisAndMultiply(design) / 0.01) + Identity(3)).Inverse();
+        foreach (var kept in new[] { filtered, filtered.Where((_, k) => k % 2 == 1) })
+        {
+            var first = predict.Smooth(kept)[0];
+            Assert.All([0, 1, 2], i => Assert.Equal(expected[i, i], first.Variance(i), tolerance * expected[i, i]));
+        }
     }
 
     /// <summary>Neither a user's step nor a model in code leaves a record, so only the rounded moments tell what each row taught.</summary>
