@@ -1,6 +1,7 @@
 using Qkf.Filters;
 using Qkf.Filters.Estimates;
 using Qkf.Filters.Noises;
+using Qkf.Numerics.Algebra;
 using Qkf.Tracking.Association;
 using Qkf.Tracking.Gating;
 using Qkf.Tracking.Scans;
@@ -38,9 +39,7 @@ internal sealed class TargetFilter(
             return null;
         if (prior.Ensemble is { } ensemble)
             located = located.WithEnsemble(ensemble.Size, new RandomStream(ensemble.Random.A, (ulong)birth.Id).NextUInt64());
-
-        // Another sensor may scan at this same time, and must then read the same dt as for the older tracks.
-        located = new FilterState(located) { Interval = context.Interval }.ToEstimate();
+        located = AsIfUpdated(located, scan[birth.Detection], context);
 
         // A prediction over no time moves nothing, but takes note of the inputs that will drive the next one.
         var modes = new Mode[motions.Length];
@@ -106,6 +105,19 @@ internal sealed class TargetFilter(
 
     /// <summary>Whether there is more to be said for a track than for any detection that nothing explains.</summary>
     public bool IsMoreThanCandidate(Track track) => track.IsConfirmed || track.Existence > strongestBirth;
+
+    /// <summary>
+    /// Leaves in a new track what a step would have: the dt for another sensor that scans at this time, and the time of the detection,
+    /// whose error the next one may repeat.
+    /// </summary>
+    private Estimate AsIfUpdated(Estimate located, ReadOnlySpan<double> detection, ScanContext context)
+    {
+        using var scope = Workspace.Open();
+        var (state, update) = (new FilterState(located) { Interval = context.Interval }, sensors[context.Sensor].Update);
+        var reading = new Reading(context.Scan.Time, detection, context.Scan.Inputs.AsSpan());
+        update.Sources.Value?.Remember(state, source: null, update.MeasurementOf(state, reading, scope.Work));
+        return state.ToEstimate();
+    }
 
     /// <summary>The probability that the target will move in one mode until the next scan, and its state now if so.</summary>
     private Mode Entering(int mode, Track track, double change)

@@ -65,13 +65,23 @@ internal sealed class ReleaseBenchmark : IBenchmark
 
     private static async Task CompareCampaignsAsync(string[] folders)
     {
-        TimedCampaign[] campaigns = [new("rendezvous", "ekf,qekf", 80_000), new("rendezvous", "ekf,ukf,qekf,qukf", 30_000)];
+        TimedCampaign[] campaigns =
+        [
+            new("rendezvous", "ekf,qekf", 80_000),
+            new("rendezvous", "ekf,ukf,qekf,qukf", 30_000),
+            new(EigenBaseline.Orbit.Scenario, "ekf,qekf", 10_000),
+            new(EigenBaseline.Orbit.Scenario, "ekf,ukf,qekf,qukf", 3_000),
+        ];
         foreach (var campaign in campaigns)
         {
-            var steps = new List<double>();
-            foreach (var folder in folders)
-                steps.Add((await campaign.MeasureAsync(["dotnet", Path.Combine(folder, ProcessCost.Tool)])).StepNanoseconds);
-            Print($"A campaign of {campaign.Filters}, ns a filter step", [[.. steps]]);
+            var turns = new[] { new double[2], new double[2], new double[2] };
+            foreach (var turn in turns)
+            {
+                foreach (var (i, folder) in folders.Index())
+                    turn[i] = (await campaign.MeasureAsync(["dotnet", Path.Combine(folder, ProcessCost.Tool)])).StepNanoseconds;
+            }
+
+            Print($"{Path.GetFileNameWithoutExtension(campaign.Scenario)}, {campaign.Filters}, ns a filter step", turns);
         }
     }
 

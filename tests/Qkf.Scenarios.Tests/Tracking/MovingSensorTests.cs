@@ -28,13 +28,13 @@ public class MovingSensorTests
     {
         var frames = Simulate(east);
 
-        Assert.Equal(400, frames[0].Truth!.Count());
+        Assert.Equal(400, frames[0].Truth!.Length);
         Assert.All(frames, frame =>
         {
             var scan = frame.Scans[0];
             var expected = 400 * Density(100 * scan.Time) / Density(1000);
-            Assert.Equal(expected, frame.Truth!.Count(), 4 * Math.Sqrt(2 * expected));
-            Assert.Equal(frame.Truth!.Count(), scan.Count);
+            Assert.Equal(expected, frame.Truth!.Length, 4 * Math.Sqrt(2 * expected));
+            Assert.Equal(frame.Truth!.Length, scan.Count);
             Assert.All(frame.Truth!, each => Assert.InRange(double.Hypot(each.Position[0] - (100 * scan.Time), each.Position[1]), 0, 4000));
         });
         Assert.Empty(frames[0].Truth!.Select(target => target.Name).Intersect(frames[^1].Truth!.Select(target => target.Name)));
