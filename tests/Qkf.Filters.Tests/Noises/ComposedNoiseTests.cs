@@ -66,6 +66,44 @@ public class ComposedNoiseTests
     }
 
     [Fact]
+    public void AnEnsembleDrawsThatPartFromThreeValuesWithItsMoments()
+    {
+        // A Gaussian's four moments give the rule of Gauss and Hermite: the mean, and √3 deviations to each side with a sixth each.
+        var (noise, random) = (Noise.Independent(Noise.Discrete([9], [1]), Noise.FromMoments(5, 12, 0, 3)), new RandomStream(1));
+        var draws = Enumerable.Range(0, 100).Select(_ =>
+        {
+            var sample = new double[2];
+            noise.SampleAlike(random, sample);
+            return (sample[0], Math.Round(sample[1], 9));
+        });
+
+        Assert.Equal([(9, -1), (9, 5), (9, 11)], draws.Distinct().Order());
+        Close.Equal([5, 4, 8 * 1.5, 16 * 7], MomentsOf(MomentsNoise.ThreePoints(5, 4, skewness: 1.5, kurtosis: 7)));
+    }
+
+    [Theory]
+    [InlineData(0, 3, 1)]
+    [InlineData(1.2, 6.5, 2)]
+    [InlineData(-3, 30, 2)]
+    [InlineData(0, 2, 2)]
+    public void FourMomentsThatLeaveRoomGetGaussiansWithASpread(double skewness, double kurtosis, int gaussians)
+    {
+        var parts = Noise.FromMoments(0, 1, skewness, kurtosis).ToMixture(0);
+
+        Assert.Equal(gaussians, parts.Length);
+        Assert.All(parts, part => Assert.True(part.Variance > 0.1 && part.Weight > 0.01, $"{part} is a sharp peak or a rare outlier."));
+    }
+
+    [Fact]
+    public void AMixturesMomentsAreThoseOfItsParts()
+    {
+        // About the mean of 1, a part at d with variance v has the moments d² + v, d³ + 3 d v and d⁴ + 6 d² v + 3 v².
+        var noise = Noise.Mixture(means: [0, 4], stds: [1, 2], weights: [3, 1]);
+
+        Close.Equal([1, ((3 * 2) + 13) / 4.0, ((3 * -4) + 63) / 4.0, ((3 * 10) + 345) / 4.0], MomentsOf(noise));
+    }
+
+    [Fact]
     public void ANoiseWithNoSpreadIsItsMean() => Assert.All(
         [Noise.FromMoments(3, 0, 1, 5), Noise.Discrete([3, 8], [1, 0])],
         noise => Assert.Equal([new(1, 3, 0)], noise.ToMixture(0).ToArray()));
@@ -103,9 +141,7 @@ public class ComposedNoiseTests
             x => Math.Pow(x - distribution.Mean, order) * distribution.Density(x), piece.First, piece.Second, order: 32)))];
 
         Close.Equal(integrals, [.. Enumerable.Range(0, 7).Select(order => noise.CentralMoment(0, order))], 1e-8);
-        Close.Equal(
-            [distribution.Mean, .. integrals[2..5]],
-            [noise.Mean(0), noise.Covariance(0, 0), noise.ThirdMoment(0, 0, 0), noise.FourthMoment(0, 0, 0, 0)]);
+        Close.Equal([distribution.Mean, .. integrals[2..5]], MomentsOf(noise));
     }
 
     [Fact]
@@ -131,6 +167,9 @@ public class ComposedNoiseTests
         static void Refused(string mention, Func<object> build) =>
             Assert.Contains(mention, Assert.ThrowsAny<ArgumentException>(build).Message);
     }
+
+    private static double[] MomentsOf(Noise noise) =>
+        [noise.Mean(0), noise.Covariance(0, 0), noise.ThirdMoment(0, 0, 0), noise.FourthMoment(0, 0, 0, 0)];
 
     private static double[] Draw(Noise noise, Random random)
     {

@@ -87,14 +87,17 @@ public class ShadowPairTests
     [Fact]
     public void TheShadowKeepsTheDigitsOfAVeryWidePrior()
     {
-        var sensor = new Sensor(Model.Linear(Rows([1, 0])), Noise.Gaussian(1));
-        var predict = Predict.Linearized(Dynamics.Discrete(Model.Linear(Rows([1, 1], [0, 1]))));
-        var shadowed = predict.Then(Update.Quadratic(sensor) with { Shadow = true });
+        var sensor = new Sensor(Model.Linear(Rows([1, 0])), Noise.Exponential(1).WithMean(0));
+        var predict = Predict.Linearized(Dynamics.Discrete(Model.Linear(Rows([1, 0.3], [0, 1]))));
+        var update = Update.Quadratic(sensor) with { Shadow = true };
+        Observation[] log = [new(1, 1.0), new(2, 2.0), new(3, 4.0)];
 
-        var last = shadowed.Scan(Estimate.FromVariances([0, 0], [1e20, 1e20]), [new(1, 1.0), new(2, 2.0), new(3, 4.0)]).Last();
+        // Taken apart, the steps must pass those digits on in the estimate.
+        var last = log.Aggregate(
+            Estimate.FromVariances([0, 0], [1e14, 1e14]), (estimate, row) => update.Apply(predict.Apply(estimate, row), row));
 
-        // The straight line of least squares through three points.
-        Close.Equal([23 / 6.0, 1.5, 5 / 6.0, 0.5, 0.5], PairIn(last).Linear);
+        // The straight line of least squares through three points, 0.3 apart.
+        Close.Equal([23 / 6.0, 1.5 / 0.3, 5 / 6.0, 0.5 / 0.3, 0.5 / 0.09], PairIn(last).Linear);
     }
 
     [Fact]
