@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Qkf.Filters.Noises;
 
@@ -35,6 +36,7 @@ internal sealed class RandomStream(RandomState state) : Random(0)
 
     public RandomState State { get; set; } = state;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong NextUInt64()
     {
         var (a, b, c, d) = State;
@@ -45,7 +47,16 @@ internal sealed class RandomStream(RandomState state) : Random(0)
         return result;
     }
 
-    public double NextGaussian() => MathNet.Numerics.Distributions.Normal.Sample(this, 0, 1);
+    /// <summary>Marsaglia's polar method. It gives MathNet's draws without its virtual calls, which a campaign notices.</summary>
+    public double NextGaussian()
+    {
+        while (true)
+        {
+            double x = (2 * NextDouble()) - 1, y = (2 * NextDouble()) - 1, square = (x * x) + (y * y);
+            if (square is > 0 and < 1)
+                return x * Math.Sqrt(-2 * Math.Log(square) / square);
+        }
+    }
 
     public void FillGaussian(Span<double> draws)
     {
@@ -53,6 +64,7 @@ internal sealed class RandomStream(RandomState state) : Random(0)
             draw = NextGaussian();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override double NextDouble() => (NextUInt64() >> 11) * (1.0 / (1UL << 53));
 
     // Random builds its bounded integers on Sample, but not these two.

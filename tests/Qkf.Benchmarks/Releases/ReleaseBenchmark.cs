@@ -74,11 +74,12 @@ internal sealed class ReleaseBenchmark : IBenchmark
         ];
         foreach (var campaign in campaigns)
         {
-            var turns = new[] { new double[2], new double[2], new double[2] };
-            foreach (var turn in turns)
+            // A shared machine's speed drifts by more within a turn than the builds differ, so the two run at once.
+            var turns = new double[3][];
+            for (var turn = 0; turn < turns.Length; turn++)
             {
-                foreach (var (i, folder) in folders.Index())
-                    turn[i] = (await campaign.MeasureAsync(["dotnet", Path.Combine(folder, ProcessCost.Tool)])).StepNanoseconds;
+                turns[turn] = await Task.WhenAll(folders.Select(folder => Task.Run(async () =>
+                    (await campaign.MeasureAsync(["dotnet", Path.Combine(folder, ProcessCost.Tool)])).StepNanoseconds)));
             }
 
             Print($"{Path.GetFileNameWithoutExtension(campaign.Scenario)}, {campaign.Filters}, ns a filter step", turns);
