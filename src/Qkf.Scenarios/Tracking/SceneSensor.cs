@@ -40,6 +40,14 @@ internal sealed record SceneSensor(ScenarioSensor Definition, Region Region)
 
     public int Size => Definition.Components.Length;
 
+    /// <summary>Whether a state lies in its region, as the true or the assumed model measures it.</summary>
+    public bool Covers(Model model, ReadOnlySpan<double> state, in ModelContext now)
+    {
+        Span<double> measurement = stackalloc double[model.OutputSize];
+        model.Evaluate(state, now, measurement);
+        return Region.Contains(measurement);
+    }
+
     public TrackerSensor For(Update update) => new(update, Region.Bounds)
     {
         DetectionProbability = Assumed.DetectionProbability,
