@@ -25,6 +25,7 @@ internal sealed class Splitting
 
     private readonly Flow flow;
     private readonly PilotPaths pilots;
+    private readonly Barriers barriers;
     private readonly Kernel disturbance;
     private readonly int[] driven;
     private readonly int size;
@@ -39,6 +40,7 @@ internal sealed class Splitting
         disturbance = Kernel.For(new Disturbance(size, flow.Noise.Pattern));
         pilots = new(flow, disturbance);
         driven = [.. Enumerable.Range(0, size).Where(i => flow.Noise.Pattern[Packed.Index(i, i)])];
+        barriers = new(flow, driven);
         drift = Flow.Of(Substitution.StepAsFirstInput(flow.Model), new(size, null, Flow.NoiseName));
 
         // A density may be a burst that is shorter than a part, so it is integrated.
@@ -104,8 +106,7 @@ internal sealed class Splitting
             disturbance.Run(state, NoiseOver(state, new(stretch.Time + (from * h), (to - from) * h, stretch.Inputs), work), draws, kicked);
 
             var part = new ModelContext(stretch.Time + (kick * h), h, stretch.Inputs);
-            if (flow.Noise.ReadsState)
-                UndoKicksPastZeroNoise(state, kicked, part, work);
+            barriers.UndoCrossings(state, kicked, WholeStep(part), work);
             if (kick == PilotPaths.Parts)
                 break;
 
@@ -128,22 +129,6 @@ internal sealed class Splitting
         foreach (ref var cell in noise)
             cell *= time.Dt;
         return noise;
-    }
-
-    /// <summary>A noise that fades out at a bound cannot carry its own state across it, but a rare kick of finite size can.</summary>
-    private void UndoKicksPastZeroNoise(ReadOnlySpan<double> before, Span<double> after, in ModelContext part, Workspace work)
-    {
-        var density = work.Take(Packed.Length(size));
-        flow.Noise.Evaluate(after, WholeStep(part), density);
-        foreach (var i in driven)
-        {
-            if (density[Packed.Index(i, i)] >= 0)
-                continue;
-            var kicked = after[i];
-            after[i] = before[i];
-            flow.Noise.Evaluate(after, WholeStep(part), density);
-            after[i] = density[Packed.Index(i, i)] >= 0 ? before[i] : kicked;
-        }
     }
 
     /// <summary>

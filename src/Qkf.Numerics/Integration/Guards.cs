@@ -14,6 +14,7 @@ internal sealed class Guards
     private readonly Guard[] switches;
     private readonly Tape arguments;
     private readonly Lazy<CompiledTape> verdict;
+    private readonly Lazy<Guards?> smooth;
     private readonly Lazy<CompiledTape> sides;
     private readonly Lazy<CompiledTape> gradients;
 
@@ -24,6 +25,7 @@ internal sealed class Guards
         switches = Array.FindAll(this.guards, guard => guard.IsSwitch);
         arguments = new([.. this.guards.Select(guard => guard.Argument)]);
         verdict = new(() => new(RecordVerdict(), "GuardVerdict"));
+        smooth = new(() => guards.FindAll(guard => !guard.IsSwitch) is [_, ..] others ? new(field, others) : null);
         sides = new(() => new(new([.. switches.Select(guard => guard.Side(guard.Argument))]), "GuardSides"));
         gradients = new(() => new(RecordGradients(), "GuardGradients"));
     }
@@ -91,6 +93,10 @@ internal sealed class Guards
         verdict.Value.Run(ends, leg.Inputs, [from, to, step, leg.Length], flags);
         return (flags[0] > 0, flags[1] > 0);
     }
+
+    /// <summary>Whether, the switches aside, a step could pass over something. It takes what <see cref="Judge"/> does.</summary>
+    public bool CanHidePulse(ReadOnlySpan<double> ends, double from, double to, double step, in Leg leg) =>
+        smooth.Value?.Judge(ends, from, to, step, leg).CanHide == true;
 
     /// <summary>Writes which piece each switch is on.</summary>
     public void Sides(ReadOnlySpan<double> state, double time, in Leg leg, Span<double> output) =>

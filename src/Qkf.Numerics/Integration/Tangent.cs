@@ -47,13 +47,21 @@ internal readonly ref struct Tangent
     {
         using var scope = equations.Work.Nested();
         time = Math.BitDecrement(time);
-        Span<double> reached = At(time, values.Length), errors = RatesAt(time);
-        for (var i = 0; i < errors.Length; i++)
-            errors[i] = Math.Abs(errors[i] - rates[i]) * time / 2;
+        Span<double> reached = At(time, values.Length), errors = equations.Work.Zeros<double>(equations.Size);
 
-        // Q may be starting from nothing, and has no size to judge by yet.
-        var states = ..equations.Size;
-        return norm.Excess(errors[states], values[states], reached[states], time, isStiff: false) <= 0.01;
+        // The two ends alone would do for a short line, but between two switches a rate may well come back to what it was.
+        foreach (var share in (ReadOnlySpan<double>)[1, 0.618034, 0.285714])
+        {
+            var there = RatesAt(share * time);
+            for (var i = 0; i < errors.Length; i++)
+                errors[i] = Math.Max(errors[i], Math.Abs(there[i] - rates[i]) * time / 2);
+
+            // Q may be starting from nothing, and has no size to judge by yet.
+            if (!(norm.Excess(errors, values[..errors.Length], reached[..errors.Length], time, isStiff: false) <= 0.01))
+                return false;
+        }
+
+        return !CanHidePulse(time, reached);
     }
 
     /// <summary>Moves the values over the switch that is this far along, and tells whether the field jumps there.</summary>
@@ -94,6 +102,15 @@ internal readonly ref struct Tangent
         var noise = reached[equations.NoiseStart..];
         noise.Clear();
         Packed.AddSandwich(noise.AsReals(), saltation.AsReals(), old[equations.NoiseStart..].AsReals(), work);
+    }
+
+    private bool CanHidePulse(double time, ReadOnlySpan<double> reached)
+    {
+        var ends = equations.Work.Matrix(4, equations.Size);
+        for (var i = 0; i < equations.Size; i++)
+            (ends[0, i], ends[1, i], ends[2, i], ends[3, i]) = (values[i], rates[i], reached[i], rates[i]);
+        var timeline = equations.Timeline;
+        return guards.CanHidePulse(ends.Cells, timeline.TimeAt(elapsed), timeline.TimeAt(elapsed + time), time, equations.Leg);
     }
 
     private int Flipped(double time, bool countsCorners = true)

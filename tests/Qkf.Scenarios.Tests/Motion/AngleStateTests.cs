@@ -39,6 +39,13 @@ public class AngleStateTests
         }
     }
 
+    // Each rate is the same on both sides of the wrap, so it is the same at the two ends of a turn.
+    [Theory]
+    [InlineData("u^2", 2 * Math.PI * Math.PI * Math.PI / 3)]
+    [InlineData("exp(-(u - 1)^2/1e-4)", 0.017724538509055)]
+    public void A_step_of_many_turns_misses_none(string rate, double inOneTurn) =>
+        Turning(rate, 1).Dynamics.Arrives([0, 0], 0, 9 * Math.Tau, [9 * Math.Tau, 9 * inOneTurn], 1e-8);
+
     [Fact]
     public void So_does_a_process_noise() =>
         Assert.Equal(

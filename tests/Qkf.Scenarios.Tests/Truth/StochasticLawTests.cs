@@ -79,6 +79,16 @@ public class StochasticLawTests
     public void A_noise_that_fades_at_zero_keeps_its_state_above_it() =>
         HasMoments((1, 0.45), Samples(Parse("x' = 1 - x", "'0.9*x'"), 2, 4, 5000, start: 1));
 
+    // The length of a Gauss-Markov vector in three dimensions, which has Maxwell's law.
+    [Fact]
+    public void A_pole_that_repels_is_never_crossed()
+    {
+        var sample = Samples(Parse("r' = 1/r - r", "1"), 5, 5, 1500, start: 1);
+
+        HasMoments((2 / Math.Sqrt(Math.PI), 1.5 - (4 / Math.PI)), sample);
+        Assert.True(sample.Min() > 0);
+    }
+
     [Fact]
     public void A_state_that_follows_a_noisy_one_at_once_has_its_law() =>
         HasMoments((0, 0.5 - (0.5 * Math.Exp(-2))), Ends(Parse("s' = 1e7*(sin(h) - s); h' = 0", "[0, 1]"), [0, 0], 1, 1, 100));
