@@ -106,6 +106,8 @@ internal sealed class TableProfile
             Add("time_zone", TablePlace.Literal(zone));
         if (Format.TimeWrap is { } wrap)
             Add("time_wrap", ClockFault.Literal(wrap));
+        if (Format.TrustsTimes)
+            Add("time_wrap", "false");
         if (Format.TimeRestart is { } step)
             Add("time_restart", ClockFault.Literal(step));
         if (Format.Keep is { } keep)

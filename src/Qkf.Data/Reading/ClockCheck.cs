@@ -74,21 +74,33 @@ internal sealed class ClockCheck
 
     private ClockFault? Packed()
     {
-        if (packings.Find(each => each.IsLikely) is not { } packing)
+        if (packings.FindAll(each => each.IsLikely) is not [var packing, ..] likely)
             return null;
         var (pattern, step) = (packing.Pattern, packing.Example);
-        var hasDate = pattern[0] == 'H' && datePattern is not null;
-        var mended = format with
-        {
-            Time = [format.Time[0] with { Unit = null }],
-            TimePattern = hasDate ? $"{datePattern} {pattern}" : pattern,
-            TimeWrap = packing.PassesMidnight && !hasDate ? Day : format.TimeWrap,
-        };
+
+        // Without its zeros in front, 500 is five o'clock or five minutes past midnight.
+        var others = packing.IsPadded ? [] : likely[1..].ConvertAll(Keys);
         return new(
             $"The times look like a clock's digits run together, as {pattern}, but were taken as numbers: at {table.Place.Row(step.Line)} "
                 + $"they step from {ClockFault.Literal(step.From)} to {ClockFault.Literal(step.To)}. To read them so, "
-                + $"{format.Add($"time_format = \"{mended.TimePattern}\"{(mended.TimeWrap == Day ? " and time_wrap = 86400" : "")}")}.",
-            mended);
+                + $"{format.Add(Keys(packing))}."
+                + (others.Count == 0 ? "" : $" They fit {string.Join(" or ", others)} as well, with other steps, so check which is meant."),
+            Unpacked(packing),
+            others.Count == 0 ? 0 : step.Line);
+
+        string Keys(PackedClock each) =>
+            $"time_format = \"{Unpacked(each).TimePattern}\"{(Unpacked(each).TimeWrap == Day ? " and time_wrap = 86400" : "")}";
+    }
+
+    private TableFormat Unpacked(PackedClock packing)
+    {
+        var hasDate = packing.Pattern[0] == 'H' && datePattern is not null;
+        return format with
+        {
+            Time = [format.Time[0] with { Unit = null }],
+            TimePattern = hasDate ? $"{datePattern} {packing.Pattern}" : packing.Pattern,
+            TimeWrap = packing.PassesMidnight && !hasDate ? Day : format.TimeWrap,
+        };
     }
 
     private ClockFault? OtherUnit()

@@ -107,10 +107,15 @@ internal sealed class SetbackCheck(StepSurvey steps, FileClock clock, InputTable
         if (turns is not [var first, ..] || !turns.All(Fits))
             return null;
 
-        // Rows that start from zero both times may as well be two series of a day, a week or 65,536 samples each.
-        var isSeriesLength = count == 1 << 16 || count % Day == 0;
-        if (startsAtZero && isSeriesLength && steps.First - first.Step.To < turn / 10)
-            return first.StartsSeries ? null : StartsAgain(first, count, $"as {name} does when it starts again");
+        // Rows that run on to where the file began may as well be blocks of one day, or other span, that were appended in any order.
+        var reach = turns.Skip(1).Select(each => each.Step.From).Append(steps.Last).Max();
+        if (startsAtZero && steps.First - reach < turn / 10)
+        {
+            return Array.Find(turns, each => !each.StartsSeries) is { } unexplained
+                ? StartsAgain(unexplained, count, $"as {name} does when it starts again")
+                : null;
+        }
+
         return new(
             $"The time goes back {clock.Describe(first.Step)}, as {name} does when it starts again. "
                 + $"To count on, {format.Add($"time_wrap = {ClockFault.Literal(count)}")}.",
@@ -127,7 +132,10 @@ internal sealed class SetbackCheck(StepSurvey steps, FileClock clock, InputTable
     {
         var rowsBefore = setback.Row - (index > 0 ? steps.Setbacks[index - 1].Row : 0);
         var (from, to, _) = setback.Step;
-        return !setback.StartsSeries && rowsBefore >= 2 && setback.StepAfter <= 10 * usual
+
+        // Where other rows are late, the last few may be so too, with no row after them to return to the later time.
+        var mayBeLate = steps.Falls > steps.Setbacks.Count && steps.Rows - setback.Row < Math.Min(20, rowsBefore / 4);
+        return !setback.StartsSeries && !mayBeLate && rowsBefore >= 2 && setback.StepAfter <= 10 * usual
             && setback.Size > 1.9 * usual && setback.StepBefore <= Math.Max(setback.Size / 2, 1.5 * usual)
             && to - steps.Earliest <= 0.4 * (from - steps.Earliest);
     }

@@ -31,6 +31,9 @@ internal sealed record TableFormat
     /// <summary>The count at which the clock starts again: in the column's own unit, or for dates and times of day in seconds.</summary>
     public double? TimeWrap { get; init; }
 
+    /// <summary>Whether <c>time_wrap = false</c> says that the times are right as they stand, so that the clock is not checked.</summary>
+    public bool TrustsTimes { get; init; }
+
     /// <summary>The step to assume wherever the clock starts again, for one that does so at no fixed count.</summary>
     public double? TimeRestart { get; init; }
 
@@ -63,6 +66,11 @@ internal sealed record TableFormat
 
     /// <summary>What the time column is called in the tables that Qkf writes.</summary>
     public string OwnTimeColumn => HasPlainTime ? Time[0].Column : DefaultTimeColumn;
+
+    /// <summary>The sentence that tells the user how to overrule a check of the clock.</summary>
+    public string TrustCure => "If the times are right as they stand, " + (this is { TimeWrap: null, TimeRestart: null }
+        ? $"{Add("time_wrap = false")}."
+        : $"put time_wrap = false in place of {Section}.{(TimeWrap is null ? "time_restart" : "time_wrap")}.");
 
     private bool HasPlainTime => Time is [{ Unit: null }] && TimePattern is null && TimeOffset == 0;
 

@@ -10,7 +10,7 @@ internal sealed record TablePlace(string File, string RowNoun)
 
     public static string Quote(ReadOnlySpan<char> text) =>
         (text.Length <= LongestQuote ? $"'{text}'" : $"'{text[..LongestQuote]}...'").ReplaceLineEndings(" ")
-            .Replace("\0", "\\0", StringComparison.Ordinal);
+            .Replace("\0", "<NUL>", StringComparison.Ordinal);
 
     public static string QuoteAll(IEnumerable<string> texts) =>
         string.Join(", ", texts.Take(MostListed + 1).Select((text, index) => index < MostListed ? Quote(text) : "..."));

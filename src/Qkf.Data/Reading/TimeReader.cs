@@ -211,11 +211,11 @@ internal sealed class TimeReader
         }
 
         // What qkf wrote itself has the times of its scenario.
-        Fault = file.IsOwn ? null : check?.Diagnose(Wrap is null ? null : unwrapper!.LongestTurn);
+        Fault = file.IsOwn || format.TrustsTimes ? null : check?.Diagnose(Wrap is null ? null : unwrapper!.LongestTurn);
         if (Fault is { IsCertain: true })
-            throw new InputException($"{table.Place.Cell(Fault.Line, Header)}: {Fault.Message}");
+            throw new InputException($"{table.Place.Cell(Fault.Line, Header)}: {Fault.Message} {format.TrustCure}");
         if (Fault is not null)
-            warnings.Add(Fault.Message);
+            warnings.Add(Fault.MayBeSeries ? $"{Fault.Message} {format.TrustCure}" : Fault.Message);
         return false;
     }
 }

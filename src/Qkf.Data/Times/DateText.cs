@@ -34,6 +34,8 @@ internal readonly record struct ParsedTime(TimeForm Form, Int128 Value)
 internal static partial class DateText
 {
     private const int Longest = 100;
+    private const string OrdinalDate = "yyyyDDD";
+    private const string CalendarDate = "yyyyMMdd";
     private const string CTime = "ddd MMM d HH:mm:ss yyyy";
     private const DateTimeStyles Styles =
         DateTimeStyles.AdjustToUniversal | DateTimeStyles.AllowWhiteSpaces | DateTimeStyles.NoCurrentDateDefault;
@@ -63,11 +65,14 @@ internal static partial class DateText
 
     /// <summary>
     /// By a .NET pattern. The seconds may have any fraction, whatever the pattern says, and one with no date reads a clock.
+    /// The framework has no letter for the day of the year, so a pattern may also start with <c>yyyyDDD</c>.
     /// </summary>
     public static ParsedTime? ParseExact(ReadOnlySpan<char> text, string pattern)
     {
         if (text.Length > Longest)
             return null;
+        if (pattern.StartsWith(OrdinalDate, StringComparison.Ordinal))
+            return ByMonth(text) is { } dated ? ParseExact(dated, PatternByMonth(pattern)) : null;
         var fraction = 0L;
         if (pattern.Contains(":ss", StringComparison.Ordinal))
         {
@@ -96,6 +101,8 @@ internal static partial class DateText
     public static string? FaultOf(string pattern)
     {
         var example = new DateTime(2026, 3, 14, 15, 9, 26, DateTimeKind.Utc);
+        if (pattern.StartsWith(OrdinalDate, StringComparison.Ordinal))
+            pattern = PatternByMonth(pattern);
         try
         {
             var letters = Literals().Replace(pattern, "");
@@ -159,6 +166,19 @@ internal static partial class DateText
         // A pattern of single letters also reads padded numbers, but people know the padded one better.
         return patterns.Select(pattern => SingleField().Replace(pattern, "$0$0") is var padded && text.StartsWith('0')
             && ParseExact(text, padded) is not null ? padded : pattern);
+    }
+
+    private static string PatternByMonth(string pattern) => CalendarDate + pattern[OrdinalDate.Length..];
+
+    /// <summary>Text that starts with a year and its day, such as 2026032, as 20260201; or null if there is no such day.</summary>
+    private static string? ByMonth(ReadOnlySpan<char> text)
+    {
+        if (text.Length < OrdinalDate.Length || !int.TryParse(text[..OrdinalDate.Length], NumberStyles.None, MonthFirst, out var digits))
+            return null;
+        var (year, day) = Math.DivRem(digits, 1000);
+        return year >= 1 && day >= 1 && day <= (DateTime.IsLeapYear(year) ? 366 : 365)
+            ? string.Concat(new DateOnly(year, 1, 1).AddDays(day - 1).ToString(CalendarDate, MonthFirst), text[OrdinalDate.Length..])
+            : null;
     }
 
     private static ParsedTime Of(DateTime date, long fraction) =>

@@ -8,6 +8,7 @@ namespace Qkf.Data.Times;
 internal sealed class PackedClock(string pattern)
 {
     private const double Day = 86_400;
+    private const double Month = 365.25 / 12 * Day;
 
     private (double Number, double Count) previous = (double.NaN, double.NaN);
     private (double Number, double Count) lastStep = (double.NaN, double.NaN);
@@ -26,20 +27,20 @@ internal sealed class PackedClock(string pattern)
     public bool IsLikely => evened > spoiled && (evened > 1 || Example.From >= 1000 * PerSecond || IsPadded);
 
     /// <summary>Whether the first number is written with zeros in front, to the pattern's length.</summary>
-    private bool IsPadded { get; init; }
+    public bool IsPadded { get; private init; }
 
     // What the last digit counts.
     private double PerSecond => pattern[^1] == 'f' ? SizeOf('f') : 1;
 
-    private double Tick => pattern[^1] switch { 'm' => 60, 'H' => 3600, 'd' => Day, _ => 1 / PerSecond };
+    private double Tick => pattern[^1] switch { 'm' => 60, 'H' => 3600, 'd' or 'D' => Day, 'M' => Month, _ => 1 / PerSecond };
 
     /// <summary>The patterns to weigh for a column that starts with this cell, the likelier first.</summary>
     public static List<PackedClock> Candidates(ReadOnlySpan<char> first)
     {
         var digits = first.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : first.Length;
         var padded = first is ['0', >= '0' and <= '9', ..] ? digits : 0;
-        string[] patterns = ["HHmmss", "HHmmssff", "HHmmssfff", "yyMMddHHmmss", "yyyyMMddHH", "yyMMdd"];
-        return [.. (digits is 3 or 4 ? patterns.Prepend("HHmm") : patterns).Select(
+        string[] patterns = ["HHmmss", "HHmmssff", "HHmmssfff", "yyMMddHHmmss", "yyyyMMddHH", "yyMMdd", "yyyyDDD", "yyyyMM"];
+        return [.. (digits switch { < 3 => patterns.Append("HHmm"), 3 or 4 => patterns.Prepend("HHmm"), _ => patterns }).Select(
             each => new PackedClock(each) { IsPadded = each.Length == padded })];
     }
 
@@ -69,7 +70,9 @@ internal sealed class PackedClock(string pattern)
         var isEvened = double.IsNaN(lastStep.Count) ? step.Number > 20 * step.Count : Evens(lastStep.Count) || Evens(longestPlainStep);
         if (isEvened && evened++ == 0)
             Example = rows;
-        if (IsSame(step.Number, lastStep.Number) && !IsSame(step.Count, lastStep.Count))
+
+        // A counter that steps by 100 or 1000 would pass for a date in each year.
+        if (IsSame(step.Number, lastStep.Number) && (pattern[^1] is 'M' or 'D' || !IsSame(step.Count, lastStep.Count)))
             spoiled++;
 
         bool Evens(double neighbour) => step.Count <= 1.5 * neighbour && step.Number > 2 * neighbour;
@@ -82,7 +85,7 @@ internal sealed class PackedClock(string pattern)
     {
         if (number is < 0 or > 1e15 || (pattern[^1] != 's' && !double.IsInteger(number)))
             return double.NaN;
-        var (rest, seconds, day, month) = ((long)number, number % 1, 0, 0);
+        var (rest, seconds, day, month) = ((long)number, number % 1, 1, 0);
         for (var last = pattern.Length - 1; last >= 0; last = pattern.IndexOf(pattern[last], StringComparison.Ordinal) - 1)
         {
             var (letter, size) = (pattern[last], SizeOf(pattern[last]));
@@ -93,11 +96,12 @@ internal sealed class PackedClock(string pattern)
                 's' when value < 60 => value,
                 'm' when value < 60 => 60 * value,
                 'H' when value < 24 => 3600 * value,
-                'd' or 'M' => 0,
+                'd' or 'D' or 'M' => 0,
+                'y' when pattern[^1] == 'D' => DayOfYear((int)value, day),
                 'y' => Date((int)(size == 100 ? 2000 + value : value), month, day),
                 _ => double.NaN,
             };
-            (day, month) = (letter == 'd' ? (int)value : day, letter == 'M' ? (int)value : month);
+            (day, month) = (letter is 'd' or 'D' ? (int)value : day, letter == 'M' ? (int)value : month);
         }
 
         return rest == 0 ? seconds : double.NaN;
@@ -105,6 +109,9 @@ internal sealed class PackedClock(string pattern)
 
     /// <summary>Ten to the power of a field's digits.</summary>
     private long SizeOf(char letter) => pattern.AsSpan().Count(letter) switch { 2 => 100, 3 => 1000, _ => 10_000 };
+
+    private static double DayOfYear(int year, int day) =>
+        Date(year, 1, 1) + ((day - 1) * Day) is var time && day >= 1 && time <= Date(year, 12, 31) ? time : double.NaN;
 
     private static double Date(int year, int month, int day) =>
         year is >= 1900 and < 2100 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)

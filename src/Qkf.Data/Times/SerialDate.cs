@@ -30,7 +30,7 @@ internal static class SerialDate
 
     /// <summary>
     /// The unit of numbers that are likelier a recent date in days than seconds: as seconds their steps are very short or their digits
-    /// odd, and as days they fall on whole milliseconds.
+    /// odd, and as days they fall on whole milliseconds, or a customary number of minutes apart.
     /// </summary>
     /// <param name="numbers">The first few.</param>
     /// <param name="usualStep">NaN if there is only one.</param>
@@ -44,8 +44,16 @@ internal static class SerialDate
         if (numbers.Count == 0 || unit is null)
             return null;
 
+        // Five or six decimals hold a date to about a second, which shows in steps of minutes.
+        var (first, minutes) = (numbers.FirstOrDefault(), Math.Round(usualStep * 1440));
+        if (numbers.Count > 3 && minutes is 1 or 2 or 5 or 10 or 15 or 20 or 30 or 60
+            && numbers.All(number => IsMultiple((number - first) * Day, 60 * minutes, 0.9)))
+        {
+            return unit;
+        }
+
         var hasOddDigits = numbers.Any(number => !IsMultiple(number, 1e-6, 2e-9));
-        var isCustomary = !(usualStep > 1e-3) || ((int[])[5, 10, 15, 30, 60]).Any(minutes => Math.Abs((usualStep * 1440) - minutes) < 0.01);
+        var isCustomary = !(usualStep > 1e-3) || ((int[])[5, 10, 15, 30, 60]).Any(each => Math.Abs((usualStep * 1440) - each) < 0.01);
         var isRound = numbers.All(number => IsMultiple(number % 1 * Day, 1e-3, 6e-5));
         return (usualStep < 5e-5 && (hasOddDigits || Math.Abs((usualStep * Day) - 1) < 0.1)) || (hasOddDigits && isRound && isCustomary)
             ? unit

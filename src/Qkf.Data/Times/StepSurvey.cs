@@ -51,6 +51,8 @@ internal sealed class StepSurvey
 
     public double First { get; private set; }
 
+    public double Last => previous;
+
     public double Earliest { get; private set; }
 
     public double Latest { get; private set; }

@@ -80,6 +80,11 @@ internal sealed class LogFile : IDisposable
     /// <summary>How far its clock goes back when it starts again, if that is stated.</summary>
     public double? Wrap { get; }
 
+    public double TimeOffset => format.TimeOffset;
+
+    /// <inheritdoc cref="TableFormat.TrustsTimes"/>
+    public bool TrustsTimes => format.TrustsTimes;
+
     /// <summary>The one date beside its times of day, if that could not be read.</summary>
     public string? UnreadDate { get; }
 

@@ -18,6 +18,9 @@ internal sealed class LogSurvey(Scenario scenario, RowLayout layout)
     private readonly FlaggedRows largeAngles = new();
     private string? largeAngle;
 
+    // A bit for each source, which those past the 64th share.
+    private ulong sources;
+
     public long EarliestLine { get; private set; }
 
     public double[] EarliestInputs { get; } = new double[scenario.Inputs.Length];
@@ -31,6 +34,10 @@ internal sealed class LogSurvey(Scenario scenario, RowLayout layout)
     public static string DegreesCure(string name, TableFormat format) =>
         $"If they are degrees, {format.Add($"columns = {{ {ColumnAdvice.Entry(name, format.HeaderOf(name), "deg")} }}")}.";
 
+    /// <summary>Whether another file has the same sensors and inputs, and a source in common if there are any.</summary>
+    public bool MeasuresAlike(LogSurvey other) => Sensors == other.Sensors && (sources == other.sources || (sources & other.sources) != 0)
+        && FirstInputs.Zip(other.FirstInputs).All(pair => double.IsNaN(pair.First.Value) == double.IsNaN(pair.Second.Value));
+
     /// <param name="cells">The next row.</param>
     /// <param name="line">Where it is.</param>
     /// <param name="before">The rows above it.</param>
@@ -39,6 +46,8 @@ internal sealed class LogSurvey(Scenario scenario, RowLayout layout)
         var inputs = cells[layout.Inputs..layout.Sources];
         var time = cells[0];
         Sensors |= RowLayout.SensorsOf(cells);
+        foreach (var source in cells[layout.Sources..layout.Truth])
+            sources |= source >= 0 ? 1UL << (int)source : 0;
         if (time < before.Earliest)
         {
             EarliestLine = line;

@@ -104,14 +104,23 @@ internal sealed class Timeline
     {
         LogFile[] ordered = [.. files.OrderBy(file => file.Wrap is not null)];
         var placed = (From: Begin(ordered[0]), To: End(ordered[0]));
-        foreach (var file in ordered.Skip(1))
+        foreach (var (index, file) in ordered.Index().Skip(1))
         {
-            if (file.Wrap is { } wrap)
+            // An offset of a turn or more from a file with the same clock says which turn it is in.
+            if (file.Wrap is { } wrap && !(ordered[0].Wrap == wrap && Math.Abs(file.TimeOffset - ordered[0].TimeOffset) > 0.99 * wrap))
             {
                 var shift = Unwrapper.ShiftToMeet((Begin(file), End(file)), placed, wrap);
                 turns[file] = shift ?? 0;
-                if (shift is null && placed.To - placed.From > wrap)
+                var showsNoTurn = file.Scale == default && Math.Abs(file.Rows.Earliest - file.TimeOffset) <= wrap;
+                if (showsNoTurn && ordered[..index].LastOrDefault(other => other.Survey.MeasuresAlike(file.Survey)) is { } piece
+                    && piece.Wrap == wrap)
+                {
+                    Follow(file, piece, wrap);
+                }
+                else if (shift is null && placed.To - placed.From > wrap)
+                {
                     Warnings.Add($"{file.Place.File}: Nothing shows how often the clock wrapped before it. Check its time_offset.");
+                }
             }
 
             placed = (Math.Min(placed.From, Begin(file)), Math.Max(placed.To, End(file)));
@@ -124,13 +133,40 @@ internal sealed class Timeline
         }
     }
 
+    /// <summary>
+    /// Files that measure the same are pieces of a recording, in the order in which they are named. One that overlaps the
+    /// piece before it, or ends just where that begins, may also belong where it is, so it stays there with a warning.
+    /// </summary>
+    private void Follow(LogFile file, LogFile piece, double wrap)
+    {
+        // Pieces may share a few rows where they join.
+        var seam = Math.Min(wrap, Math.Min(End(file) - Begin(file), End(piece) - Begin(piece))) / 10;
+        var onward = wrap * Math.Ceiling((End(piece) - seam - Begin(file)) / wrap);
+        if (onward <= 0)
+            return;
+        var (gap, step) = (Begin(piece) - End(file), (End(piece) - Begin(piece)) / Math.Max(1, piece.Rows.Count - 1));
+        var following = turns[file] + onward;
+        if (gap > 3 * step)
+        {
+            turns[file] = following;
+        }
+        else if (following != 0)
+        {
+            var where = gap > 0 ? "before" : "alongside";
+            Warnings.Add($"{file.Place.File}: It has the same columns as {piece.Place.File}, and was put {where} "
+                + "that file, since the times do not show how often the clock wrapped between them. If it follows that file, add "
+                + $"time_offset = {ClockFault.Literal(file.TimeOffset + following)} to "
+                + $"[log.files.{TablePlace.Literal(Path.GetFileName(file.Place.File))}].");
+        }
+    }
+
     /// <summary>Files may follow each other, but a gap that dwarfs them all comes from different clocks or units.</summary>
     private void CheckGaps(LogFile[] ordered)
     {
         var (reach, longest) = (ordered[0], ordered.Max(file => file.Rows.Latest - file.Rows.Earliest));
         foreach (var file in ordered.Skip(1))
         {
-            var gap = Begin(file) - End(reach);
+            var gap = file.TrustsTimes && reach.TrustsTimes ? 0 : Begin(file) - End(reach);
             var spans = $"Its times, {file.Span}, are far from those of {reach.Place.File}, {reach.Span}.";
             var isMixed = (file.Scale == default) != (reach.Scale == default);
             if (gap > Year && (gap > 10 * longest || isMixed))
@@ -139,7 +175,7 @@ internal sealed class Timeline
                 throw new InputException(
                     file.Place.File, null, FormattableString.Invariant($"{spans} {years} {gap / Year:G3} years, so the files have ")
                     + "different clocks or units. Logs are merged by time: use those of one recording, or give a file its own time_unit "
-                    + "or time_offset under [log.files.\"NAME\"].");
+                    + "or time_offset under [log.files.\"NAME\"]. If the times are right as they stand, add time_wrap = false to [log].");
             }
 
             if (gap > 10 * longest && longest > 0)

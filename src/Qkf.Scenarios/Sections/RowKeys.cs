@@ -25,17 +25,24 @@ internal sealed class RowKeys(Scope constants)
             return file;
         var format = section.AtMostOne("time", "rate") is null
             ? file.Table
-            : file.Table with { Rate = null, TimeWrap = null, TimeRestart = null, TimeZone = null };
+            : file.Table with { Rate = null, TimeWrap = null, TimeRestart = null, TimeZone = null, TrustsTimes = false };
         if (section["rate"] is { } rate)
         {
             section.RefuseUnless(false, ["time_unit", "time_format", "time_wrap", "time_restart", "time_zone"], "the times come from rate");
             format = format with { Time = new TableFormat().Time, TimePattern = null, Rate = Bounded(rate, 1e-9, 1e9) };
         }
 
-        if (section.AtMostOne("time_wrap", "time_restart") is { } turn)
+        var turn = section.AtMostOne("time_wrap", "time_restart");
+        if (turn is { Key: "time_wrap", IsFlag: true })
+        {
+            format = !turn.Flag()
+                ? format with { TimeWrap = null, TimeRestart = null, TrustsTimes = true }
+                : throw turn.Error("Give the count at which the clock starts again, such as 86400, or false if it never does.");
+        }
+        else if (turn is not null)
         {
             var (count, isWrap) = (Bounded(turn, 1e-9, 1e20), turn.Key == "time_wrap");
-            format = format with { TimeWrap = isWrap ? count : null, TimeRestart = isWrap ? null : count };
+            format = format with { TimeWrap = isWrap ? count : null, TimeRestart = isWrap ? null : count, TrustsTimes = false };
         }
 
         return file with

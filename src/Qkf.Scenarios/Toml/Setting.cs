@@ -38,6 +38,8 @@ internal sealed class Setting(Node node, IConstants constants, string path = "",
 
     public bool IsText => node is ScalarNode { Value: string };
 
+    public bool IsFlag => node is ScalarNode { Value: bool };
+
     /// <summary>Not null if a program makes this value.</summary>
     public CodeNode? Code => node as CodeNode;
 

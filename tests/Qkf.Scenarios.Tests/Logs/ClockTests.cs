@@ -20,6 +20,9 @@ public sealed class ClockTests : FormatsFixture
     [InlineData("260301085958|260301085959|260301090000", "time_format = \"yyMMddHHmmss\"", 1)]
     [InlineData("2026030122|2026030123|2026030200", "time_format = \"yyyyMMddHH\"", 3600)]
     [InlineData("260227|260228|260301", "time_format = \"yyMMdd\"", 86_400)]
+    [InlineData("2025364|2025365|2026001|2026002", "time_format = \"yyyyDDD\"", 86_400)]
+    [InlineData("2024365|2024366|2025001", "time_format = \"yyyyDDD\"", 86_400)]
+    [InlineData("202012|202101|202102", "time_format = \"yyyyMM\"", 31 * 86_400)]
     [InlineData("604799|0", "time_wrap = 604800", 1)]
     [InlineData("604799.6|604799.8|0|0.2", "time_wrap = 604800", 0.2)]
     [InlineData("604799600|604799800|0|200", "time_wrap = 604800000", 200)]
@@ -104,6 +107,13 @@ public sealed class ClockTests : FormatsFixture
     [InlineData("46085.0001|46085.0002|46085.0003")]
     [InlineData("604798|604799|604800|604801")]
     [InlineData("0|1000000000|2000000000")]
+    [InlineData("1871|1872|1873|1899|1900|1901|1970")]
+    [InlineData("202010|202011|202012|202013|202014")]
+    [InlineData("200001|200101|200201|200301")]
+    [InlineData("2025364|2025365|2025366|2025367")]
+    [InlineData("2000123|2001123|2002124|2003123")]
+    [InlineData("46085.00|46085.04|46085.08|46085.12|46085.16")]
+    [InlineData("46085.000000|46085.033333|46085.066667|46085.100000")]
     [InlineData("1970-01-01|1971-01-01|1975-01-01|2021-01-01")]
     [InlineData("2023-01-01|2026-01-01")]
     [InlineData("2026-10-25 01:59:59|2026-10-25 02:30:00|2026-10-25 03:00:00")]
@@ -135,8 +145,12 @@ public sealed class ClockTests : FormatsFixture
             threads: 1);
 
     [Fact]
-    public void A_long_counter_that_wraps_is_refused_even_if_the_log_starts_at_its_zero() =>
-        AssertRefused(() => Rows("", Csv(Enumerable.Range(0, 1100).Select(row => (row * 4_000_000L) % (1L << 32)))), "32 bits");
+    public void A_long_counter_that_wraps_is_named_even_if_the_log_starts_at_its_zero()
+    {
+        Rows("", Csv(Enumerable.Range(0, 1100).Select(row => (row * 4_000_000L) % (1L << 32))));
+
+        Assert.Contains(Warnings, warning => warning.Contains("time_wrap = 4294967296", StringComparison.Ordinal));
+    }
 
     [Fact]
     public void One_source_after_another_is_no_restart()

@@ -54,7 +54,7 @@ public sealed class ExportTests : FormatsFixture
     [Fact]
     public void A_NUL_is_refused_by_its_line_only_if_it_spoils_a_cell_that_is_read()
     {
-        AssertRefused(() => Rows("", "time,z\n0,1.5\n0.5,2\0.5\n"), "line 3, column 'z': '2\\0.5'");
+        AssertRefused(() => Rows("", "time,z\n0,1.5\n0.5,2\0.5\n"), "line 3, column 'z': '2<NUL>.5'");
         Assert.Equal(Two, Rows("", "time,z,w\n0,1.5,a\0b\n\0\0\0\0\0\0\0\0\n0.5,2.5,\n"));
     }
 
