@@ -72,7 +72,7 @@ internal sealed class FitNoiseCommand : QkfCommand
         Warn(stated, fit, terminal);
         WarnOfFilters(stated, fitted, fit, draft is not null, terminal);
         if (arguments.GetValue(correlationTime) && fit.Sensors.Values.All(sensor => sensor.CorrelationTime is null))
-            terminal.Warn("No correlation_time was proposed, so none was written. It takes truth, and errors that are correlated in time.");
+            terminal.Warn($"No correlation_time was proposed, so none was written. {fit.WhyNoCorrelationTime}");
         if (draft is not null)
             terminal.Note($"The fitted scenario is in {draft.Destination}. Judge it on another log: qkf filter {draft.Destination} LOG");
         return Task.CompletedTask;

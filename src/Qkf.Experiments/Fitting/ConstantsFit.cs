@@ -16,6 +16,9 @@ internal sealed record ConstantsFit
     /// <summary>A change that is clear evidence: that of nearly three standard errors.</summary>
     private const double Clear = 4;
 
+    /// <summary>Two searches that end on one peak differ by less than this.</summary>
+    private const double Negligible = 0.01;
+
     public string? Filter { get; init; }
 
     public long Rows { get; init; }
@@ -38,9 +41,13 @@ internal sealed record ConstantsFit
     /// <param name="starts">Each constant's name and first value.</param>
     /// <param name="logLikelihood">Of a value for each; minus infinity if they are not allowed.</param>
     /// <param name="isShift">Whether the constant at this place shifts a clock, which gives the likelihood many peaks.</param>
+    /// <param name="mayBeNegative">Whether nothing reads the constant at this place as a variance, a deviation or the like.</param>
     /// <returns>Null if no values were found at which the likelihood is finite.</returns>
     public static ConstantsFit? Maximize(
-        IReadOnlyList<(string Name, double Value)> starts, Func<double[], double> logLikelihood, Func<int, bool>? isShift = null)
+        IReadOnlyList<(string Name, double Value)> starts,
+        Func<double[], double> logLikelihood,
+        Func<int, bool>? isShift = null,
+        Func<int, bool>? mayBeNegative = null)
     {
         Axis[] axes = [.. starts.Select(start => new Axis(start.Value, IsSigned: start.Value <= 0))];
         var (search, converged) = Search(axes, logLikelihood);
@@ -67,6 +74,18 @@ internal sealed record ConstantsFit
             (axes, search, converged) = (freed, again.Search, again.Converged);
         }
 
+        // A bias that is within its error of zero gains little by crossing, but has a value and an error only on an axis that does.
+        found = Values(axes, search.Point);
+        Axis?[] crossing = [.. axes.Select((axis, i) => !axis.IsSigned && mayBeNegative?.Invoke(i) is true && MayBeZero(search, i)
+            ? AcrossZero(found[i], search.Value, value => logLikelihood([.. found.Select((other, j) => j == i ? value : other)]))
+            : null)];
+        freed = [.. axes.Select((axis, i) => crossing[i] ?? (axis.IsSigned ? axis : axis with { Start = found[i] }))];
+        if (crossing.Any(axis => axis is not null)
+            && Search(freed, logLikelihood) is var crossed && crossed.Search.Value > search.Value - Negligible)
+        {
+            (axes, search, converged) = (freed, crossed.Search, crossed.Converged);
+        }
+
         var start = logLikelihood([.. starts.Select(each => each.Value)]);
         return new()
         {
@@ -86,6 +105,19 @@ internal sealed record ConstantsFit
     {
         var search = new LikelihoodSearch(point => logLikelihood(Values(axes, point)), axes.Length);
         return (search, search.Run());
+    }
+
+    /// <summary>
+    /// A signed axis from the nearest negative value that changes the likelihood. Null if there is none, or if the sign is lost, as in a
+    /// square.
+    /// </summary>
+    private static Axis? AcrossZero(double found, double peak, Func<double, double> logLikelihood)
+    {
+        const int MostDecades = 20;
+        var (size, value) = Enumerable.Range(0, MostDecades).Select(decades => found * Math.Pow(10, decades))
+            .Select(size => (Size: size, Value: logLikelihood(-size)))
+            .FirstOrDefault(each => !(Math.Abs(each.Value - peak) < Slight), (0, double.NaN));
+        return double.IsFinite(value) && value != logLikelihood(size) ? new(-size, IsSigned: true) : null;
     }
 
     /// <summary>Scans from 0.01 to 100 on either side of the start, six values in a decade, and looks closer at the best peaks.</summary>

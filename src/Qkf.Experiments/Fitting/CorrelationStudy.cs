@@ -38,22 +38,32 @@ internal sealed record CorrelationStudy(string Filter, string Score, IReadOnlyLi
         var scenario = fitter.Scenario;
         var guesses = scenario.Sensors.Index()
             .ToDictionary(sensor => sensor.Item.Name, sensor => Guess(sensor.Item, errors.Sources[sensor.Index], errors));
+        var causes = scenario.Sensors.Select((sensor, i) => WhyNoGuess(sensor, fit.Sensors[sensor.Name], errors.Sources[i])).ToArray();
         foreach (var (index, sensor) in scenario.Sensors.Index())
         {
             if (guesses[sensor.Name] is null || !SharesTimes(sensor, errors.Sources[index], errors))
                 continue;
             guesses[sensor.Name] = null;
+            causes[index] = $"{sensor.Name} needs a source.";
             var warning = $"The errors of {sensor.Name} persist, but no correlation_time is proposed. It has several rows at one time "
                 + $"from what is taken for one source, and a filter would use only the first. {NoiseSettings.NameTheSources}";
             fit = fit with { Warnings = [.. fit.Warnings, warning] };
         }
 
-        if (guesses.Values.All(guess => guess is null) || new LogScore(scenario, fitter.Log).Headline.FirstOrDefault() is not { } score)
-            return fit;
+        if (guesses.Values.All(guess => guess is null))
+            return fit with { WhyNoCorrelationTime = string.Join(' ', causes) };
+        if (new LogScore(scenario, fitter.Log).Headline.FirstOrDefault() is not { } score)
+            return fit with { WhyNoCorrelationTime = "It is chosen by a filter's errors, and the log has the truth of no state to score." };
 
         var fitted = NoiseSettings.WithTrialFilter(NoiseSettings.WithFit(scenario, fit), fitter.AsMixture, hasShadow: true);
         var start = StartAtTruth(fitter);
         var none = Try(sensor => null, 0);
+        fit = fit with
+        {
+            WhyNoCorrelationTime = none.NeesPerDimension is { } without
+                ? $"The errors persist, but the NEES is {without:G3} for each dimension without one, and none would improve on that."
+                : "It is chosen by the NEES, and the filter gave none on this log. 'qkf filter' says why.",
+        };
         if (!(none.NeesPerDimension > Tolerance))
             return fit with { CorrelationStudy = new(fitted.Filters[0].Name, score.Name, [none]) };
 
@@ -123,6 +133,20 @@ internal sealed record CorrelationStudy(string Filter, string Score, IReadOnlyLi
         var reached = trials.Values.ToList().FindIndex(nees => nees <= target);
         var (above, below) = (trials.Values[Math.Max(0, reached - 1)], trials.Values[reached]);
         return trials.Keys[reached] / (reached > 0 && double.IsFinite(above) ? Math.Pow(2, Math.Log(target / below, above / below)) : 1);
+    }
+
+    private static string WhyNoGuess(ScenarioSensor sensor, SensorFit fit, SensorSources sources)
+    {
+        var scored = fit.Components.Values.Where(component => component.WithTruth).ToList();
+        if (scored.TrueForAll(component => component.Samples < MixtureSelection.FewestSamples))
+            return $"It takes truth for {MixtureSelection.FewestSamples} measurements, and {sensor.Name} has too little.";
+        if (scored.Min(component => component.CorrelatedAtLag) is not { } lag)
+            return $"The errors of {sensor.Name} are not correlated in time.";
+        return sensor.NamesSources || sources.AreInferred
+            ? $"The errors of {sensor.Name} are correlated at lag {lag}, but do not persist from one row of a source to its next."
+            : $"The errors of {sensor.Name} are correlated at lag {lag}, but do not persist from one row to the next, as when several "
+                + "sources take turns. Inputs tell sources apart only if they keep to a few values, which those of moving anchors do "
+                + "not. Give the log a column that names each row's source, and the sensor source = \"COLUMN\".";
     }
 
     /// <summary>Whether many of a component's values have both the time and the source of another.</summary>

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using Qkf.Data;
 using Qkf.Filters;
@@ -16,23 +17,38 @@ namespace Qkf.Experiments.Fitting;
 /// </summary>
 internal sealed class ManyTargets
 {
+    public const string SelectOne =
+        "To fit one target, select its rows in [log], as with where = { id = 7 } or keep = \"time < 300\".";
+
     private const int EnoughRows = 4000;
     private const int EnoughTimes = 4;
     private const int MostRows = 1_000_000;
     private const int MostOfScan = 200;
 
-    // In stated deviations: what the noise cannot explain, and what deserves a word even if no target is seen to persist.
+    // In deviations, stated or seen: what noise cannot explain, and what deserves a word even if no target is seen to persist.
     private const double Apart = 4;
     private const double FarApart = 50;
 
     /// <summary>The chance that one target's rows look so much like those of several.</summary>
     private const double Significance = 1e-3;
 
+    /// <summary>In radians a row. A model that turns more slowly cannot make its measurements jump back and forth.</summary>
+    private const double SlowTurn = 0.1;
+
     private readonly Scenario scenario;
     private readonly ScenarioSensor sensor;
     private readonly List<Row> rows = [];
 
     private ManyTargets(Scenario scenario, ScenarioSensor sensor) => (this.scenario, this.sensor) = (scenario, sensor);
+
+    private enum Paths
+    {
+        One,
+
+        /// <summary>Several, but within their own scatter of each other, as those of receivers with different biases are.</summary>
+        Overlapping,
+        Separate,
+    }
 
     /// <summary>Refuses a file of many targets, and returns a warning for each sensor whose rows leave a doubt.</summary>
     public static List<string> Refuse(Scenario scenario, MeasurementLog log, CancellationToken cancellation)
@@ -48,7 +64,7 @@ internal sealed class ManyTargets
                 each.Add(row, row.Sources[index]);
         }
 
-        return [.. sensors.Select(each => each.Judge(log)).OfType<string>()];
+        return [.. sensors.Select(each => each.Judge(log)).OfType<string>(), .. Leaps.Warnings(scenario, log, cancellation)];
     }
 
     private void Add(LogRow row, string? source)
@@ -73,23 +89,33 @@ internal sealed class ManyTargets
         var spread = together.Select(StatedDistance).DefaultIfEmpty().Median();
         var apart = $"typically {NoiseSettings.Significant(spread, 2)} deviations of the stated noise apart";
         var isTracked = scenario.Tracking is not null;
-        var staysApart = together.Length > 0 && AreNearer([.. InNextScan(scans)], together);
-        var finding = (spread > Apart ? staysApart || (isTracked && isCrowded) : staysApart && isTracked)
-            ? $"has several rows at one time, {apart}"
-            : (isTracked || Coasts()) && TakeTurns() ? "has rows that jump back and forth between separate paths"
-            : null;
-        if (finding is not null)
-        {
-            throw new InputException(log.Name, null, $"This is a file of detections of many targets: {sensor.Name} {finding}. Only the log "
-                + $"of one target can be fitted. 'qkf track' follows many{(isTracked ? "" : ", given a [tracking] table")}. To fit one of "
-                + "them, select its rows with log.where. If there is only one, say what differs between the rows: a source, or an input.");
-        }
+        var atOneTime = together.Length > 0 ? Compare([.. InNextScan(scans)], together) : Paths.One;
+        var isScene = isTracked
+            ? atOneTime != Paths.One || (spread > Apart && isCrowded)
+            : atOneTime == Paths.Separate && spread > Apart;
+        if (isScene)
+            throw Refusal(log, $"has several rows at one time, {apart}");
 
-        // Paths that the stated noise covers may be those of receivers with lasting errors.
-        var doubt = staysApart ? "keep to separate paths" : isCrowded && spread > FarApart ? $"are {apart}" : null;
-        return doubt is null ? null : $"{log.Name}: The rows of {sensor.Name} at one time {doubt}. They are taken as one target. If they "
-            + "are many targets or clutter, this fit means nothing: see 'qkf track'.";
+        var transition = Transition();
+        var inTurn = isTracked || (transition is not null && !Oscillates(transition)) ? TakeTurns() : Paths.One;
+        if (isTracked ? inTurn != Paths.One : inTurn == Paths.Separate && Coasts(transition!))
+            throw Refusal(log, "has rows that jump back and forth between separate paths");
+
+        var doubt = atOneTime != Paths.One ? "at one time keep to separate paths, as those of several targets or biased receivers do"
+            : inTurn != Paths.One ? "jump back and forth between separate paths, like several targets or a cycle that the model lacks"
+            : isCrowded && spread > FarApart ? $"at one time are {apart}"
+            : null;
+        return doubt is null ? null : $"{log.Name}: The rows of {sensor.Name} {doubt}. They are taken as one target. If they "
+            + $"are many targets or clutter, this fit means nothing: see 'qkf track'. {SelectOne}";
     }
+
+    private InputException Refusal(MeasurementLog log, string finding) => new(
+        log.Name,
+        null,
+        $"This is a file of detections of many targets: {sensor.Name} {finding}. Only the log of one target can be fitted. 'qkf track' "
+        + $"follows many{(scenario.Tracking is null ? ", given a [tracking] table" : "")}. {SelectOne} If it is one target seen by several "
+        + "receivers, name the column that tells them apart with source = \"COLUMN\" in the sensor, or give each its own sensor. With no "
+        + $"such column, {(scenario.Tracking is null ? "" : "leave out [tracking] and ")}state a noise as wide as the gap between them.");
 
     /// <summary>Each row with each of the scan before. A sensor that moves never has the same inputs twice.</summary>
     private static IEnumerable<Pair> InNextScan(Row[][] scans)
@@ -105,36 +131,53 @@ internal sealed class ManyTargets
         }
     }
 
+    private static bool Oscillates(Matrix<double> transition) => !transition.ForAll(double.IsFinite)
+        || transition.Evd().EigenValues.Any(value => value.Magnitude > SlowTurn && Math.Abs(value.Phase) > SlowTurn);
+
     /// <summary>Whether the model is of a position with a velocity, which nothing turns back as a season or an orbit does.</summary>
-    private bool Coasts()
+    private bool Coasts(Matrix<double> transition) => sensor.Components.Length > 1 && scenario.Dynamics.IsAffine
+        && transition.Diagonal().All(entry => Math.Abs(entry - 1) < 1e-12) && !transition.IsSymmetric();
+
+    /// <summary>From one row to the next, at the prior. Null if the time or an input may move the measurements in any way.</summary>
+    private Matrix<double>? Transition()
     {
-        if (sensor.Components.Length < 2 || !scenario.Dynamics.IsAffine || !scenario.Dynamics.Model.Structure.IsAutonomous
-            || sensor.Sensor.Model.Structure.ReadsTime || rows is not [var first, .., var last] || last.Time == first.Time)
+        if (!scenario.Dynamics.Model.Structure.IsAutonomous || sensor.Sensor.Model.Structure.ReadsTime
+            || rows is not [var first, .., var last] || last.Time == first.Time)
         {
-            return false;
+            return null;
         }
 
         try
         {
             var step = new ModelContext(first.Time, (last.Time - first.Time) / rows.Count, new double[scenario.Inputs.Length]);
-            var transition = scenario.Dynamics.Step(scenario.Prior.Mean, step).Jacobian();
-            return transition.Diagonal().All(entry => Math.Abs(entry - 1) < 1e-12) && !transition.IsSymmetric();
+            return scenario.Dynamics.Step(scenario.Prior.Mean, step).Jacobian();
         }
         catch (ArgumentException)
         {
             // A process noise that reads inputs may refuse zeros.
-            return false;
+            return null;
         }
     }
 
     /// <summary>Where each detection has a time of its own, the next row is of another target, and a later one of the same again.</summary>
-    private bool TakeTurns()
+    private Paths TakeTurns()
     {
         Row[][] streams = [.. rows.Take(EnoughRows).GroupBy(row => (row.Kind, row.Inputs), (_, stream) => stream.ToArray())];
         var neighbours = AtLags(1, 1);
-        return neighbours.Select(StatedDistance).DefaultIfEmpty().Median() > Apart && Array.Exists([4, 16, 128], longest =>
-            AtLags(2, longest) is var later && Enumerable.Range(0, sensor.Components.Length).Any(i => Jumps(i, later))
-            && AreNearer(later, neighbours));
+        var found = Paths.One;
+        if (!(neighbours.Select(StatedDistance).DefaultIfEmpty().Median() > Apart))
+            return found;
+        foreach (var longest in (int[])[4, 16, 128])
+        {
+            if (found != Paths.Separate && AtLags(2, longest) is var later
+                && Enumerable.Range(0, sensor.Components.Length).Any(i => Jumps(i, later))
+                && Compare(later, neighbours) is var paths and not Paths.One)
+            {
+                found = paths;
+            }
+        }
+
+        return found;
 
         // Along one path, however it loops, a step is short beside the distances over many steps.
         bool Jumps(int i, Pair[] later) => MeanGap(neighbours, i) > 0.5 * MeanGap(later, i)
@@ -151,21 +194,30 @@ internal sealed class ManyTargets
 
     /// <summary>
     /// Whether within some short distance there are significantly fewer of the <paramref name="closest"/> pairs, which one target would
-    /// put nearest together, than their share of the <paramref name="later"/> ones; and fewer than a quarter of it.
+    /// put nearest together, than their share of the <paramref name="later"/> ones; and fewer than a quarter of it. That distance is
+    /// the scatter along a path, whatever noise is stated, so the paths are separate if this holds out to several times as far.
     /// </summary>
-    private bool AreNearer(Pair[] later, Pair[] closest)
+    private Paths Compare(Pair[] later, Pair[] closest)
     {
         double[] units = [.. sensor.Components.Select((_, i) => MeanGap(closest, i))];
         double[] near = [.. closest.Select(pair => Distance(pair, units))], far = [.. later.Select(pair => Distance(pair, units)).Order()];
+        var (paths, typical) = (Paths.One, near.Median());
         for (var count = Math.Min(rows.Count, far.Length / 2); count > 0; count /= 2)
         {
             var (expected, radius) = ((double)count * near.Length / far.Length, far[count - 1]);
-            var found = near.Count(distance => distance <= radius);
-            if (found < expected / 4 && Poisson.CDF(expected, found) < Significance)
-                return true;
+            if (!AreFew(radius, expected))
+                continue;
+
+            // In a crowded harbour some paths do touch, but the typical two are still very far apart.
+            if (AreFew(Apart * radius, expected) || (count >= rows.Count / 8 && typical > FarApart * radius))
+                return Paths.Separate;
+            paths = Paths.Overlapping;
         }
 
-        return false;
+        return paths;
+
+        bool AreFew(double radius, double expected) => near.Count(distance => distance <= radius) is var found
+            && found < expected / 4 && Poisson.CDF(expected, found) < Significance;
     }
 
     private double StatedDistance(Pair pair) => Distance(pair, pair.First.Deviations);

@@ -23,6 +23,10 @@ internal sealed record NoiseFit(long Rows, OrderedDictionary<string, SensorFit> 
     [JsonIgnore]
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>The cause, if no sensor has a <see cref="SensorFit.CorrelationTime"/>.</summary>
+    [JsonIgnore]
+    public string? WhyNoCorrelationTime { get; init; }
+
     public string ToJson() => SummaryJson.Text(JsonSerializer.SerializeToNode(this, FitJson.Default.NoiseFit)!);
 }
 

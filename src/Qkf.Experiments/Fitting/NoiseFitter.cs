@@ -47,7 +47,9 @@ internal sealed record NoiseFitter(Scenario Scenario, MeasurementLog Log, Action
         if (!fit.WithTruth && PriorCheck.Warning(Scenario, Log, Cancellation) is { } far)
             doubts.Add(far);
         fit = fit with { Warnings = doubts };
-        return IgnoresTruth ? fit : CorrelationStudy.Propose(this, fit, errors);
+        return IgnoresTruth
+            ? fit with { WhyNoCorrelationTime = "It takes truth, which --ignore-truth sets aside." }
+            : CorrelationStudy.Propose(this, fit, errors);
     }
 
     /// <summary>A scenario's only filter, at the start of the log.</summary>

@@ -82,7 +82,8 @@ internal sealed class Tuner
                 log.Name, null, $"The log has too few rows to tune on: the filter could use {pass.Used} measurements.");
         }
 
-        var fit = ConstantsFit.Maximize([.. names.Zip(starts)], LogLikelihood, i => readers[i].Exists(IsClockOffset))
+        var fit = ConstantsFit.Maximize(
+            [.. names.Zip(starts)], LogLikelihood, i => readers[i].Exists(IsClockOffset), i => !readers[i].Exists(IsMagnitude))
             ?? throw new InputException(
                 log.Name, null, $"{filter.Name} has no finite likelihood at any values that were tried. 'qkf filter' says why it fails.");
         double[] found = [.. fit.Constants.Values.Select(constant => constant.Value)];
@@ -142,6 +143,10 @@ internal sealed class Tuner
     private static bool IsSpread(Setting key) => IsForSimulation(key)
         || key.Steps is ["dynamics", "noise_density" or "noise_variance", ..]
         || key is { Steps: ["sensors", _, "noise" or "noise_scale", ..], Key: not "mean" };
+
+    private static bool IsMagnitude(Setting key) =>
+        key.Steps is ["state", "std" or "variance" or "covariance", ..] or ["sensors", _, "correlation_time"]
+        || (IsSpread(key) && !IsForSimulation(key) && key.Steps is not ([.., "means" or "skewness"] or [.., "mean" or "means", _]));
 
     private static bool IsForSimulation(Setting key) =>
         key.Steps is ["simulation", ..] or ["sensors", _, "true_noise" or "true_measure" or "when", ..];

@@ -55,6 +55,90 @@ public sealed class UnfitLogTests : FittingFixture
         (await Fit("tune", Plane + Tracking, log, "--set", "constants.r=1e4")).Refused("many targets");
     }
 
+    [Theory]
+    [InlineData(10, 0.0)]
+    [InlineData(15, 0.0)]
+    [InlineData(15, 0.5)]
+    public async Task Receivers_within_their_own_scatter_are_one_target_whatever_noise_is_stated(double bias, double stagger)
+    {
+        var log = Csv("time,e,n", Enumerable.Range(0, 600)
+            .Select(i => new[] { (i / 2) + (stagger * (i % 2)), (i / 2) + (bias * (i % 2)) + Gaussian(5), Gaussian(5) }));
+
+        var outcome = await Tune(Plane, log, "r");
+
+        Assert.Equal(1, (double)outcome.Json["constants"]!["r"]!["value"]! / (25 + (bias * bias / 8)), 0.15);
+    }
+
+    [Fact]
+    public async Task The_cures_for_one_target_that_a_refusal_names_work()
+    {
+        var log = Csv("time,e,n,id", Enumerable.Range(0, 100).Select(i => new[] { i / 2, (50 * (i % 2)) + Gaussian(), Gaussian(), i % 2 }));
+
+        (await Fit("tune", Plane, log)).Refused("source = ", "where = ", "state a noise");
+        (await Fit("tune", Plane + "\nsource = \"id\"", log)).Succeeded();
+        (await Fit("tune", Plane + "\n[log]\nwhere = { id = 0 }", log)).Succeeded();
+    }
+
+    [Theory]
+    [MemberData(nameof(Commands))]
+    public async Task Targets_in_succession_get_a_warning_and_outliers_and_gaps_do_not(string command)
+    {
+        async Task<string> Warnings(Func<int, int> time, Func<int, int> offset) => (await Fit(command, Plane, Csv(
+            "time,e,n", Enumerable.Range(0, 90).Select(i => new[] { time(i), time(i) + offset(i) + Gaussian(), Gaussian() }))))
+            .Succeeded().Error;
+
+        Assert.Matches("line 62: e leaps .* one after another.* where = ", await Warnings(i => i, i => i / 60 * 500));
+        Assert.DoesNotContain("leaps", await Warnings(i => i, i => i is 20 or 60 or 61 ? 500 : 0), StringComparison.Ordinal);
+        Assert.DoesNotContain("leaps", await Warnings(i => i + (i / 60 * 500), _ => 0), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [MemberData(nameof(Commands))]
+    public async Task Targets_that_take_turns_on_a_line_get_a_warning_unless_the_model_oscillates(string command)
+    {
+        var scenario = Plane.Replace(", n = \"y\"", "", StringComparison.Ordinal);
+        var log = Csv("time,e", Enumerable.Range(0, 100).Select(i => new[] { i, (250 * Math.Cos(i * Math.PI)) + Gaussian() }));
+
+        var coasting = await Fit(command, scenario, log);
+        var swinging = await Fit(command, scenario, log, "--set", "dynamics.derivative=['vx', 'vy', '-9.8696 * x', '0']");
+
+        Assert.Matches("jump back and forth.* where = ", coasting.Succeeded().Error);
+        Assert.DoesNotContain("back and forth", swinging.Succeeded().Error, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(-0.05, 1)]
+    [InlineData(-0.05, 1e-9)]
+    [InlineData(0.02, 1)]
+    public async Task A_bias_within_its_error_of_zero_is_found_from_a_positive_start(double bias, double start)
+    {
+        var scenario = Plane.Replace("r = 1", $"r = 1\nb = {start}", StringComparison.Ordinal)
+            .Replace("n = \"y\"", "n = \"x + b\"", StringComparison.Ordinal);
+        var log = Csv("time,e,n", Enumerable.Range(0, 50).Select(i => new[] { i, i, i + bias }));
+
+        // The mean of 50 differences, each of variance 2.
+        var found = (await Tune(scenario, log, "b")).Json["constants"]!["b"]!;
+        var squared = (await Tune(scenario.Replace("x + b", "x + 1 + b * b", StringComparison.Ordinal), log, "b")).Json["constants"]!["b"]!;
+
+        Assert.Equal(bias, (double)found["value"]!, 0.003);
+        Assert.Equal(0.2, (double)found["std"]!, 0.01);
+        Assert.True((double)squared["value"]! > 0 && !(bool)squared["determined"]!);
+    }
+
+    [Theory]
+    [InlineData(3, "true_x,true_y", "source = \"COLUMN\"")]
+    [InlineData(0, "true_x,true_y", "not correlated in time")]
+    [InlineData(0, "a,b", "It takes truth")]
+    public async Task The_cause_is_given_when_no_correlation_time_is_proposed(double bias, string truth, string cause)
+    {
+        var log = Csv($"time,e,n,{truth}", Enumerable.Range(0, 400)
+            .Select(i => new[] { i, (i % 4 < 2 ? bias : -bias) + Gaussian(), Gaussian(), 0, 0 }));
+
+        var outcome = await Fit("fit-noise", Plane, log, "--correlation-time", "--write", Folder["fitted.toml"]);
+
+        Assert.Matches($"No correlation_time was proposed.*{cause}", outcome.Succeeded().Error);
+    }
+
     /// <summary>The stated noise is far too small in each, as a first guess may be.</summary>
     [Theory]
     [InlineData(2, 1, 1.0)]
