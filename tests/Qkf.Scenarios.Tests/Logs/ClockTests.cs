@@ -123,7 +123,7 @@ public sealed class ClockTests : FormatsFixture
 
     [Fact]
     public void Shuffled_late_and_reversed_rows_are_only_sorted() =>
-        Gen.Select(OneOf(0.0, 500, 65_336, 86_200, 604_600, 1.7e9), Gen.Int[0, 3], Gen.Int).Sample(
+        Gen.Select(OneOf(0.0, 500, 65_336, 86_200, 604_600, 1.7e9), Gen.Int[0, 3], Gen.Int).ForAll(
             (start, kind, seed) =>
             {
                 var random = new Random(seed);
@@ -140,9 +140,7 @@ public sealed class ClockTests : FormatsFixture
                 Assert.Equal(times, Rows("", Csv(mixed)).Select(row => row.Time));
                 Assert.All(Warnings, warning => Assert.Contains("out of order", warning, StringComparison.Ordinal));
             },
-            seed: "0000000000e5",
-            iter: 200,
-            threads: 1);
+            cases: 200);
 
     [Fact]
     public void A_long_counter_that_wraps_is_named_even_if_the_log_starts_at_its_zero()
@@ -164,7 +162,7 @@ public sealed class ClockTests : FormatsFixture
 
     [Fact]
     public void Any_wrap_is_undone_with_late_rows_and_in_files_that_start_in_different_turns() =>
-        Gen.Select(OneOf(256L, 1000, 65_536, 604_800, 1L << 32), Gen.Int).Sample(
+        Gen.Select(OneOf(256L, 1000, 65_536, 604_800, 1L << 32), Gen.Int).ForAll(
             (wrap, seed) =>
             {
                 var random = new Random(seed);
@@ -177,9 +175,7 @@ public sealed class ClockTests : FormatsFixture
 
                 Assert.Equal(first.Concat(second).Order(), Rows($"time_wrap = {wrap}", logs).Select(row => (long)row.Time));
             },
-            seed: "0000000000f6",
-            iter: 60,
-            threads: 1);
+            cases: 60);
 
     [Theory]
     [InlineData("time_unit = 'us'\ntime_wrap = '2^32'", "time,z\n4294967000,1\n204,2\n", 0.0005)]

@@ -51,7 +51,7 @@ public sealed class MeaningTests : LogFixture
 
     [Fact]
     public void Rows_come_in_order_of_time_and_else_of_the_file() =>
-        Gen.Select(Gen.Int[0, 30], Gen.Int[0, 30].Array[1, 60]).Sample(
+        Gen.Select(Gen.Int[0, 30], Gen.Int[0, 30].Array[1, 60]).ForAll(
             (disorder, noise) =>
             {
                 var rows = noise.Select((shake, row) => (Time: row + (shake % (disorder + 1)), Row: row)).ToArray();
@@ -59,9 +59,7 @@ public sealed class MeaningTests : LogFixture
                     rows.OrderBy(row => row.Time).Select(row => $"{row.Time} {row.Row} _ _ _"),
                     Read(Header + string.Concat(rows.Select(row => $"{row.Time},{row.Row},,\n"))));
             },
-            seed: "0000000000a1",
-            iter: 60,
-            threads: 1);
+            cases: 60);
 
     [Fact]
     public void A_log_too_long_for_one_block_can_be_read_twice()

@@ -10,7 +10,7 @@ public sealed class MergeTests : WalkFixture
 
     [Fact]
     public void Files_are_merged_as_a_stable_sort_would() =>
-        Gen.Int[0, 12].Array[1, 15].Array[1, 5].Sample(
+        Gen.Int[0, 12].Array[1, 15].Array[1, 5].ForAll(
             files =>
             {
                 var rows = files.Select(
@@ -19,9 +19,7 @@ public sealed class MergeTests : WalkFixture
                     rows.SelectMany(file => file).OrderBy(row => row.Time),
                     Rows("", [.. rows.Select(file => "time,z\n" + string.Concat(file.Select(row => $"{row.Time},{row.Z}\n")))]));
             },
-            seed: "0000000000d4",
-            iter: 50,
-            threads: 1);
+            cases: 50);
 
     [Fact]
     public void Each_file_may_have_its_own_keys_and_its_own_spelling_of_time()

@@ -8,27 +8,23 @@ namespace Qkf.Scenarios.Tests.Logs;
 /// <summary>The fast parsers against the framework's.</summary>
 public sealed class ParsingTests
 {
-    private const string Seed = "0000000000b2";
-
     private static readonly string[] Formats = ["R", "F0", "F4", "F11", "E8", "G17"];
 
     [Fact]
     public void A_number_is_read_to_the_last_bit() =>
         Gen.Select(Gen.OneOf(Gen.Double[-1e4, 1e4], Gen.Double.Where(double.IsFinite)), Gen.Int[0, Formats.Length - 1], Gen.Char[".,"])
-            .Sample(
+            .ForAll(
                 (number, format, mark) =>
                 {
                     var text = number.ToString(Formats[format], CultureInfo.InvariantCulture);
                     Assert.Equal(NumberReading.Value, new NumberReader(mark, mark).Read(text.Replace('.', mark), out var read));
                     Assert.Equal(double.Parse(text, CultureInfo.InvariantCulture), read);
                 },
-                seed: Seed,
-                iter: 5000,
-                threads: 1);
+                cases: 5000);
 
     [Fact]
     public void Nothing_is_a_number_that_the_framework_refuses() =>
-        Gen.String[Gen.Char["0123456789012345678901234567890123456789..eE+-x\u0131\u0663"], 1, 20].Sample(
+        Gen.String[Gen.Char["0123456789012345678901234567890123456789..eE+-x\u0131\u0663"], 1, 20].ForAll(
             text =>
             {
                 var isRead = new NumberReader('.', '.').Read(text, out var read) == NumberReading.Value && !double.IsNaN(read);
@@ -36,20 +32,16 @@ public sealed class ParsingTests
                 Assert.Equal(isNumber, isRead);
                 Assert.True(!isRead || read == expected);
             },
-            seed: Seed,
-            iter: 20_000,
-            threads: 1);
+            cases: 20_000);
 
     [Fact]
     public void A_date_is_read_to_the_tick() =>
-        Gen.Select(Gen.Long[TimeSpan.TicksPerDay, DateTime.MaxValue.Ticks - TimeSpan.TicksPerDay], Gen.Int[-14 * 60, 14 * 60]).Sample(
+        Gen.Select(Gen.Long[TimeSpan.TicksPerDay, DateTime.MaxValue.Ticks - TimeSpan.TicksPerDay], Gen.Int[-14 * 60, 14 * 60]).ForAll(
             (ticks, minutes) =>
             {
                 var date = new DateTimeOffset(ticks, TimeSpan.FromMinutes(minutes));
                 Assert.True(IsoTime.TryDate(date.ToString("O", CultureInfo.InvariantCulture), out var read, out var hasZone));
                 Assert.Equal(((Int128)(date.UtcTicks - DateTime.UnixEpoch.Ticks) * 100, true), (read, hasZone));
             },
-            seed: Seed,
-            iter: 2000,
-            threads: 1);
+            cases: 2000);
 }

@@ -39,7 +39,7 @@ public sealed class TimeTests : WalkFixture
 
     [Fact]
     public void Stamps_keep_their_nanoseconds_in_any_order_and_across_files() =>
-        Gen.Select(Gen.Long[1_000_000_000_000_000_000, 2_000_000_000_000_000_000], Gen.Long[0, 90_000_000_000_000].Array[2, 12]).Sample(
+        Gen.Select(Gen.Long[1_000_000_000_000_000_000, 2_000_000_000_000_000_000], Gen.Long[0, 90_000_000_000_000].Array[2, 12]).ForAll(
             (start, offsets) =>
             {
                 string[] files = [.. offsets.Index().GroupBy(row => row.Index % 2, row => $"{start + row.Item},1\n").Select(
@@ -48,9 +48,7 @@ public sealed class TimeTests : WalkFixture
                     offsets.Order().Select(offset => (offset - offsets.Min()) / 1e9),
                     Rows("time_unit = 'ns'", files).Select(row => row.Time));
             },
-            seed: "0000000000c3",
-            iter: 40,
-            threads: 1);
+            cases: 40);
 
     [Theory]
     [InlineData("ms", "1772353800250", "2026-03-01T08:30:00.25Z")]
